@@ -1,0 +1,1 @@
+"""Private. What is built: thin Dagster assets, one a table, one module a stage."""

@@ -1,0 +1,1 @@
+"""Private. Inventory mathematics: arrays and frames in and out."""

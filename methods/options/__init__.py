@@ -1,0 +1,34 @@
+"""The settings that the mathematics reads. Only pydantic is imported, so commands start fast."""
+
+from stockpoint.methods.options.base import Options
+from stockpoint.methods.options.demand import (
+    CalendarOptions,
+    DistributionOptions,
+    SegmentOptions,
+    StatisticsOptions,
+)
+from stockpoint.methods.options.network import NetworkOptions
+from stockpoint.methods.options.policy import (
+    CostOptions,
+    LeadTimeOptions,
+    LotOptions,
+    PolicyOptions,
+)
+from stockpoint.methods.options.service import BacktestOptions, OptimisedOptions, ServiceOptions
+
+
+class PlanningOptions(Options):
+    """Every section that can change a recommendation."""
+
+    service: ServiceOptions = ServiceOptions()
+    policy: PolicyOptions = PolicyOptions()
+    costs: CostOptions = CostOptions()
+    lead_time: LeadTimeOptions = LeadTimeOptions()
+    lots: LotOptions = LotOptions()
+    calendar: CalendarOptions = CalendarOptions()
+    statistics: StatisticsOptions = StatisticsOptions()
+    segments: SegmentOptions = SegmentOptions()
+    distributions: DistributionOptions = DistributionOptions()
+    optimised: OptimisedOptions = OptimisedOptions()
+    backtest: BacktestOptions = BacktestOptions()
+    network: NetworkOptions = NetworkOptions()

@@ -1,0 +1,38 @@
+"""Which approach sets the stock, and the costs and times that it works with."""
+
+from pydantic import Field
+
+from stockpoint.methods.options.base import Options
+
+
+class PolicyOptions(Options):
+    """How reorder points are set."""
+
+    approach: str = "segmented"
+    """The approach behind `recommendations`."""
+    compare: tuple[str, ...] = ("current", "textbook", "segmented")
+    """Approaches that are also computed and back-tested."""
+    review_days: int = Field(1, ge=1, le=366)
+    """Days between two looks at the inventory position."""
+
+
+class LeadTimeOptions(Options):
+    """Lead times."""
+
+    default_days: float = Field(14, ge=0, le=3650)
+    """Calendar days for an item with neither a lead time nor receipts."""
+
+
+class CostOptions(Options):
+    """Costs, in the currency of the inputs."""
+
+    holding_rate: float = Field(0.20, gt=0)
+    """Yearly cost of holding stock, as a share of its value."""
+    order_cost: float = Field(10.0, ge=0)
+    """Cost of placing one order."""
+    default_unit_cost: float = Field(1.0, gt=0)
+    """Unit cost when no item has a cost or a price."""
+
+
+class LotOptions(Options):
+    """Order quantities."""

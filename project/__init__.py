@@ -1,0 +1,1 @@
+"""Private. Settings, table declarations, the folder, the warehouse and the sample company."""

@@ -1,0 +1,17 @@
+"""The contents of `stockpoint.toml`."""
+
+from stockpoint.methods.options import PlanningOptions
+from stockpoint.project.settings.inputs import InputsSettings
+from stockpoint.project.settings.operation import ComputeSettings, QualitySettings, ScheduleSettings
+from stockpoint.project.settings.pack import HealthSettings, OutputSettings
+
+
+class Settings(PlanningOptions):
+    """Every key has a default, and an unknown key is an error."""
+
+    inputs: InputsSettings = InputsSettings()
+    quality: QualitySettings = QualitySettings()
+    health: HealthSettings = HealthSettings()
+    outputs: OutputSettings = OutputSettings()
+    schedule: ScheduleSettings = ScheduleSettings()
+    compute: ComputeSettings = ComputeSettings()

@@ -1,0 +1,63 @@
+"""Reads `stockpoint.toml`, and says what is wrong with it in the user's terms."""
+
+import codecs
+import difflib
+import tomllib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+
+from stockpoint.errors import SettingsError
+from stockpoint.project.settings import Settings
+
+
+def load_settings(path: Path) -> Settings:
+    """The settings in `path`; the defaults where there is no such file."""
+    if not path.exists():
+        return Settings()
+    try:
+        content = path.read_bytes()
+        is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        document = tomllib.loads(content.decode("utf-16" if is_utf16 else "utf-8-sig"))
+    except UnicodeDecodeError:
+        raise SettingsError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
+    except tomllib.TOMLDecodeError as error:
+        raise SettingsError(f"{path} is not valid TOML: {error}. Correct that line.") from None
+    try:
+        return Settings.model_validate(document)
+    except ValidationError as error:
+        problems = "\n".join(f"  {_describe(problem)}" for problem in error.errors())
+        raise SettingsError(f"{path} has wrong settings:\n{problems}") from None
+
+
+def _describe(problem: Mapping[str, Any]) -> str:
+    place = [str(part) for part in problem["loc"]]
+    key = ".".join(place)
+    if problem["type"] == "extra_forbidden":
+        return f"{key}: unknown key. {_hint(place)}"
+    message = problem["msg"].removeprefix("Value error, ").replace("Input should", "should")
+    # A URL may hold a password, and a whole section may hold a URL.
+    is_shown = isinstance(problem["input"], str | int | float) and "://" not in str(
+        problem["input"]
+    )
+    return f"{key} = {problem['input']!r}: {message}" if is_shown else f"{key}: {message}"
+
+
+def _hint(place: list[str]) -> str:
+    known = list(_keys(Settings))
+    siblings = [key[-1] for key in known if key[:-1] == place[:-1]]
+    if close := difflib.get_close_matches(place[-1], siblings, n=1):
+        return f"Did you mean {'.'.join([*place[:-1], close[0]])}?"
+    if elsewhere := [key for key in known if key[-1] == place[-1]]:
+        return f"Did you mean {'.'.join(elsewhere[0])}?"
+    return f"Known keys there: {', '.join(siblings)}." if siblings else "See docs/settings.md."
+
+
+def _keys(section: type[BaseModel]) -> Iterator[list[str]]:
+    for name, field in section.model_fields.items():
+        yield [name]
+        for kind in (field.annotation, *get_args(field.annotation)):
+            if isinstance(kind, type) and issubclass(kind, BaseModel):
+                yield from ([name, *key] for key in _keys(kind))

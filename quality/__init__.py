@@ -1,0 +1,1 @@
+"""Private. Great Expectations suites derived from the table declarations, and data warnings."""

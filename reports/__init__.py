@@ -1,0 +1,1 @@
+"""Private. The HTML report, the workbook, the study pages and explain."""
