@@ -1,0 +1,254 @@
+"""The input tables, and what is published of them."""
+
+from dataclasses import replace
+
+from stockpoint.project.tables.schema import ITEM_ID, LOCATION_ID, Column, Table
+
+UNITS = "base units"
+MONEY = "currency per base unit"
+DEFAULT_LOCATION = "main"
+
+
+def _site(when_empty: str) -> Column:
+    return Column("location_id", "varchar", f"The stocking site. Empty means {when_empty}.")
+
+
+def _amount(name: str, description: str, unit: str, maximum: float | None = None) -> Column:
+    return Column(name, "double", description, unit, minimum=0, maximum=maximum)
+
+
+_ITEMS_SITE = "the item's only site, or else `main`"
+_LONGEST_LEAD_TIME_DAYS = 3650
+_UNIT = Column("unit", "varchar", "The unit of the quantities, if not the item's base unit.")
+_PRICE_UNIT = Column("price_unit", "double", "How many units a price or cost is for.", minimum=0)
+
+ORDER_LINES = Table(
+    "order_lines",
+    "Demand: one row an order line or goods movement.",
+    (
+        Column("order_date", "date", "The day of the demand.", required=True),
+        ITEM_ID,
+        _site("`main`"),
+        Column("quantity", "double", "The quantity asked for.", UNITS, required=True),
+        Column("order_id", "varchar", "The order, invoice or material document."),
+        Column("line_id", "varchar", "The line within the order."),
+        Column("customer_id", "varchar", "The customer."),
+        Column("unit_price", "double", "The selling price.", MONEY),
+        _UNIT,
+        Column("movement_type", "varchar", "The ERP's movement or entry type, such as 601."),
+        Column("debit_credit", "varchar", "H or C for stock going out, S or D for coming in."),
+        _PRICE_UNIT,
+    ),
+    has_cycles=False,
+)
+
+ITEMS = Table(
+    "items",
+    "Master data: one row an item, or an item at a site.",
+    (
+        ITEM_ID,
+        _site("every site"),
+        Column("description", "varchar", "The item's name."),
+        Column("family", "varchar", "The product family or material group."),
+        Column("unit", "varchar", "The base unit."),
+        _amount("unit_cost", "The value of stock.", MONEY),
+        _amount("unit_price", "The selling price.", MONEY),
+        _PRICE_UNIT,
+        _amount(
+            "lead_time_days", "From order to delivery.", "calendar days", _LONGEST_LEAD_TIME_DAYS
+        ),
+        _amount(
+            "lead_time_sd_days",
+            "Standard deviation of the lead time.",
+            "calendar days",
+            _LONGEST_LEAD_TIME_DAYS,
+        ),
+        _amount("goods_receipt_days", "From delivery to usable stock.", "working days", 365),
+        _amount("min_order_quantity", "The smallest order.", UNITS),
+        _amount("rounding_quantity", "Orders are multiples of this.", UNITS),
+        _amount("fixed_lot_size", "The size of every order.", UNITS),
+        Column(
+            "lifecycle_status",
+            "varchar",
+            "Where the item is in its life.",
+            choices=("phase_in", "active", "phase_out"),
+        ),
+        Column("launch_date", "date", "The first day on sale."),
+        Column("predecessor_id", "varchar", "The item that this one replaces."),
+        Column("is_strategic", "boolean", "Whether the item matters beyond its sales."),
+        _amount("write_down_share", "The share of its value written down.", "share", 1),
+        _amount("current_safety_stock", "The safety stock now in the ERP.", UNITS),
+        _amount("current_reorder_point", "The reorder point now in the ERP.", UNITS),
+        Column("current_method", "varchar", "The planning method now in the ERP."),
+    ),
+    key=("item_id", "location_id"),
+    has_cycles=False,
+)
+
+RECEIPTS = Table(
+    "receipts",
+    "Supply: one row a delivery received.",
+    (
+        ITEM_ID,
+        _site(_ITEMS_SITE),
+        Column("order_date", "date", "The day the order was placed.", required=True),
+        Column("receipt_date", "date", "The day it arrived.", required=True),
+        _amount("quantity", "The quantity received.", UNITS),
+        Column("supplier_id", "varchar", "The supplier."),
+        _UNIT,
+    ),
+    has_cycles=False,
+)
+
+STOCK = Table(
+    "stock",
+    "Stock: one row an item, site and day. Rows for several bins or batches are added up.",
+    (
+        ITEM_ID,
+        _site(_ITEMS_SITE),
+        Column("snapshot_date", "date", "The day of the count. Empty means now."),
+        Column("on_hand", "double", "Usable stock.", UNITS, required=True),
+        _amount("on_order", "Ordered and not yet received.", UNITS),
+        _amount("backordered", "Owed to customers.", UNITS),
+        _UNIT,
+    ),
+    has_cycles=False,
+)
+
+FORECASTS = Table(
+    "forecasts",
+    "The company's own forecasts: one row an item, site, month and version.",
+    (
+        ITEM_ID,
+        _site(_ITEMS_SITE),
+        Column("period", "date", "The month forecast: 2026-03, or a day in it.", required=True),
+        Column("quantity", "double", "The demand forecast.", UNITS, required=True, minimum=0),
+        Column("made_on", "date", "The day the forecast was made."),
+        _UNIT,
+    ),
+    key=("item_id", "location_id", "period", "made_on"),
+    has_cycles=False,
+)
+
+LANES = Table(
+    "lanes",
+    "The network: one row a site and the site that supplies it.",
+    (
+        replace(LOCATION_ID, description="The site supplied."),
+        Column("source_location_id", "varchar", "The site that supplies it.", required=True),
+        replace(
+            _amount("lead_time_days", "Time in transit.", "calendar days", _LONGEST_LEAD_TIME_DAYS),
+            required=True,
+        ),
+        Column("item_id", "varchar", "The item. Empty means every item."),
+        _amount("transport_cost", "The cost of moving stock on this lane.", MONEY),
+    ),
+    key=("location_id", "source_location_id", "item_id"),
+    has_cycles=False,
+)
+
+UNIT_CONVERSIONS = Table(
+    "unit_conversions",
+    "Units of measure: one row a unit, or a unit of one item.",
+    (
+        Column("unit", "varchar", "The unit, such as BOX.", required=True),
+        Column("factor", "double", "Base units in one of it.", required=True, minimum=1e-12),
+        Column("item_id", "varchar", "The item. Empty means every item."),
+    ),
+    key=("unit", "item_id"),
+    has_cycles=False,
+)
+
+OVERRIDES = Table(
+    "overrides",
+    "A planner's decisions, which win over the computed figures.",
+    (
+        ITEM_ID,
+        _site("every site"),
+        _amount("safety_stock", "The safety stock to hold.", UNITS),
+        Column(
+            "service_target", "double", "The service to plan for.", "share", False, 0.0001, 0.99999
+        ),
+        Column("valid_from", "date", "The first day on which it holds."),
+        Column("valid_to", "date", "The last day on which it holds."),
+        Column("reason", "varchar", "Why.", required=True),
+    ),
+    key=("item_id", "location_id", "valid_from", "valid_to"),
+    has_cycles=False,
+)
+
+# In the order of ingest: quantities are converted with the first two.
+INPUT_TABLES: dict[str, Table] = {
+    table.name: table
+    for table in (
+        ITEMS,
+        UNIT_CONVERSIONS,
+        ORDER_LINES,
+        RECEIPTS,
+        STOCK,
+        FORECASTS,
+        LANES,
+        OVERRIDES,
+    )
+}
+
+INPUT_TABLE = Column("input_table", "varchar", "The input that was read.", required=True)
+SOURCE_FILE = Column(
+    "source_file", "varchar", "The file, from the project folder, or `query`.", required=True
+)
+SOURCE_ROW = Column("source_row", "bigint", "The row in that file, counting from 1.", required=True)
+
+PUBLISHED_ORDER_LINES = Table(
+    "order_lines",
+    "Accepted demand: one row an order line, less what has been cancelled of it.",
+    (
+        ORDER_LINES["order_date"],
+        ITEM_ID,
+        LOCATION_ID,
+        replace(ORDER_LINES["quantity"], minimum=0),
+        *(ORDER_LINES[name] for name in ("order_id", "line_id", "customer_id", "unit_price")),
+        ORDER_LINES["movement_type"],
+        SOURCE_FILE,
+        SOURCE_ROW,
+    ),
+    has_cycles=False,
+)
+
+REJECTED_ROWS = Table(
+    "rejected_rows",
+    "Input rows that could not be used: one row each.",
+    (
+        INPUT_TABLE,
+        SOURCE_FILE,
+        SOURCE_ROW,
+        Column("reason", "varchar", "What is wrong with the row.", required=True),
+        Column("rule", "varchar", "The rule broken, such as `quantity:type`.", required=True),
+        Column("row_date", "date", "The row's own date, where it could be read."),
+    ),
+    has_cycles=False,
+)
+
+
+def _count(name: str, description: str) -> Column:
+    return Column(name, "bigint", description, "rows", required=True, minimum=0)
+
+
+INPUT_FILES = Table(
+    "input_files",
+    "How each input file was read. Rows read = accepted + netted + excluded + rejected.",
+    (
+        INPUT_TABLE,
+        SOURCE_FILE,
+        Column("fingerprint", "varchar", "SHA-256 of the content.", required=True),
+        _count("rows_read", "Rows below the header."),
+        _count("rows_accepted", "Rows used."),
+        _count("rows_netted", "Cancellations, and the lines that they removed in full."),
+        _count("rows_excluded", "Rows left out on purpose; `notes` counts them by cause."),
+        _count("rows_rejected", "Rows that could not be used; see `rejected_rows`."),
+        Column("notes", "varchar", "Every mapping and guess, one a line."),
+    ),
+    key=("input_table", "source_file"),
+    has_cycles=False,
+)
+
+TABLES = (PUBLISHED_ORDER_LINES, REJECTED_ROWS, INPUT_FILES)
