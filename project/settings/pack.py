@@ -1,11 +1,51 @@
 """Stock health and the files of the S&OP pack."""
 
-from stockpoint.methods.options.base import Options
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from stockpoint.methods.options.base import Options, ServiceLevel
 
 
 class HealthSettings(Options):
     """Stock health and KPIs."""
 
+    dead_after_years: int = Field(3, ge=1, le=50)
+    """Stock is dead after this many years without demand, unless demand is known to come."""
+    coverage_target_days: float = Field(90, gt=0)
+    """The coverage that the KPI is judged against."""
+    availability_target: ServiceLevel = 0.98
+    """The share of order lines available on the day that the KPI is judged against."""
+
+
+class UploadSettings(Options):
+    """The file `erp_upload.csv`."""
+
+    layout: Literal["generic", "sap"] = "generic"
+    """Stockpoint's column names, or SAP's: MATNR, WERKS, EISBE, MINBE, DISMM and BSTRF."""
+    separator: Literal[",", ";", "\t", "|"] = ","
+    """The character between two fields."""
+    decimal_mark: Literal[".", ","] = "."
+    """The character before a number's decimals."""
+    min_change_share: float = Field(0.10, ge=0)
+    """List an item when its reorder point or safety stock moves by more than this share."""
+    min_change_value: float = Field(0.0, ge=0)
+    """List it only when that move is also worth at least this much, at unit cost."""
+
+    @model_validator(mode="after")
+    def _marks_differ(self) -> Self:
+        if self.separator == self.decimal_mark:
+            raise ValueError('a decimal comma needs another separator, such as separator = ";"')
+        return self
+
 
 class OutputSettings(Options):
     """The report, the workbook and the ERP upload."""
+
+    company: str = Field("", max_length=100)
+    """The name at the head of the report and the workbook."""
+    currency: str = Field("", max_length=8)
+    """The sign or code shown with money, such as "€" or "CHF". Nothing is converted."""
+    review_item_count: int = Field(40, ge=1, le=200)
+    """How many item-locations the review list holds."""
+    upload: UploadSettings = UploadSettings()
