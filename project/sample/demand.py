@@ -24,7 +24,7 @@ def expected_lines(
 
     has_season = (rows["peak_month"] > 0) & ~rows["location_id"].isin(_TROPICAL_SITES)
     angle = (
-        2 * np.pi * (days.dayofyear.to_numpy() / DAYS_A_YEAR - (column("peak_month") - 0.5) / 12)
+        2 * np.pi * (days.day_of_year.to_numpy() / DAYS_A_YEAR - (column("peak_month") - 0.5) / 12)
     )
     season = 1 + 0.65 * has_season.to_numpy()[:, None] * np.cos(angle)
 
@@ -35,8 +35,8 @@ def expected_lines(
 
     shocks = random.normal(0, 0.11, (len(rows), len(days) // 30 + 1))
     drift = np.exp(lfilter([1], [1, -0.75], shocks))[:, day // 30]
-    is_closed = ((days.month == 12) & (days.day >= 24)) | (days.dayofyear == 1)
-    calendar = _WEEKDAY_WEIGHTS[days.dayofweek] * ~is_closed
+    is_closed = ((days.month == 12) & (days.day >= 24)) | (days.day_of_year == 1)
+    calendar = _WEEKDAY_WEIGHTS[days.day_of_week] * ~is_closed
     return np.asarray(column("lines_a_day") * trend * season * life * drift * calendar)
 
 

@@ -72,7 +72,7 @@ def replenish(
     due = np.zeros((len(days) + 1, len(rows)))
     snapshot_days = np.flatnonzero(days.is_month_end)[-_SNAPSHOT_MONTHS:]
     orders, snapshots = [], []
-    for day, is_weekday in enumerate(days.dayofweek < 5):
+    for day, is_weekday in enumerate(days.day_of_week < 5):
         net_stock += due[day] - demand[day]
         position -= demand[day]
         is_on_sale = (day >= first_day - lead_time) & (day < last_day)

@@ -1,0 +1,204 @@
+"""Charts as inline SVG and HTML. Positions are percentages, so text keeps its size on a phone."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from markupsafe import Markup
+
+from stockpoint.reports.formats import is_known, short
+from stockpoint.reports.templating import render
+
+Format = Callable[[float], str]
+Colour = Literal["blue", "orange", "green", "purple", "red", "ochre", "sky", "ink", "grey"]
+_COLOURS: tuple[Colour, ...] = ("blue", "orange", "green", "purple", "red", "ochre", "sky", "ink")
+_LABEL_HEIGHT_PX = 15
+_LABEL_WIDTH_PERCENT = 22
+
+
+@dataclass(frozen=True)
+class Axis:
+    title: str = ""
+    format: Format = short
+    include: Sequence[float] = ()
+    """Values that the axis must reach, such as 0."""
+    is_log: bool = False
+    ticks: Mapping[float, str] | None = None
+    """Own ticks, such as dates. The axis then spans the data exactly."""
+
+
+@dataclass(frozen=True)
+class Series:
+    name: str
+    x: Iterable[float]
+    y: Iterable[float]
+    mark: Literal["line", "dashed", "area", "dots", "points", "columns"] = "line"
+    """`dots` is a cloud; `points` are few and large, and labelled with `name` in the chart."""
+    colour: Colour | None = None
+    notes: Sequence[str] = ()
+    """What each dot, point or column says under the pointer."""
+
+
+class Bar(NamedTuple):
+    label: str
+    value: float
+    note: str = ""
+    colour: Colour = "blue"
+
+
+class Cell(NamedTuple):
+    weight: float
+    """How dark the cell is, against the heaviest."""
+    text: str
+    note: str = ""
+
+
+class _Scale:
+    """Places values from 0 to 100 along an axis that ends on round numbers."""
+
+    def __init__(self, axis: Axis, values: Sequence[float]) -> None:
+        self._axis = axis
+        spanned = [*values, *axis.include] or [1.0]
+        low, high = min(spanned), max(spanned)
+        if axis.ticks is None:
+            ticks = _log_ticks(low, high) if axis.is_log else round_ticks(low, high)
+            low, high = ticks[0], ticks[-1]
+            labels = {tick: axis.format(tick) for tick in ticks}
+        else:
+            labels = {tick: text for tick, text in axis.ticks.items() if low <= tick <= high}
+        self._low, self._span = self._along(low), self._along(high) - self._along(low) or 1
+        self.ticks = [(self(tick), text) for tick, text in labels.items()]
+
+    def _along(self, value: float) -> float:
+        return math.log10(value) if self._axis.is_log else value
+
+    def __call__(self, value: float) -> float:
+        return round(100 * (self._along(value) - self._low) / self._span, 2)
+
+
+def round_ticks(low: float, high: float) -> list[float]:
+    """At most seven multiples of 1, 2 or 5 times a power of ten that enclose the range."""
+    if math.isclose(low, high):
+        high = low + (abs(low) / 10 or 1)
+    power = 10.0 ** math.floor(math.log10((high - low) / 5))
+    step = next(power * size for size in (1, 2, 5, 10) if (high - low) / (power * size) <= 5)
+    first, last = math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9)
+    return [index * step for index in range(first, last + 1)]
+
+
+def _log_ticks(low: float, high: float) -> list[float]:
+    first = math.floor(math.log10(low))
+    last = max(math.ceil(math.log10(high)), first + 1)
+    step = math.ceil((last - first) / 6)
+    return [10.0**power for power in range(first, last + step, step)]
+
+
+class _Point(NamedTuple):
+    x: float
+    y: float
+    note: str
+
+
+def _drawable(series: Series, x: Axis, y: Axis) -> list[_Point]:
+    def fits(value: float, axis: Axis) -> bool:
+        return is_known(value) and (value > 0 or not axis.is_log)
+
+    notes = iter(series.notes)
+    points = [_Point(*pair, next(notes, "")) for pair in zip(series.x, series.y, strict=True)]
+    return [point for point in points if fits(point.x, x) and fits(point.y, y)]
+
+
+def plot(
+    series: Sequence[Series],
+    x: Axis,
+    y: Axis,
+    title: str = "",
+    height_px: int = 300,
+    x_rule: tuple[float, str] | None = None,
+    y_rule: tuple[float, str] | None = None,
+) -> Markup:
+    """Curves, scatter and columns on two axes. A rule is a labelled line, such as a target.
+
+    A missing value, or one that a log axis cannot show, leaves its point out.
+    """
+    drawn = [_drawable(one, x, y) for one in series]
+    across = _Scale(x, [p.x for points in drawn for p in points] + ([x_rule[0]] if x_rule else []))
+    up = _Scale(y, [p.y for points in drawn for p in points] + ([y_rule[0]] if y_rule else []))
+    layers, labels = [], []
+    for index, (one, points) in enumerate(zip(series, drawn, strict=True)):
+        colour = one.colour or _COLOURS[index % len(_COLOURS)]
+        # Past the palette, a dashed line tells a colour's second use from its first.
+        is_repeat = one.mark == "line" and not one.colour and index >= len(_COLOURS)
+        placed = [
+            _Point(
+                across(p.x),
+                round(100 - up(p.y), 2),
+                p.note or f"{one.name}: {x.format(p.x)}, {y.format(p.y)}",
+            )
+            for p in points
+        ]
+        mark = "dashed" if is_repeat else one.mark
+        layers.append({"name": one.name, "mark": mark, "colour": colour, "points": placed})
+        if mark == "points" and one.name:
+            labels += [_Point(p.x, p.y, one.name) for p in placed[:1]]
+    return render(
+        "plot.html",
+        title=title,
+        height_px=height_px,
+        x=x,
+        y=y,
+        x_ticks=across.ticks,
+        y_ticks=up.ticks,
+        layers=layers,
+        labels=_spread(labels, 100 * _LABEL_HEIGHT_PX / height_px),
+        x_rule=x_rule and (across(x_rule[0]), x_rule[1]),
+        y_rule=y_rule and (100 - up(y_rule[0]), y_rule[1]),
+    )
+
+
+def _spread(labels: list[_Point], gap: float) -> list[_Point]:
+    """Move labels down until none covers a neighbour."""
+    placed: list[_Point] = []
+    for label in sorted(labels, key=lambda label: label.y):
+        above = [other.y + gap for other in placed if abs(other.x - label.x) < _LABEL_WIDTH_PERCENT]
+        placed.append(label._replace(y=round(max([label.y, *above]), 2)))
+    return placed
+
+
+def bars(rows: Sequence[Bar], format: Format = short, title: str = "") -> Markup:
+    """Horizontal bars from zero, each with its value. A negative bar runs to the left."""
+    values = [row.value if is_known(row.value) else 0 for row in rows]
+    low, high = min([0, *values]), max([0, *values])
+    scale = 100 / (high - low or 1)
+    placed = [
+        (
+            row,
+            format(row.value),
+            round(scale * (min(value, 0) - low), 2),
+            round(scale * abs(value), 2),
+        )
+        for row, value in zip(rows, values, strict=True)
+    ]
+    return render("bars.html", title=title, bars=placed)
+
+
+def matrix(
+    rows: Sequence[str],
+    columns: Sequence[str],
+    cells: Mapping[tuple[str, str], Cell],
+    title: str = "",
+    corner: str = "",
+) -> Markup:
+    """A heat matrix. `cells` is keyed by row and column, and may have gaps."""
+    heaviest = max((cell.weight for cell in cells.values()), default=0) or 1
+    shades = {key: round(max(cell.weight / heaviest, 0) ** 0.6, 2) for key, cell in cells.items()}
+    return render(
+        "matrix.html",
+        title=title,
+        corner=corner,
+        rows=rows,
+        columns=columns,
+        cells=cells,
+        shades=shades,
+    )
