@@ -17,7 +17,7 @@ def _calendar(options: CalendarOptions, year: int) -> np.busdaycalendar:
         from holidays import country_holidays  # slow to import, and rarely needed
 
         years = range(year, year + _YEARS_AHEAD)
-        days_off += country_holidays(options.country, subdiv=options.subdivision, years=years)
+        days_off.extend(country_holidays(options.country, subdiv=options.subdivision, years=years))
     return np.busdaycalendar(" ".join(options.working_days), np.array(days_off, "datetime64[D]"))
 
 

@@ -89,7 +89,7 @@ def _add_up(starts: Ints, ends: Ints, day: Days, quantity: Floats, out: Floats) 
             line_squares += size * size
             fractions += size != np.floor(size)
             that_day += size
-            closes_day = 1.0 if line == last else float(day[line + 1] != day[line])
+            closes_day = 1.0 if line == last or day[line + 1] != day[line] else 0.0
             days += closes_day
             day_squares += closes_day * that_day * that_day
             that_day *= 1.0 - closes_day
