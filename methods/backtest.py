@@ -1,0 +1,186 @@
+"""What an approach would have delivered, had it planned each past month from that month's past."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from stockpoint.methods.arrays import DAYS_A_MONTH, DAYS_A_YEAR, Floats, Ints, month_start
+from stockpoint.methods.lead_times import lead_times
+from stockpoint.methods.planning import Arrays, Planning
+from stockpoint.methods.policy import Policy
+from stockpoint.methods.replay import Outcome, Rules, daily_trace, replay
+
+_LEAST_HISTORY_DAYS = 28
+_WARM_UP_MONTHS = (3, 12)
+_BLOCK_ROWS = 50_000  # fixed, so that sums are added in the same order on any machine
+
+
+class Window(NamedTuple):
+    """The months of a replay. The first `warm_up` of them fill the pipeline and are not scored."""
+
+    edges: Ints
+    warm_up: int
+
+    @property
+    def scored_months(self) -> int:
+        return len(self.edges) - 1 - self.warm_up
+
+    @property
+    def scored_edges(self) -> Ints:
+        return self.edges[self.warm_up :]
+
+
+def plannable_months(planning: Planning, most: int) -> Ints:
+    """First days of up to `most` past months that had some history before them, then today."""
+    today = planning.portfolio.today
+    begins = planning.portfolio.start_day.min(initial=today)
+    firsts = [month_start(today - 1, -back) for back in reversed(range(most))]
+    return np.array([day for day in firsts if day >= begins + _LEAST_HISTORY_DAYS] + [today])
+
+
+def backtest_window(planning: Planning) -> Window:
+    """`backtest.months` after a warm-up as long as most lead times, as far as history allows."""
+    months = planning.options.backtest.months
+    if months == 0 or len(planning.portfolio) == 0:
+        return Window(np.array([planning.portfolio.today]), 0)
+    lead_time = np.quantile(planning.get(lead_times)["lead_time_days"], 0.75)
+    warm_up = int(np.clip(np.ceil(lead_time / DAYS_A_MONTH), *_WARM_UP_MONTHS))
+    edges = plannable_months(planning, months + warm_up)
+    available = len(edges) - 1
+    return Window(edges, min(warm_up, max(available - months, available // 3)))
+
+
+@dataclass(frozen=True)
+class Backtest:
+    """Rules for each month of a window, and their replay on the planning's order lines."""
+
+    planning: Planning
+    window: Window
+    monthly: Sequence[Arrays]
+    """For each month, `rule_arrays` of all rows. A row joins with its first reorder point that is
+    not NaN."""
+
+    def rules(self, rows: Ints, safety_stock_factor: float = 1.0) -> tuple[Rules, Ints]:
+        """The rows' rules and first periods. Orders take the lead times that are known today."""
+
+        def stacked(name: str, default: float) -> Floats:
+            missing = np.full(len(rows), default)
+            return np.column_stack([m[name][rows] if name in m else missing for m in self.monthly])
+
+        point = stacked("reorder_point", np.nan)
+        is_planned = ~np.isnan(point)
+        first_period = np.where(is_planned.any(1), is_planned.argmax(1), len(self.monthly))
+        shift = (safety_stock_factor - 1) * np.fmax(stacked("safety_stock", 0), 0)
+        supply = self.planning.get(lead_times)
+        rules = Rules(
+            point + shift,
+            np.nan_to_num(stacked("order_quantity", 1), nan=1.0),
+            supply["lead_time_days"].to_numpy()[rows],
+            supply["lead_time_sd_days"].to_numpy()[rows],
+            np.nan_to_num(stacked("review_days", self.planning.options.policy.review_days), nan=1),
+            stacked("order_up_to", np.nan) + shift,
+        )
+        return rules, first_period
+
+    def outcome(self, rows: Ints, safety_stock_factor: float = 1.0) -> Outcome:
+        """The rows' scored months, shaped (row, month)."""
+        portfolio = self.planning.portfolio
+        rules, first_period = self.rules(rows, safety_stock_factor)
+        seeds = portfolio.items["seed"].to_numpy()[rows]
+        whole = replay(portfolio.lines.take(rows), self.window.edges, rules, seeds, first_period)
+        return whole.part(np.s_[:, self.window.warm_up :])
+
+    def trace(self, rows: Ints) -> pd.DataFrame:
+        """`daily_trace` of a few rows over the scored months."""
+        portfolio = self.planning.portfolio
+        rules, first_period = self.rules(rows)
+        seeds = portfolio.items["seed"].to_numpy()[rows]
+        days = daily_trace(
+            portfolio.lines.take(rows), self.window.edges, rules, seeds, first_period
+        )
+        days = days[days["day"] >= self.window.scored_edges[0]]
+        return days.assign(row=rows[days["row"]]).reset_index(drop=True)
+
+    def totals(self) -> tuple[Outcome, Outcome]:
+        """For each row; and for each month, with `unit_days` valued at unit cost."""
+        cost = self.planning.portfolio.column("unit_cost")
+        by_row, by_month = [], []
+        for rows in _blocks(len(cost)):
+            outcome = self.outcome(rows)
+            by_row.append(outcome.total(1))
+            by_month.append(valued(outcome, cost[rows]).total(0))
+        return Outcome(*np.concatenate(by_row, axis=1)), Outcome(*np.sum(by_month, axis=0))
+
+
+def backtests(
+    planning: Planning, approaches: Mapping[str, Callable[[Planning], Policy]]
+) -> dict[str, Backtest]:
+    """Plan each month of the window under each approach; empty if there is no such month.
+
+    A name must always stand for the same function, as it is the key in the cache.
+    """
+    window = planning.get(backtest_window)
+    if window.scored_months == 0:
+        return {}
+    monthly: dict[str, list[Arrays]] = {name: [] for name in approaches}
+    for day in window.edges[:-1]:
+        rows, earlier = planning.as_planned_on(day)
+        for name, function in approaches.items():
+            arrays = earlier.remembered(name, partial(_planned, earlier, function))
+            monthly[name].append(
+                {
+                    key: _spread(values, rows, len(planning.portfolio))
+                    for key, values in arrays.items()
+                }
+            )
+    return {name: Backtest(planning, window, rules) for name, rules in monthly.items()}
+
+
+def rule_arrays(policy: Policy) -> Arrays:
+    """What a replay needs of a policy."""
+    names = ("reorder_point", "safety_stock", "order_quantity", "review_days", "order_up_to")
+    return {name: getattr(policy, name) for name in names if getattr(policy, name) is not None}
+
+
+def valued(outcome: Outcome, unit_cost: Floats) -> Outcome:
+    """With stock in money, so that rows can be added. The first axis is the row."""
+    return outcome._replace(unit_days=(outcome.unit_days.T * unit_cost).T)
+
+
+def figures(planning: Planning, outcome: Outcome, days: Floats | float) -> pd.DataFrame:
+    """Service, mean stock and yearly cost of a `valued` outcome with one axis or none."""
+    costs = planning.options.costs
+    outcome = Outcome(*(np.atleast_1d(figure) for figure in outcome))
+    stock_value = outcome.unit_days / days
+    ordering_cost = costs.order_cost * outcome.orders * DAYS_A_YEAR / days
+    return pd.DataFrame(
+        {
+            "line_count": outcome.lines.round().astype(np.int64),
+            "short_line_count": (outcome.lines - outcome.lines_shipped).round().astype(np.int64),
+            "line_fill_rate": outcome.service("line_fill_rate"),
+            "unit_fill_rate": outcome.service("unit_fill_rate"),
+            "cycle_service_level": outcome.service("cycle_service_level"),
+            "stock_value": stock_value,
+            "order_count": outcome.orders.round().astype(np.int64),
+            "yearly_cost": costs.holding_rate * stock_value + ordering_cost,
+        }
+    )
+
+
+def _planned(planning: Planning, function: Callable[[Planning], Policy]) -> Arrays:
+    return rule_arrays(planning.get(function))
+
+
+def _spread(values: Floats, rows: Ints, row_count: int) -> Floats:
+    whole = np.full(row_count, np.nan)
+    whole[rows] = values
+    return whole
+
+
+def _blocks(row_count: int) -> Iterator[Ints]:
+    for start in range(0, row_count, _BLOCK_ROWS):
+        yield np.arange(start, min(start + _BLOCK_ROWS, row_count))

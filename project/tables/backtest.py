@@ -1,0 +1,136 @@
+"""The replay of each approach on past months, and the score of earlier cycles."""
+
+from stockpoint.project.tables.schema import APPROACH, ITEM_ID, ITEM_KEY, LOCATION_ID, Column, Table
+
+
+def _share(name: str, description: str) -> Column:
+    return Column(name, "double", description, "share", minimum=0, maximum=1)
+
+
+def _count(name: str, description: str) -> Column:
+    return Column(name, "bigint", description, required=True, minimum=0)
+
+
+def _money(name: str, description: str, required: bool = True) -> Column:
+    return Column(name, "double", description, "currency", required, minimum=0)
+
+
+_SERVICE = (
+    _share("line_fill_rate", "Order lines shipped whole on their day; null without a line."),
+    _share("unit_fill_rate", "Units served from stock on their day; null without a line."),
+    _share("cycle_service_level", "Spans between two receipts in which no line had to wait."),
+)
+_STOCK_VALUE = _money("stock_value", "Mean stock on hand in the replay, at unit cost.")
+_FIGURES = (
+    _count("line_count", "Order lines replayed. An item joins in the month after its first line."),
+    _count("short_line_count", "Order lines that had to wait."),
+    *_SERVICE,
+    _STOCK_VALUE,
+    _count("order_count", "Replenishment orders placed."),
+    _money("yearly_cost", "Holding and ordering cost, carried to a year."),
+)
+_MEASURE = Column("measure", "varchar", "The service measure of the promise.", required=True)
+
+BACKTEST_SUMMARY = Table(
+    "backtest_summary",
+    "What each approach would have delivered, with each past month planned from its own past "
+    "alone. Empty when the history is too short to replay.",
+    (
+        APPROACH,
+        Column("first_month", "varchar", "The first month scored, as YYYY-MM.", required=True),
+        _count("month_count", "Months scored; the last is the one before the cycle."),
+        _MEASURE,
+        _share("service_target", "The portfolio's target; null under a stock budget."),
+        _share("achieved_service", "The promised measure in the replay. It is out of sample."),
+        *_FIGURES,
+        _share(
+            "calibration_service",
+            "For `optimised`: the service that this cycle's price of service gives on the past "
+            "months that it was chosen from. It is in sample, and so proves nothing.",
+        ),
+        _money(
+            "stock_value_at_equal_service",
+            "Stock that this approach needs, with its safety stocks scaled in hindsight, to match "
+            "the recommended approach's achieved service; null where its curve does not reach it.",
+            required=False,
+        ),
+    ),
+    key=("approach",),
+)
+
+BACKTEST_MONTHS = Table(
+    "backtest_months",
+    "The back-test, month by month.",
+    (APPROACH, Column("month", "varchar", "The month, as YYYY-MM.", required=True), *_FIGURES),
+    key=("approach", "month"),
+)
+
+BACKTEST_SEGMENTS = Table(
+    "backtest_segments",
+    "The back-test by location and by this cycle's segment.",
+    (
+        APPROACH,
+        LOCATION_ID,
+        Column("segment", "bigint", "The segment, 1 to 9.", required=True, minimum=1, maximum=9),
+        _count("item_count", "Items in the segment."),
+        *_FIGURES,
+    ),
+    key=("approach", "location_id", "segment"),
+)
+
+BACKTEST_ITEMS = Table(
+    "backtest_items",
+    "The back-test of each item-location.",
+    (ITEM_ID, LOCATION_ID, APPROACH, *_FIGURES),
+    key=(*ITEM_KEY, "approach"),
+)
+
+SERVICE_CURVE = Table(
+    "service_curve",
+    "Stock against service over the back-test's months. `optimised` is replayed at rising prices "
+    "of service, the others with scaled safety stocks. A large portfolio's curve is estimated "
+    "from a sample of its items.",
+    (
+        APPROACH,
+        _count("step", "The point's place on the curve, from the least stock up."),
+        _share("service", "The promised measure at this point."),
+        *_SERVICE,
+        _STOCK_VALUE,
+        _money(
+            "stock_value_per_point",
+            "Further stock for one more percentage point of service, on the way to the next step.",
+            required=False,
+        ),
+    ),
+    key=("approach", "step"),
+)
+
+CYCLE_SCORES = Table(
+    "cycle_scores",
+    "How the published recommendations of up to twelve earlier cycles fared, replayed one after "
+    "the other on the order lines that then came.",
+    (
+        Column("scored_cycle", "varchar", "The earlier cycle, as YYYY-MM.", required=True),
+        APPROACH,
+        _MEASURE,
+        _share("service_target", "Today's target for the portfolio; null under a stock budget."),
+        _share("achieved_service", "The promised measure in that cycle's month."),
+        *_FIGURES,
+        Column(
+            "is_warm_up",
+            "boolean",
+            "The replay had only just begun, with full shelves, so service is flattered.",
+            required=True,
+        ),
+    ),
+    key=("scored_cycle",),
+)
+
+TABLES = (
+    BACKTEST_SUMMARY,
+    BACKTEST_MONTHS,
+    BACKTEST_SEGMENTS,
+    BACKTEST_ITEMS,
+    SERVICE_CURVE,
+    CYCLE_SCORES,
+)
