@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from stockpoint.project.tables.network import DESIGN_INPUTS
 from stockpoint.project.tables.schema import ITEM_ID, LOCATION_ID, Column, Table
 
 UNITS = "base units"
@@ -189,6 +190,7 @@ INPUT_TABLES: dict[str, Table] = {
         FORECASTS,
         LANES,
         OVERRIDES,
+        *DESIGN_INPUTS,
     )
 }
 

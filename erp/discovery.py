@@ -1,0 +1,128 @@
+"""Finds each input's files, and the files that belong to none."""
+
+import glob
+import hashlib
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from fnmatch import fnmatch
+from pathlib import Path
+
+from stockpoint.erp import limits
+from stockpoint.errors import DataError
+from stockpoint.project.folder import Project
+from stockpoint.project.tables.inputs import INPUT_TABLES
+
+_NOT_DATA = re.compile(
+    r"^(~\$|\.)|^(thumbs\.db|desktop\.ini|__macosx|readme(\.\w+)?)$"
+    r"|\.(tmp|part|partial|crdownload|filepart|bak|swp)$|~$",
+    re.IGNORECASE,
+)
+_EXTENSIONS = re.compile(r"(\.(csv|tsv|tab|txt|dat|parquet|pq|xls[xmb]?|ods|gz|zip))+$")
+
+
+@dataclass(frozen=True)
+class SourceFile:
+    path: Path
+    name: str
+    """As the user knows it: from the project folder."""
+    stamp: str
+    """Differs after any write to the file."""
+
+    @classmethod
+    def at(cls, path: Path, name: str) -> "SourceFile":
+        try:
+            limits.check(name, "its size in bytes", path.stat().st_size, limits.FILE_BYTES)
+            return cls(path, name, _stamp(path))
+        except OSError as error:
+            raise unreadable(name, error) from None
+
+    def fingerprint(self) -> str:
+        try:
+            with self.path.open("rb") as content:
+                return hashlib.file_digest(content, "sha256").hexdigest()
+        except OSError as error:
+            raise unreadable(self.name, error) from None
+
+    def check_unchanged(self) -> None:
+        if not self.path.exists() or _stamp(self.path) != self.stamp:
+            raise DataError(
+                f"{self.name} changed while it was read, so none of it was taken. "
+                "Run again when the export has finished."
+            )
+
+
+def _stamp(path: Path) -> str:
+    status = path.stat()
+    return f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns} {status.st_ino}"
+
+
+def unreadable(name: str, error: OSError) -> DataError:
+    return DataError(
+        f"{name} cannot be read: {error.strerror or error}. Check that it is a file, that you "
+        "may read it and that no other program has locked it."
+    )
+
+
+def find_files(project: Project, table_name: str) -> list[SourceFile]:
+    """The files of one input, in the order of their names."""
+    return [SourceFile.at(path, _name(project, path)) for path in _paths(project, table_name)]
+
+
+def unused_files(project: Project) -> list[str]:
+    """Files under `inputs/` that no input reads."""
+    used = {path for name in INPUT_TABLES for path in _paths(project, name)}
+    queries = " ".join(project.settings.inputs.of(name).query for name in INPUT_TABLES)
+    patterns = [text.removeprefix("./") for text in re.findall(r"['\"]([^'\"]+)['\"]", queries)]
+    urls = " ".join(project.settings.inputs.of(name).url for name in INPUT_TABLES)
+    names = [_name(project, path) for path in _files_in([project.inputs]) if path not in used]
+    return sorted(
+        name
+        for name in names
+        if name not in urls and not any(fnmatch(name, pattern) for pattern in patterns)
+    )
+
+
+def _paths(project: Project, table_name: str) -> list[Path]:
+    section = project.settings.inputs.of(table_name)
+    if section.query:
+        return []
+    if section.path:
+        found = [path for text in section.path for path in _named(project, table_name, text)]
+        return sorted(set(found))
+    entries = project.inputs.iterdir() if project.inputs.is_dir() else ()
+    return sorted(_files_in(entry for entry in entries if _table_of(entry) == table_name))
+
+
+def _table_of(entry: Path) -> str:
+    return re.sub("[ -]", "_", _EXTENSIONS.sub("", entry.name.lower()))
+
+
+def _named(project: Project, table_name: str, pattern: str) -> list[Path]:
+    whole = Path(pattern).expanduser()
+    if (project.root / whole).exists():
+        matches = [str(whole)]
+    else:
+        matches = glob.glob(str(whole), root_dir=project.root, recursive=True)  # noqa: PTH207
+    if files := list(_files_in(project.root / match for match in matches)):
+        return files
+    raise DataError(
+        f"inputs.{table_name}.path = {pattern!r} matches no file from {project.root}. "
+        "Put the file there, or correct the setting."
+    )
+
+
+def _files_in(entries: Iterable[Path]) -> Iterator[Path]:
+    for entry in entries:
+        if _NOT_DATA.search(entry.name):
+            continue
+        if entry.is_dir():
+            yield from _files_in(entry.iterdir())
+        elif entry.is_file() or entry.is_symlink():  # a broken link is refused when it is read
+            yield entry
+
+
+def _name(project: Project, path: Path) -> str:
+    inside = path.is_relative_to(project.root)
+    name = (path.relative_to(project.root) if inside else path).as_posix()
+    return name.encode("utf-8", "replace").decode()

@@ -1,0 +1,1 @@
+"""From the cells of sheets to typed rows, each judged by itself."""

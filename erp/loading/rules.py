@@ -1,0 +1,183 @@
+"""The rules that a row can break, in the order in which they are tried.
+
+A rule is SQL over a row's cells, which go by their column's name, and its values, `value_<name>`.
+"""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from stockpoint.erp.loading.batch import Batch
+from stockpoint.erp.loading.cells import day_cell, repeats_header
+from stockpoint.erp.loading.movements import CAUSES, movement_kinds
+from stockpoint.erp.reading.sheets import FIRST_CELL, TOTAL_WORDS, filter_cells
+from stockpoint.erp.spec import Spec
+from stockpoint.erp.statements import as_list
+from stockpoint.project.tables.schema import Column
+from stockpoint.sql import identifier, literal
+
+LARGEST_NUMBER = 1e12
+"""Beyond this a number is a bar code or an error."""
+EARLIEST_DAY = date(1970, 1, 2)  # the day before is what many systems write for "no date"
+OUTGOING, INCOMING = "('h', 'c', 'haben', 'credit')", "('s', 'd', 'soll', 'debit')"
+_PAST_EVENTS = ("order_date", "receipt_date", "snapshot_date", "made_on")
+_IN_ORDER = (("order_date", "receipt_date"), ("valid_from", "valid_to"))
+_KIND_OF_VALUE = {"date": "a date", "boolean": "yes or no", "bigint": "a whole number"}
+
+
+@dataclass(frozen=True)
+class Rule:
+    condition: str
+    outcome: str
+    reason: str
+    name: str = ""
+
+
+def latest_day() -> date:
+    """Open orders lie ahead, but not by more than a year."""
+    return date.today() + timedelta(days=366)
+
+
+def value(name: str) -> str:
+    return identifier(f"value_{name}")
+
+
+def _excluded(condition: str, cause: str) -> Rule:
+    return Rule(condition, "excluded", literal(cause))
+
+
+def _rejected(condition: str, column: str, fault: str, rule: str) -> Rule:
+    shown = f"left(ltrim({identifier(column)}, chr(1)), 60)"
+    reason = f"{literal(f'{column} ')} || '''' || {shown} || '''' || {literal(f' {fault}')}"
+    return Rule(condition, "rejected", reason, f"{column}:{rule}")
+
+
+def rules_of(batch: Batch, garbled: Mapping[str, Sequence[int]]) -> list[Rule]:
+    rules = [*_layout_rules(batch), *filter_rules(batch.spec, batch.cell_names)]
+    if batch.spec.is_demand:
+        rules += _movement_rules(batch)
+    for column in batch.columns:
+        rules += _column_rules(batch.spec, column, garbled.get(column.name, ()))
+    for earlier, later in _IN_ORDER:
+        if batch.has(earlier) and batch.has(later):
+            is_early = f"{value(later)} < {value(earlier)}"
+            rules.append(_rejected(is_early, later, f"is before {earlier}", "order"))
+    if batch.spec.name == "overrides":
+        given = [value(name) for name in ("safety_stock", "service_target") if batch.has(name)]
+        is_empty = f"coalesce({', '.join([*given, 'null'])}) is null"
+        reason = literal("it gives neither safety_stock nor service_target")
+        rules.append(Rule(is_empty, "rejected", reason, "override"))
+    return rules
+
+
+def _layout_rules(batch: Batch) -> Iterator[Rule]:
+    for outcome in ("excluded", "rejected"):
+        reason = f"problem[{len(outcome) + 2}:]"
+        yield Rule(f"prefix(problem, '{outcome}')", outcome, reason, "fields")
+    filled = [identifier(name) for name in batch.sheets[0].cell_names]
+    yield _excluded(f"coalesce({', '.join(filled)}) is null", "empty row")
+    yield _excluded(repeats_header(batch), "repeated header")
+    texts = [FIRST_CELL, *(each.name for each in batch.columns if each.required)]
+    required = [value(each.name) for each in batch.columns if each.required]
+    is_whole = " and ".join(f"{each} is not null" for each in required)
+    # An item may be called "Total". It is taken for one only if the row is whole and has a date.
+    label = literal(rf"(?i)^(?:{TOTAL_WORDS})(?:\W|$)|\s(?:{TOTAL_WORDS}):?$")
+    has_label = " or ".join(f"regexp_matches({identifier(text)}, {label})" for text in texts)
+    is_label = "false"
+    if not any(each.required and each.type == "date" for each in batch.columns):
+        key = next(each.name for each in batch.columns if each.required)
+        word = literal(rf"(?i)(?:{TOTAL_WORDS}):?|.+ (?:Total|Ergebnis|Summe)")
+        is_label = f"regexp_full_match({identifier(key)}, {word})"
+    is_starred = (
+        f"prefix({FIRST_CELL}, '*') and trim({FIRST_CELL}, '*') = '' and {_is_undated(batch)}"
+    )
+    yield _excluded(f"if({is_whole}, {is_label} or ({is_starred}), {has_label})", "total")
+
+
+def _is_undated(batch: Batch) -> str:
+    return "false" if batch.spec.is_demand and not batch.sheets[0].periods else "true"
+
+
+def filter_rules(spec: Spec, cell_names: Sequence[str]) -> Iterator[Rule]:
+    cells = filter_cells(spec)
+    for key in ("exclude", "only"):
+        for title, patterns in getattr(spec.options, key).items():
+            cell = identifier(cells[title]) if cells[title] in cell_names else "null"
+            matches = _matches(f"ltrim(coalesce({cell}::varchar, ''), chr(1))", patterns)
+            condition = matches if key == "exclude" else f"not {matches}"
+            yield _excluded(condition, f"setting {key}.{title}")
+
+
+def _matches(text: str, patterns: Sequence[str | float]) -> str:
+    """A text pattern ignores case; a number matches however it is spelled."""
+    choices = [
+        ".*".join(re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", part) for part in each.split("*"))
+        for each in patterns
+        if isinstance(each, str)
+    ]
+    tests = [f"regexp_full_match({text}, {literal('|'.join(choices))}, 'is')"] if choices else []
+    if numbers := [float(each) for each in patterns if not isinstance(each, str)]:
+        tests.append(f"try_cast(replace({text}, ',', '.') as double) in {as_list(numbers)}")
+    return f"coalesce({' or '.join(tests) or 'false'}, false)"
+
+
+def is_movement(spec: Spec, *kinds: str) -> str:
+    known = movement_kinds(spec.inputs.order_lines)
+    codes = ", ".join(literal(code) for kind in kinds for code in known.get(kind, ()))
+    return f"coalesce(lower({value('movement_type')}) in ({codes or 'null'}), false)"
+
+
+def _movement_rules(batch: Batch) -> Iterator[Rule]:
+    spec = batch.spec
+    if batch.has("movement_type"):
+        for kind, cause in CAUSES.items():
+            yield _excluded(is_movement(spec, kind), cause)
+        is_known = is_movement(spec, "demand", "reversal", "demand_again")
+        fault = "is not known; say what it is in inputs.order_lines.movement_types"
+        is_unknown = f"movement_type is not null and not {is_known}"
+        yield _rejected(is_unknown, "movement_type", fault, "unknown")
+    if batch.has("debit_credit"):
+        flag = "lower(debit_credit)"
+        is_unknown = f"{flag} not in {OUTGOING} and {flag} not in {INCOMING}"
+        yield _rejected(is_unknown, "debit_credit", "is none of S, H, D and C", "unknown")
+        has_no_type = "movement_type is null" if batch.has("movement_type") else "true"
+        yield _excluded(f"{flag} in {INCOMING} and {has_no_type}", "receipt")
+
+
+def _column_rules(spec: Spec, column: Column, garbled: Sequence[int]) -> Iterator[Rule]:
+    name, cell, typed = column.name, identifier(column.name), value(column.name)
+    if column.required:
+        yield Rule(f"{cell} is null", "rejected", literal(f"{name} is empty"), f"{name}:required")
+    if column.type != "varchar":
+        fault = f"is not {_KIND_OF_VALUE.get(column.type, 'a number')}"
+        if spec.is_demand and column.type == "date" and spec.grain(name) == "day":
+            fault += " (for weeks or months, set grain)"
+        yield _rejected(f"{cell} is not null and {typed} is null", name, fault, "type")
+    if column.minimum is not None:
+        fault = f"is below {column.minimum:g}"
+        yield _rejected(f"{typed} < {column.minimum}", name, fault, "minimum")
+    if column.maximum is not None:
+        fault = f"is above {column.maximum:g}"
+        yield _rejected(f"{typed} > {column.maximum}", name, fault, "maximum")
+    if column.choices:
+        is_other = f"{typed} not in {as_list(map(literal, column.choices))}"
+        yield _rejected(is_other, name, f"is none of {', '.join(column.choices)}", "choices")
+    if column.type == "double":
+        yield _rejected(
+            f"abs({typed}) >= {LARGEST_NUMBER}", name, "is too large to be true", "range"
+        )
+    if name == "item_id":
+        is_rounded = rf"contains({cell}, 'E+') and regexp_full_match({cell}, '\d([.,]\d+)?E\+\d+')"
+        fault = "has lost digits in a spreadsheet; export the column as text"
+        yield _rejected(is_rounded, name, fault, "rounded")
+    if garbled:
+        is_iso = rf"regexp_full_match({identifier(day_cell(name))}, '\d{{4}}-\d\d-\d\d')"
+        fault = (
+            "was converted by a spreadsheet that took its parts in the wrong order, as the "
+            "column's other dates show; export again, or set date_format"
+        )
+        yield _rejected(f"source_id in {as_list(garbled)} and {is_iso}", name, fault, "garbled")
+    if name in _PAST_EVENTS:
+        yield _rejected(f"{typed} < date '{EARLIEST_DAY}'", name, "is too long ago", "range")
+        yield _rejected(f"{typed} > date '{latest_day()}'", name, "is over a year ahead", "range")

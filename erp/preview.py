@@ -1,0 +1,104 @@
+"""Reads one file by itself, as `stockpoint read` does."""
+
+import csv
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TextIO
+
+from stockpoint.erp.discovery import SourceFile
+from stockpoint.erp.ingest import IngestResult, ingest_files, source_files
+from stockpoint.erp.spec import Spec
+from stockpoint.erp.wording import counted, printable
+from stockpoint.errors import DataError
+from stockpoint.project.database import Connection, connect
+from stockpoint.project.folder import Project
+from stockpoint.sql import identifier
+
+_DEMAND_COLUMNS = ["order_date", "item_id", "location_id", "quantity"]
+_REJECTS_SHOWN = 50
+
+
+@contextmanager
+def staged_file(
+    path: Path, table_name: str, project: Project
+) -> Iterator[tuple[Connection, IngestResult]]:
+    """A private database in which `staged.<table>` holds this one file, read with the settings."""
+    spec = Spec.of(table_name, project.settings.inputs)
+    whole = path.expanduser().absolute()
+    name = whole.relative_to(project.root) if whole.is_relative_to(project.root) else path
+    files = [SourceFile.at(whole, name.as_posix().encode("utf-8", "replace").decode())]
+    memory = f"{project.settings.compute.memory_limit_gb}GB"
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        connect(memory_limit=memory, temp_directory=folder) as connection,
+    ):
+        scratch = Path(folder)
+        result = ingest_files(connection, spec, files, scratch)
+        if spec.has_quantities and _has_values(connection, f"raw.{table_name}", ["unit"]):
+            for other in (Spec.of(each, spec.inputs) for each in ("items", "unit_conversions")):
+                ingest_files(connection, other, source_files(project, other, scratch), scratch)
+            result = ingest_files(connection, spec, files, scratch)
+        yield connection, result
+
+
+def read_file(
+    path: Path, table_name: str, project: Project, out: TextIO, err: TextIO
+) -> IngestResult:
+    """Write the accepted rows to `out` as canonical CSV, and how they were read to `err`."""
+    with staged_file(path, table_name, project) as (connection, result):
+        _report(connection, result, err)
+        if result.rows_rejected and not result.rows_accepted + result.rows_netted:
+            raise DataError(f"{path}: no row could be used. The reasons are above.")
+        _write_rows(connection, Spec.of(table_name, project.settings.inputs), out)
+    return result
+
+
+def _has_values(connection: Connection, table: str, names: list[str]) -> list[str]:
+    counts = ", ".join(f"count({identifier(name)})" for name in names)
+    found = connection.execute(f"select {counts} from {table}").fetchall()[0]
+    return [name for name, count in zip(names, found, strict=True) if count]
+
+
+def _write_rows(connection: Connection, spec: Spec, out: TextIO) -> None:
+    table = f"staged.{spec.name}"
+    if spec.is_demand:
+        names, table = _DEMAND_COLUMNS, f"{table} where known_until is null"
+    else:
+        filled = set(_has_values(connection, table, spec.table.names)) - {"price_unit"}
+        names = [each.name for each in spec.table.columns if each.required or each.name in filled]
+    columns = ", ".join(map(identifier, names))
+    connection.execute(f"select {columns} from {table} order by source_file, source_row, {columns}")
+    writer = csv.writer(out, lineterminator="\n")
+    writer.writerow(names)
+    while rows := connection.fetchmany(10_000):
+        writer.writerows([_canonical(cell) for cell in row] for row in rows)
+
+
+def _canonical(cell: object) -> object:
+    if isinstance(cell, bool):
+        return str(cell).lower()
+    return repr(cell).removesuffix(".0") if isinstance(cell, float) else cell
+
+
+def _report(connection: Connection, result: IngestResult, err: TextIO) -> None:
+    labels = {note.split(": ")[0] for note in result.notes}
+    lines = [f"{labels.pop()}"] if len(labels) == 1 else []
+    lines += [f"  {note.split(': ', 1)[1]}" if lines else note for note in result.notes]
+    lines.append(
+        f"{counted(result.rows_read, 'row')} read = {result.rows_accepted:,} accepted + "
+        f"{result.rows_netted:,} netted + {result.rows_excluded:,} excluded + "
+        f"{result.rows_rejected:,} rejected"
+    )
+    lines += [f"  excluded {n:,}: {cause}" for cause, n in result.excluded_by_cause.items()]
+    rejected = connection.execute(
+        "select source_row, reason from staged.rejected_rows where input_table = ? "
+        "order by source_file, source_row limit ?",
+        [result.table_name, _REJECTS_SHOWN],
+    ).fetchall()
+    lines += [f"  rejected row {row}: {reason}" for row, reason in rejected]
+    if more := result.rows_rejected - len(rejected):
+        lines.append(f"  and {more:,} more; a run lists them all in rejected_rows")
+    lines += [f"warning: {warning}" for warning in result.warnings]
+    err.writelines(f"{printable(line)}\n" for line in lines)

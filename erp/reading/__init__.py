@@ -1,0 +1,1 @@
+"""From a file or query to sheets: a header, and rows of cells that are still text."""

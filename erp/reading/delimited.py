@@ -1,0 +1,132 @@
+"""Text files: CSV, TSV and SAP's list exports."""
+
+import csv
+import re
+from collections import deque
+from collections.abc import Iterator
+from functools import partial
+from itertools import islice
+from pathlib import Path
+
+from stockpoint.erp import limits
+from stockpoint.erp.reading.encodings import Text
+from stockpoint.erp.reading.headers import Layout, Record, find_layout
+from stockpoint.erp.reading.sheets import BrokenRow, Scan, Sheet
+from stockpoint.erp.spec import Spec
+from stockpoint.erp.wording import quoted
+from stockpoint.errors import DataError
+
+_SEPARATORS = ",;\t|"
+_MOST_LINES_IN_A_CELL = 200
+
+
+def text_sheet(text: Text, name: str, spec: Spec) -> Sheet:
+    head = list(islice(_lines(text.path, name), 20))
+    if not any(line.strip() for line in head) and text.line_count <= len(head):
+        raise DataError(f"{name} is empty. Export it again, or remove it.")
+    if re.match(r"\s*(<[?!a-zA-Z]|MIME-Version|%PDF|[{\[]\s*[{\"])", "".join(head)):
+        raise DataError(
+            f"{name} holds HTML, XML, JSON or PDF, whatever its name says. Save it as xlsx or CSV."
+        )
+    declared = re.fullmatch(r'"?sep=(.)"?[,;]*', head[0].rstrip("\r\n"), re.IGNORECASE)
+    separator, layout = _dialect(text.path, name, spec, declared[1] if declared else "")
+    is_framed = separator == "|" and layout.header[:1] == ("",) and layout.header[-1] == ""
+    records = partial(_framed_records if is_framed else _records, text.path, name, separator)
+    kind = "a list between bars" if is_framed else f"separated by {quoted(separator)}"
+    sheet = Sheet(name, spec, layout, records, [f"text in {text.note}, {kind}"])
+    sheet.separator, sheet.guessed_encoding = separator, text.guessed_encoding
+    if not is_framed:
+        sheet.scan = Scan(text.path, separator, row_count=text.line_count - layout.row)
+    return sheet
+
+
+def _dialect(path: Path, name: str, spec: Spec, declared: str) -> tuple[str, Layout]:
+    """The separator under which the header makes most sense."""
+    tried = []
+    for separator in spec.options.separator or declared + _SEPARATORS:
+        layout = find_layout(_records(path, name, separator), spec)
+        if not layout.missing and len(layout.positions) >= 3:
+            return separator, layout
+        tried.append((separator, layout))
+    return max(tried, key=lambda each: each[1].merit)
+
+
+def _lines(path: Path, name: str) -> Iterator[str]:
+    with path.open(encoding="utf-8-sig", newline="") as content:
+        read_line = partial(content.readline, limits.LINE_CHARACTERS + 1)
+        for row, line in enumerate(iter(read_line, ""), 1):
+            if len(line) > limits.LINE_CHARACTERS:
+                limits.check(f"{name}, row {row}", "its length", len(line), limits.LINE_CHARACTERS)
+            if "\0" in line:
+                raise DataError(f"{name}, row {row}: the file is damaged here. Export it again.")
+            yield line.strip("\ufeff\x1a\x0c")  # files joined by hand, DOS and printers leave these
+
+
+def _records(path: Path, name: str, separator: str) -> Iterator[Record]:
+    """Rows, numbered as a spreadsheet would. A stray quote never swallows the rows after it."""
+    lines = _lines(path, name)
+    ahead: deque[str] = deque()
+    row = 0
+    while (line := ahead.popleft() if ahead else next(lines, None)) is not None:
+        row += 1
+        if len(line) > limits.CELL_CHARACTERS:
+            longest = max(map(len, line.split(separator)))
+            limits.check(f"{name}, row {row}", "a cell's length", longest, limits.CELL_CHARACTERS)
+        if '"' not in line:
+            yield row, line.rstrip("\r\n").split(separator)
+        elif (cells := _parsed(line, separator)) is not None:
+            yield row, cells
+        elif line.count('"') % 2 == 0:
+            yield row, _loosely_parsed(line, separator)
+        else:
+            ahead.extend(islice(lines, _MOST_LINES_IN_A_CELL - len(ahead)))
+            yield row, _continued(line, ahead, separator)
+
+
+def _parsed(text: str, separator: str) -> list[str] | None:
+    try:
+        return next(csv.reader([text], delimiter=separator, strict=True, skipinitialspace=True))
+    except csv.Error:
+        return None
+
+
+def _loosely_parsed(line: str, separator: str) -> list[str]:
+    """A line with spaces after a closing quote, or with quotes that are part of the text."""
+    tidied = re.sub(rf'" +(?={re.escape(separator)}|\r|$)', '"', line)
+    return _parsed(tidied, separator) or line.rstrip("\r\n").split(separator)
+
+
+def _continued(line: str, ahead: deque[str], separator: str) -> list[str] | BrokenRow:
+    """Join the lines of a cell with line breaks, taking them from `ahead`."""
+    text = line
+    for count, following in enumerate(ahead, 1):
+        text += following
+        if '"' in following and (cells := _parsed(text, separator)) is not None:
+            if holds_rows(cells, separator):
+                break
+            for _ in range(count):
+                ahead.popleft()
+            return cells
+    return BrokenRow(line.split(separator))
+
+
+def holds_rows(cells: list[str], separator: str) -> bool:
+    """Whether a cell with line breaks has as many separators in it as a whole row."""
+    broken = [cell for cell in cells if "\n" in cell or "\r" in cell]
+    marks = sum(len(re.findall(rf"{re.escape(separator)}(?! )", cell)) for cell in broken)
+    return marks >= max(len(cells) - 1, 1)
+
+
+def _framed_records(path: Path, name: str, separator: str) -> Iterator[Record]:
+    """A list between bars has no quoting, but its columns line up."""
+    bars: list[int] = []
+    for row, whole_line in enumerate(_lines(path, name), 1):
+        line = whole_line.rstrip()
+        cells = line.split(separator)
+        if bars and len(line) == bars[-1] + 1 and all(line[bar] == separator for bar in bars):
+            edges = zip([-1, *bars], [*bars, len(line)], strict=True)
+            if len(cells) == len(bars) + 2 or len(cells) == len(bars) + 3:
+                cells = [line[start + 1 : end] for start, end in edges]
+        elif len(cells) > 3:
+            bars = [place for place, letter in enumerate(line) if letter == separator]
+        yield row, cells

@@ -1,0 +1,192 @@
+"""The headers that SAP, Odoo, Business Central and people use. Earlier ones win.
+
+Headers are compared without case, accents, spaces or punctuation.
+"""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+
+@lru_cache(maxsize=50_000)
+def folded(header: str) -> str:
+    text = unicodedata.normalize("NFKD", header.casefold())
+    return re.sub(r"[\W_]", "", text)
+
+
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(folded(word) for word in text.split(";"))
+
+
+_BASE_QUANTITY = "Quantity (Base); Qty. (Base); LGMNG; KLMENG"
+_STOCK_QUANTITY = "MENGE; Quantity; Qty; Quantité; Cantidad; Aantal"
+_ENTRY_QUANTITY = (
+    "ERFMG; Qty in unit of entry; Qty in Un. of Entry; Qty in UnE; Quantity in UnE; Menge in ErfassME;"
+    "Menge in EME"
+)
+_SALES_QUANTITY = (
+    "KWMENG; Order Quantity; Order Qty; Ordered Quantity; Qty Ordered; Quantity Ordered;"
+    "Auftragsmenge; Bestellmenge; product_uom_qty; Order Lines/Quantity; LFIMG; Delivery Quantity;"
+    "Liefermenge; FKIMG; Billed Quantity; product_qty; Demand; Bedarf; Units Sold; Sales Quantity;"
+    "qty_done; Done"
+)
+_BASE_UNIT = (
+    "MEINS; BUn; BME; Base Unit of Measure; Base Unit; Basismengeneinheit; Basis-ME; Base UoM"
+)
+_ENTRY_UNIT = "ERFME; EUn; EME; Unit of Entry; ErfassME; Erfassungsmengeneinheit"
+_SALES_UNIT = "VRKME; SU; Sales Unit; VME; Verkaufsmengeneinheit; BSTME; OUn; Order Unit"
+_ANY_UNIT = (
+    "unit; UoM; Unit of Measure Code; Unit of Measure; ME; Einheit; Mengeneinheit; Einheitencode;"
+    "product_uom; product_uom_id; uom_id; Order Lines/Unit of Measure; Order Lines/Unit"
+)
+_ITEM = (
+    "MATNR; Material; Material Number; Material No; Materialnummer; Materialnr; Item No;"
+    "Item Number; Item Code; SKU; SKU No; SKU nr; Stock Code; Artikelnummer; Artikelnr;"
+    "Part Number; Part No; Article Number; Product Code; Internal Reference; default_code;"
+    "Product/Internal Reference; Order Lines/Product/Internal Reference; Interne Referenz;"
+    "product_id; Artikel; Article; Product Variant; Order Lines/Product; Product; Produkt; No.;"
+    "Nr.; Item"
+)
+_ORDERED = "Order Date; date_order; Auftragsdatum; Bestelldatum"
+_POSTED = "BUDAT; Posting Date; Pstng Date; Buchungsdatum; Buch.dat.; Buch.Datum; BUDAT_MKPF"
+
+_ANY_TABLE = {
+    "item_id": _ITEM,
+    "location_id": (
+        "WERKS; Plant; Plnt; Werk; Location Code; Lagerortcode; Warehouse; warehouse_id;"
+        "Warehouse Code; Site; Site ID; Location; Standort; Lager; Depot"
+    ),
+    "quantity": f"{_BASE_QUANTITY}; {_STOCK_QUANTITY}; {_ENTRY_QUANTITY}; {_SALES_QUANTITY}",
+    "unit": f"{_BASE_UNIT}; {_ANY_UNIT}; {_ENTRY_UNIT}; {_SALES_UNIT}",
+    "price_unit": "PEINH; KPEIN; Preiseinheit; Pricing Unit; Per; pro",
+    "lead_time_days": (
+        "PLIFZ; Planned Deliv. Time; Planned Delivery Time; Pl. Deliv. Time; PDT; Planlieferzeit;"
+        "Lead Time; Lead Time in Days; Delivery Lead Time; Lead Time Calculation; Lieferzeit;"
+        "Wiederbeschaffungszeit; Beschaffungszeit; delay"
+    ),
+}
+
+_BY_TABLE = {
+    "order_lines": {
+        "order_date": (
+            f"{_ORDERED}; {_POSTED}; AUDAT; WADAT_IST; Goods Issue Date; Document Date; Doc. Date;"
+            "BLDAT; Belegdatum; Invoice Date; FKDAT; Billing Date; Rechnungsdatum; Fakturadatum;"
+            "Transaction Date; Sales Date; Date; Datum; Shipment Date; ERDAT; Created On;"
+            "Angelegt am; Timestamp; Day; Period; Week; Woche; Month; Monat"
+        ),
+        "order_id": (
+            "VBELN; Sales Document; Verkaufsbeleg; MBLNR; Material Document; Mat. Doc.;"
+            "Materialbeleg; Document No; Belegnr; Belegnummer; Order Number; Order No;"
+            "Order Reference; Auftragsnummer; Sales Order; Order; Auftrag; Invoice No;"
+            "Invoice Number; Invoice; Rechnungsnummer"
+        ),
+        "line_id": "POSNR; ZEILE; Line No; Line Number; Line; Zeilennr; Position; Pos; Entry No",
+        "customer_id": (
+            "KUNNR; KUNAG; Sold-to Party; Auftraggeber; Sell-to Customer No; Customer No;"
+            "Customer Number; Kundennummer; Customer; Kunde; Debitor; partner_id; Source No"
+        ),
+        "unit_price": "NETPR; Net Price; Nettopreis; Unit Price Excl. VAT; Price; Preis; VK-Preis",
+        "movement_type": (
+            "BWART; MvT; MTy; Mvt Type; BwA; Bewegungsart; Entry Type; Postenart; Transaction Type"
+        ),
+        "debit_credit": (
+            "SHKZG; D/C; D/C Ind.; Debit/Credit Ind.; Debit/Credit Indicator; S/H; Soll/Haben;"
+            "Soll/Haben-Kennz.; Soll/Haben-Kennzeichen"
+        ),
+    },
+    "items": {
+        "description": (
+            "MAKTX; Material Description; Materialkurztext; Item Description; Beschreibung;"
+            "Bezeichnung; Product Name; Name"
+        ),
+        "family": (
+            "MATKL; Material Group; Matl Group; Warengruppe; Product Family; Item Category Code;"
+            "Product Category; categ_id; Category"
+        ),
+        "unit": f"{_BASE_UNIT}; Basiseinheit; Basiseinheitencode; {_ANY_UNIT}",
+        "unit_cost": (
+            "STPRS; Standard Price; Standardpreis; VERPR; Moving Price; Moving Average Price;"
+            "Gleitender Preis; Standard Cost; Cost Price; Cost; Einstandspreis"
+        ),
+        "unit_price": "Sales Price; List Price; Verkaufspreis; VK-Preis",
+        "goods_receipt_days": "WEBAZ; GR Processing Time; GRT; WE-Bearbeitungszeit",
+        "min_order_quantity": (
+            "BSTMI; Minimum Lot Size; Min. Lot Size; Mindestlosgröße; Minimum Order Quantity; MOQ;"
+            "Min Order Qty; Mindestbestellmenge"
+        ),
+        "rounding_quantity": "BSTRF; Rounding Value; Rundungswert; Order Multiple; qty_multiple",
+        "fixed_lot_size": "BSTFE; Feste Losgröße; Reorder Quantity",
+        "current_safety_stock": (
+            "EISBE; Safety Stock; Sicherheitsbestand; Safety Stock Quantity; Safety Stock Level"
+        ),
+        "current_reorder_point": "MINBE; Reorder Point; Meldebestand; product_min_qty",
+        "current_method": "DISMM; MRP Type; Dispomerkmal; Reordering Policy",
+    },
+    "receipts": {
+        "order_date": f"{_ORDERED}; BEDAT; PO Date; Purchase Order Date; Confirmation Date",
+        "receipt_date": (
+            f"Goods Receipt Date; GR Date; Wareneingangsdatum; {_POSTED}; Received Date;"
+            "Date Received; Effective Date; Arrival"
+        ),
+        "supplier_id": (
+            "LIFNR; Vendor No; Vendor ID; Buy-from Vendor No; Supplier; Vendor; Lieferant;"
+            "Kreditor; partner_id"
+        ),
+    },
+    "stock": {
+        "on_hand": (
+            "LABST; Unrestricted; Unrestricted Use; Unrestricted Stock; Frei verwendbar;"
+            "Quantity On Hand; On Hand Quantity; Qty On Hand; qty_available; Inventory;"
+            "Lagerbestand; Bestand; Stock; Quantity; Qty; Menge"
+        ),
+        "snapshot_date": "Stock Date; Key Date; Stichtag; As Of; Date; Datum",
+        "on_order": "Qty. on Purch. Order; Open PO Quantity; Bestellbestand; Incoming; incoming_qty",
+        "backordered": "Backorders; Backorder; Backlog; Rückstand",
+    },
+    "forecasts": {
+        "period": "Month; Monat; Periode; Forecast Date; PDATU; Date; Datum",
+        "quantity": (
+            "Forecast Quantity (Base); Forecast Quantity; Forecast; Prognose; PLNMG; Planned Qty;"
+            f"Planmenge; {_STOCK_QUANTITY}"
+        ),
+        "made_on": "Created On; Version Date; Erstellt am",
+    },
+    "lanes": {
+        "location_id": f"Transfer-to Code; Receiving Plant; To; {_ANY_TABLE['location_id']}",
+        "source_location_id": "RESWK; Supplying Plant; Lieferwerk; Transfer-from Code; Source; From",
+    },
+    "unit_conversions": {
+        "unit": f"MEINH; AUn; Alternative Unit; AME; {_ANY_UNIT}; Code",
+        "factor": "Qty. per Unit of Measure; Conversion Factor; Faktor",
+    },
+    "overrides": {"reason": "Comment; Grund; Begründung"},
+}
+
+# An export may show a quantity in several units. Each quantity goes with its own unit column.
+_UNITS_OF = (
+    (_words(_BASE_QUANTITY), _words(_BASE_UNIT)),
+    (_words(_ENTRY_QUANTITY), _words(f"unit; {_ENTRY_UNIT}; {_ANY_UNIT}")),
+    (_words(_SALES_QUANTITY), _words(f"unit; {_SALES_UNIT}; {_ANY_UNIT}; {_BASE_UNIT}")),
+)
+_LEDGER_MARKS = frozenset(_words("Entry Type; Postenart"))
+STATUS_HEADERS = frozenset(_words("Status; State; Order Status; ABGRU; Reason for Rejection; Type"))
+
+
+@lru_cache(maxsize=1000)
+def known_headers(table_name: str, column: str) -> tuple[str, ...]:
+    text = _BY_TABLE.get(table_name, {}).get(column) or _ANY_TABLE.get(column)
+    words = (folded(column), *(_words(text) if text else ()))
+    if column == "quantity" and table_name != "forecasts":
+        return (*_words(_BASE_QUANTITY), *words)
+    return words
+
+
+def unit_headers(table_name: str, quantity_header: str, header: set[str]) -> tuple[str, ...]:
+    """The headers that can hold the unit of the chosen quantity."""
+    if _LEDGER_MARKS & header:  # Business Central's ledger is in base units, whatever it shows
+        return _words(f"unit; {_BASE_UNIT}")
+    for quantities, units in _UNITS_OF:
+        if quantity_header in quantities:
+            return units
+    known = known_headers(table_name, "unit")
+    return tuple(word for word in known if word not in _words(_ENTRY_UNIT))

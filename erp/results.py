@@ -1,0 +1,94 @@
+"""What became of an input's rows."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from stockpoint.erp.sources import Source
+from stockpoint.erp.spec import Spec
+from stockpoint.erp.statements import run, spool
+from stockpoint.erp.wording import printable
+from stockpoint.project.database import Connection
+from stockpoint.project.tables.inputs import INPUT_FILES
+
+_WARNING = "warning: "
+
+
+@dataclass(frozen=True)
+class IngestResult:
+    """Counts are of all the input's files: read = accepted + netted + excluded + rejected."""
+
+    table_name: str
+    changed: bool = False
+    """Whether this call changed `staged.<table>` or may have."""
+    files_read: int = 0
+    """How many files this call had to read."""
+    file_count: int = 0
+    rows_read: int = 0
+    rows_accepted: int = 0
+    rows_netted: int = 0
+    rows_excluded: int = 0
+    rows_rejected: int = 0
+    excluded_by_cause: dict[str, int] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    """Every mapping and guess."""
+    warnings: list[str] = field(default_factory=list)
+    """What the user should look at."""
+    version: str = ""
+    """A digest of the files and settings behind the staged rows."""
+
+
+def account(
+    connection: Connection,
+    spec: Spec,
+    sources: Sequence[Source],
+    notes: tuple[Mapping[int, str], Sequence[str]],
+    scratch: Path,
+) -> IngestResult:
+    """Write the input's rows of `staged.input_files` and `staged.rejected_rows`, and sum them."""
+    outcomes: dict[int, Counter[str]] = defaultdict(Counter)
+    causes: dict[int, Counter[str]] = defaultdict(Counter)
+    counts = run(connection, "outcome_counts", spec, is_demand=spec.is_demand).fetchall()
+    for source_id, outcome, cause, count in counts:
+        outcomes[source_id][outcome] += count
+        causes[source_id].update({cause: count} if cause else {})
+    rows, totals = [], [0] * 5
+    files_by_note: dict[str, list[str]] = defaultdict(list)
+    for source in sorted(sources, key=lambda each: each.name):
+        own = [*source.notes, *filter(None, [notes[0].get(source.source_id)])]
+        for note in dict.fromkeys(own):
+            files_by_note[note].append(source.name)
+        own += [f"excluded {n:,}: {cause}" for cause, n in causes[source.source_id].items()]
+        gone = [outcomes[source.source_id][each] for each in ("netted", "excluded", "rejected")]
+        figures = [source.rows_read, source.rows_read - sum(gone), *gone]
+        totals = [total + figure for total, figure in zip(totals, figures, strict=True)]
+        rows.append((spec.name, source.name, source.fingerprint, *figures, "\n".join(own)))
+    columns = {column.name: column.type for column in INPUT_FILES.columns}
+    spool(connection, scratch, "new_files", columns, rows)
+    connection.execute("delete from staged.input_files where input_table = ?", [spec.name])
+    connection.execute("insert into staged.input_files select * from new_files")
+    run(connection, "rejected_rows", spec)
+    labelled = [(_files(names), note) for note, names in files_by_note.items()]
+    labelled += [(spec.name, note) for note in notes[1]]
+    lines = {
+        printable(f"{label}: {note.removeprefix(_WARNING)}"): note.startswith(_WARNING)
+        for label, note in labelled
+    }
+    read, accepted, netted, excluded, rejected = totals
+    return IngestResult(
+        spec.name,
+        file_count=len({source.file_name for source in sources}),
+        rows_read=read,
+        rows_accepted=accepted,
+        rows_netted=netted,
+        rows_excluded=excluded,
+        rows_rejected=rejected,
+        excluded_by_cause=dict(sum(causes.values(), Counter[str]()).most_common()),
+        notes=[line for line, is_warning in lines.items() if not is_warning],
+        warnings=[line for line, is_warning in lines.items() if is_warning],
+    )
+
+
+def _files(names: Sequence[str]) -> str:
+    return names[0] if len(names) == 1 else f"{names[0]} and {len(names) - 1} more"

@@ -1,0 +1,1 @@
+"""What takes more than one row to decide: overlaps, units, keys and credits."""

@@ -1,0 +1,69 @@
+"""One input table together with the settings that say how to read it."""
+
+from dataclasses import dataclass, replace
+
+from stockpoint.errors import SettingsError
+from stockpoint.project.settings.inputs import FileOptions, InputOptions, InputsSettings
+from stockpoint.project.tables.inputs import INPUT_TABLES
+from stockpoint.project.tables.schema import Table
+
+# The day on which a row became known.
+_DAY_COLUMNS = {
+    "order_lines": "order_date",
+    "receipts": "receipt_date",
+    "stock": "snapshot_date",
+    "forecasts": "made_on",
+}
+
+
+@dataclass(frozen=True)
+class Spec:
+    table: Table
+    inputs: InputsSettings
+    options: FileOptions
+
+    @classmethod
+    def of(cls, table_name: str, inputs: InputsSettings) -> "Spec":
+        if table_name not in INPUT_TABLES:
+            raise SettingsError(
+                f"{table_name!r} is not an input table. Use one of {', '.join(INPUT_TABLES)}."
+            )
+        return cls(INPUT_TABLES[table_name], inputs, inputs.of(table_name))
+
+    def for_file(self, name: str) -> "Spec":
+        return replace(self, options=self.section.for_file(name))
+
+    @property
+    def name(self) -> str:
+        return self.table.name
+
+    @property
+    def section(self) -> InputOptions:
+        return self.inputs.of(self.name)
+
+    @property
+    def is_demand(self) -> bool:
+        return self.name == "order_lines"
+
+    @property
+    def has_quantities(self) -> bool:
+        """Whether `unit` is the unit of this row's quantities."""
+        return self.name in _DAY_COLUMNS
+
+    @property
+    def day_column(self) -> str | None:
+        return _DAY_COLUMNS.get(self.name)
+
+    @property
+    def period_column(self) -> str:
+        return "order_date" if self.is_demand else "period"
+
+    def grain(self, column: str) -> str:
+        """The span of time for which a date in this column stands."""
+        if self.is_demand:
+            return self.inputs.order_lines.grain
+        return "month" if column == "period" else "day"
+
+    def setting(self, text: str, part: str = "") -> str:
+        """Words that tell the user where a setting goes."""
+        return f"{text} under [inputs.{self.name}{part and '.'}{part}] in stockpoint.toml"

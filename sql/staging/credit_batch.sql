@@ -1,0 +1,6 @@
+-- Ordered by value before place, so that matches do not depend on how the files are cut.
+select * exclude (source_rank, original_quantity)
+from credit_candidates
+where account % $batch_count = $batch
+order by
+    account, day_number, original_quantity, order_key, line_key, movement_number, source_rank, line

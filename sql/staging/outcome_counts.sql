@@ -1,0 +1,37 @@
+with outcomes as (
+    select
+        source_id,
+        outcome,
+        cause as reason
+    from $judged
+    where outcome is not null
+    union all
+    select
+        source_id,
+        outcome,
+        reason
+    from $verdicts
+    union all
+    select
+        source_id,
+        if(is_matched, 'netted', 'excluded') as outcome,
+        'credit without an original line' as reason
+    from loaded.credits
+    where $is_demand
+    union all
+    select
+        source_id,
+        'netted' as outcome,
+        null as reason
+    from loaded.credit_effects
+    where $is_demand and quantity_left = 0
+)
+
+select
+    source_id,
+    outcome,
+    if(outcome = 'excluded', reason, '') as cause,
+    count(*) as row_count
+from outcomes
+group by all
+order by all

@@ -1,0 +1,64 @@
+-- A line counts as often as it stands in the one file that has it most often.
+create or replace temp table overlap_blocks as
+with blocks as (
+    select
+        source_id,
+        $day as row_date,
+        location_id,
+        source_rank * $direction as precedence,
+        count(*) as row_count
+    from $all_rows
+    where outcome is null and list_contains($source_ids, source_id)
+    group by all
+)
+
+select
+    *,
+    max(row_count) over (
+        partition by row_date, location_id order by precedence
+        rows between unbounded preceding and 1 preceding
+    ) as rows_elsewhere
+from blocks
+qualify count(*) over (partition by row_date, location_id) > 1;
+
+create or replace temp table repeated_lines as
+with numbered as (
+    select
+        lines.source_id,
+        lines.line,
+        blocks.row_date,
+        blocks.precedence,
+        $identity as content,
+        row_number() over (partition by lines.source_id, $identity order by lines.line) as copy
+    from $all_rows as lines
+    inner join overlap_blocks as blocks
+        on
+            lines.source_id = blocks.source_id
+            and $day = blocks.row_date
+            and lines.location_id is not distinct from blocks.location_id
+    where lines.outcome is null
+)
+
+select
+    source_id,
+    line,
+    row_date
+from numbered
+qualify precedence > min(precedence) over (partition by content, copy);
+
+with shared_days as (
+    select
+        source_id,
+        sum(least(row_count, rows_elsewhere))::bigint as possible_count
+    from overlap_blocks
+    where rows_elsewhere is not null
+    group by source_id
+)
+
+select
+    shared_days.source_id,
+    shared_days.possible_count,
+    count(repeated_lines.line) as repeated_count
+from shared_days
+left join repeated_lines using (source_id)
+group by all;

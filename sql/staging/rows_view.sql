@@ -1,0 +1,45 @@
+create or replace view $all_rows as
+with parts as (
+    $parts
+)
+
+select
+    parts.* exclude (line, plain_row),
+    sources.source_file,
+    sources.source_rank,
+    coalesce(parts.line, (parts.plain_row + sources.row_shift) * $lines_a_row) as line
+from parts
+inner join loaded.sources on parts.source_id = sources.source_id
+where sources.input_table = $table_name;
+
+create or replace view $raw as
+select
+    $column_names,
+    source_file,
+    line // $lines_a_row as source_row
+from $all_rows
+where outcome is distinct from 'excluded';
+
+create or replace view $usable as
+with standing as (
+    select candidates.*
+    from $all_rows as candidates
+    where
+        candidates.outcome is null
+        and not exists (
+            select 1 from $verdicts as verdicts
+            where
+                verdicts.source_id = candidates.source_id
+                and verdicts.line = candidates.line
+                and verdicts.rule != 'repeat'
+        )
+)
+
+select
+    standing.source_id,
+    standing.source_file,
+    standing.source_rank,
+    standing.line,
+    $converted_columns
+from standing
+left join $factors as factors on $has_factor;
