@@ -2,12 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
 
-from stockpoint.methods.arrays import Bools, Days, Floats, Ints, kernel, month_start
+from stockpoint.methods.arrays import (
+    DAYS_A_MONTH,
+    DAYS_A_YEAR,
+    Bools,
+    Days,
+    Floats,
+    Ints,
+    kernel,
+    month_start,
+)
 from stockpoint.methods.periods import lost_days, period_edges, period_table
 from stockpoint.methods.planning import Planning
 from stockpoint.methods.portfolio import Lines, Portfolio
@@ -52,6 +61,21 @@ class Demand:
 
     def __add__(self, other: Demand) -> Demand:
         return Demand(*(getattr(self, f.name) + getattr(other, f.name) for f in fields(self)))
+
+    def where(self, keep: Bools, other: Demand) -> Demand:
+        """These sums for the rows to keep, and the other's for the rest."""
+        pairs = ((getattr(self, f.name), getattr(other, f.name)) for f in fields(self))
+        return Demand(*(np.where(keep, own, others) for own, others in pairs))
+
+    def scaled(self, factor: Floats) -> Demand:
+        """As if every line had been so many times as large."""
+        return replace(
+            self,
+            quantity=self.quantity * factor,
+            measured_quantity=self.measured_quantity * factor,
+            line_squares=self.line_squares * factor**2,
+            period_squares=self.period_squares * factor**2,
+        )
 
     @cached_property
     def mean(self) -> Floats:
@@ -143,6 +167,20 @@ def window_start(planning: Planning) -> int:
     return month_start(planning.portfolio.today, -planning.options.statistics.months)
 
 
+def recent_start(portfolio: Portfolio, days: int) -> int:
+    """So many days ago; for a monthly history, the nearest number of whole months."""
+    if portfolio.grain == "month":
+        return month_start(portfolio.today, -max(round(days / DAYS_A_MONTH), 1))
+    return portfolio.today - days
+
+
+def last_day(lines: Lines, default: int) -> Ints:
+    """Each row's last day with demand, or `default`."""
+    days = np.full(len(lines.starts), default, np.int64)
+    days[lines.counts > 0] = lines.day[lines.ends[lines.counts > 0] - 1]
+    return days
+
+
 def own_demand(planning: Planning) -> Demand:
     """Each row's own demand over the months of the statistics, exactly as it was."""
     return measure(planning.portfolio, window_start(planning))
@@ -171,7 +209,12 @@ def planning_demand_since(
     planning: Planning, since: Ints | int, until: Ints | int | None = None
 ) -> Demand:
     """Demand to plan on: with the predecessor's, and a very short history lengthened."""
-    return measure(planning.get(inherited), since, until, planning.get(planning_start))
+    portfolio, discount = planning.get(inherited), planning.options.statistics.idle_discount
+    demand = measure(portfolio, since, until, planning.get(planning_start))
+    if discount == 1:
+        return demand
+    idle_days = portfolio.today - last_day(portfolio.lines, portfolio.today)
+    return demand.scaled(discount ** (idle_days / DAYS_A_YEAR))
 
 
 def planning_demand(planning: Planning) -> Demand:

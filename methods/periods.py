@@ -8,7 +8,6 @@ from stockpoint.methods.arrays import DAYS_A_MONTH, Days, Floats, Ints, kernel
 from stockpoint.methods.portfolio import Grain, Lines, Portfolio
 
 PERIOD_DAYS: dict[Grain, float] = {"day": 1.0, "week": 7.0, "month": DAYS_A_MONTH}
-_A_MONDAY = 4
 
 
 class Spans(NamedTuple):
@@ -27,17 +26,21 @@ class PeriodTable(NamedTuple):
 
 
 def period_edges(portfolio: Portfolio, period: Grain, since: int) -> Ints:
-    """The bounds of the whole periods from `since` to today."""
-    if period == "month":
-        months = np.array([since - 1, portfolio.today], "datetime64[D]").astype("datetime64[M]")
-        starts = np.arange(min(months[0] + 1, months[1]), months[1] + 1)
-        return starts.astype("datetime64[D]").astype(np.int64)
-    step = int(PERIOD_DAYS[period])
-    anchor = _A_MONDAY
-    if portfolio.grain == "week":  # the company's weeks begin on the day that its lines bear
-        anchor = int(portfolio.lines.first_day(portfolio.today).min(initial=portfolio.today))
-    last = portfolio.today - (portfolio.today - anchor) % step
-    return np.arange(last - max(last - since, 0) // step * step, last + 1, step)
+    """The bounds of the whole periods from `since` to today; weeks count back from today.
+
+    History that comes in weeks keeps its own, and a month then has the weeks that begin in it.
+    """
+    step = 7 if period == "week" or portfolio.grain == "week" else 1
+    last = portfolio.today
+    if portfolio.grain == "week":
+        a_first_day = int(portfolio.lines.first_day(last).min(initial=last))
+        last -= (last - a_first_day) % 7
+    if period != "month":
+        return np.arange(last - max(last - since, 0) // step * step, last + 1, step)
+    months = np.array([since - 1, portfolio.today], "datetime64[D]").astype("datetime64[M]")
+    starts = np.arange(min(months[0] + 1, months[1]), months[1] + 1)
+    edges = starts.astype("datetime64[D]").astype(np.int64)
+    return np.minimum(edges + (last - edges) % step, last)
 
 
 def lost_spans(portfolio: Portfolio) -> Spans:

@@ -4,7 +4,7 @@ from stockpoint.methods.options.base import Options
 from stockpoint.methods.options.demand import (
     CalendarOptions,
     DistributionOptions,
-    SegmentOptions,
+    ForecastOptions,
     StatisticsOptions,
 )
 from stockpoint.methods.options.network import NetworkOptions
@@ -14,6 +14,7 @@ from stockpoint.methods.options.policy import (
     LotOptions,
     PolicyOptions,
 )
+from stockpoint.methods.options.segments import SegmentedOptions, SegmentOptions
 from stockpoint.methods.options.service import BacktestOptions, OptimisedOptions, ServiceOptions
 
 
@@ -27,8 +28,10 @@ class PlanningOptions(Options):
     lots: LotOptions = LotOptions()
     calendar: CalendarOptions = CalendarOptions()
     statistics: StatisticsOptions = StatisticsOptions()
+    forecasts: ForecastOptions = ForecastOptions()
     segments: SegmentOptions = SegmentOptions()
     distributions: DistributionOptions = DistributionOptions()
+    segmented: SegmentedOptions = SegmentedOptions()
     optimised: OptimisedOptions = OptimisedOptions()
     backtest: BacktestOptions = BacktestOptions()
     network: NetworkOptions = NetworkOptions()

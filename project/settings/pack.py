@@ -23,6 +23,8 @@ class UploadSettings(Options):
 
     layout: Literal["generic", "sap"] = "generic"
     """Stockpoint's column names, or SAP's: MATNR, WERKS, EISBE, MINBE, DISMM and BSTRF."""
+    mrp_type: str = Field("VB", pattern="^[A-Z0-9]{2}$")
+    """What the SAP layout gives as DISMM. VB is manual reorder point planning."""
     separator: Literal[",", ";", "\t", "|"] = ","
     """The character between two fields."""
     decimal_mark: Literal[".", ","] = "."
@@ -31,6 +33,8 @@ class UploadSettings(Options):
     """List an item when its reorder point or safety stock moves by more than this share."""
     min_change_value: float = Field(0.0, ge=0)
     """List it only when that move is also worth at least this much, at unit cost."""
+    guard_formulas: bool = True
+    """Put an apostrophe before an identifier that a spreadsheet would run, and warn of it."""
 
     @model_validator(mode="after")
     def _marks_differ(self) -> Self:

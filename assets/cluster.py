@@ -1,0 +1,67 @@
+"""Sends the per-item work to a Dask cluster, where the settings name one."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+from stockpoint import __version__
+from stockpoint.errors import SettingsError, StockpointError
+from stockpoint.methods.shards import running_on
+
+_CONNECT_SECONDS = 15
+_WORKER_WAIT_SECONDS = 120
+
+
+@contextmanager
+def using_cluster(address: str) -> Iterator[None]:
+    """Without an address, the work stays on this machine's cores."""
+    if not address:
+        yield
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise SettingsError(
+            'compute.dask_scheduler needs the dask extra. Install it: pip install ".[dask]"'
+        ) from None
+    try:
+        client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise StockpointError(
+            f"The Dask scheduler at {address} cannot be reached ({error}). Start it, or clear "
+            "compute.dask_scheduler to work on this machine."
+        ) from None
+    with client, running_on(partial(_run_on, client)):
+        _require_workers(client)
+        yield
+
+
+def _run_on(client: Any, tasks: Sequence[Callable[[], Any]]) -> list[Any]:
+    # The scheduler keeps each task with its data, so a lost worker's share is simply done again.
+    futures = [client.submit(_call, __version__, task, pure=False) for task in tasks]
+    while waiting := [future for future in futures if not future.done()]:
+        try:
+            waiting[0].result(timeout=_CONNECT_SECONDS)
+        except TimeoutError:
+            _require_workers(client)
+    return list(client.gather(futures))
+
+
+def _require_workers(client: Any) -> None:
+    try:
+        client.wait_for_workers(1, timeout=_WORKER_WAIT_SECONDS)
+    except TimeoutError:
+        raise StockpointError(
+            f"The Dask scheduler has had no worker for {_WORKER_WAIT_SECONDS} seconds. Start one, "
+            "or clear compute.dask_scheduler to work on this machine."
+        ) from None
+
+
+def _call(version: str, task: Callable[[], Any]) -> Any:
+    if version != __version__:
+        raise StockpointError(
+            f"A Dask worker has Stockpoint {__version__} and this machine has {version}. "
+            "Install the same release on both."
+        )
+    return task()

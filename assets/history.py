@@ -1,0 +1,92 @@
+"""Gathers what was known on a cycle's first morning, from the staged inputs into a Portfolio."""
+
+import zlib
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from stockpoint import sql
+from stockpoint.errors import DataError
+from stockpoint.methods.dependent_demand import with_successors
+from stockpoint.methods.portfolio import ITEM_DEFAULTS, Lines, Portfolio
+from stockpoint.project.database import Connection
+from stockpoint.project.settings import Settings
+
+_LINES_A_BATCH = 12_000_000
+_FAULTS_SHOWN = 10
+
+
+def prepare(connection: Connection) -> None:
+    """Build the working tables behind `planning_items` in the current schema."""
+    connection.execute(f"create or replace view cycle_lines as {sql.load('marts/cycle_lines')}")
+    for name in ("sold", "home_sites", "snapshots", "known_forecasts", "valid_overrides"):
+        connection.execute(f"create or replace table {name} as {sql.load(f'marts/{name}')}")
+    connection.execute(f"create or replace table lane_paths as {sql.load('marts/lane_paths')}")
+    if faults := connection.execute(sql.load("marts/lane_faults")).fetchall():
+        shown = [f"  {file}, row {row}: {fault}" for file, row, fault in faults[:_FAULTS_SHOWN]]
+        raise DataError("\n".join([f"The lanes have {len(faults)} fault(s):", *shown]))
+    connection.execute(f"create or replace table item_sites as {sql.load('marts/item_sites')}")
+
+
+def customer_portfolio(connection: Connection, today: int, settings: Settings) -> Portfolio:
+    """Each item-location with the lines and forecasts of its own customers."""
+    items = _items(connection.sql("from planning_items order by item_id, location_id").df())
+    portfolio = Portfolio(
+        items,
+        _lines(connection),
+        today,
+        settings.inputs.order_lines.grain,
+        receipts=connection.execute(sql.load("portfolio/receipts")).df(),
+        forecasts=_forecasts(connection, roll_up=False),
+    )
+    if not settings.inputs.stock.lost_sales:
+        return portfolio
+    return replace(portfolio, stockouts=connection.execute(sql.load("portfolio/stockouts")).df())
+
+
+def with_dependent_demand(connection: Connection, customers: Portfolio) -> Portfolio:
+    """The same rows, each supplying site with the demand of the sites below it added."""
+    if not customers.items["is_supplying_site"].any():
+        return customers
+    lines = with_successors(customers.lines, customers.items["source_row"].to_numpy())
+    return replace(customers, lines=lines, forecasts=_forecasts(connection, roll_up=True))
+
+
+def _forecasts(connection: Connection, *, roll_up: bool) -> pd.DataFrame:
+    return connection.execute(sql.load("portfolio/forecasts"), {"roll_up": roll_up}).df()
+
+
+def _items(items: pd.DataFrame) -> pd.DataFrame:
+    keys = pd.MultiIndex.from_frame(items[["item_id", "location_id"]])
+
+    def rows_of(*columns: str) -> np.ndarray:
+        return keys.get_indexer(pd.MultiIndex.from_frame(items[list(columns)].astype("str")))
+
+    own_row = np.arange(len(items))
+    source_row = rows_of("item_id", "source_location_id")
+    predecessor_row = rows_of("predecessor_id", "location_id")
+    key_texts = (items["item_id"] + "\0" + items["location_id"]).tolist()
+    items = items.assign(
+        seed=np.array([zlib.crc32(key.encode()) for key in key_texts], np.int64),
+        launch_day=(items["launch_date"] - pd.Timestamp(0)).dt.days.astype(float),
+        predecessor_row=np.where(predecessor_row == own_row, -1, predecessor_row),
+        source_row=source_row,
+        is_supplying_site=np.isin(own_row, source_row),
+        current_method=items["current_method"].astype("str"),
+    )
+    return items.fillna({name: value for name, value in ITEM_DEFAULTS.items() if pd.notna(value)})
+
+
+def _lines(connection: Connection) -> Lines:
+    """Sorted a range of rows at a time, so that memory holds little more than the result."""
+    counts = connection.execute(sql.load("portfolio/line_counts")).fetchnumpy()["line_count"]
+    edges = np.concatenate([[0], np.cumsum(counts, dtype=np.int64)])
+    day, quantity = np.empty(edges[-1], np.int32), np.empty(edges[-1], np.float64)
+    cuts = np.searchsorted(edges, np.arange(0, edges[-1], _LINES_A_BATCH))
+    for first, end in zip(cuts, [*cuts[1:], len(counts)], strict=False):
+        span = {"first_row": int(first), "end_row": int(end)}
+        batch = connection.execute(sql.load("portfolio/lines"), span).to_arrow_table()
+        day[edges[first] : edges[end]] = batch["order_day"].to_numpy()
+        quantity[edges[first] : edges[end]] = batch["quantity"].to_numpy()
+    return Lines(edges[:-1], edges[1:], day, quantity)

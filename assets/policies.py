@@ -1,0 +1,55 @@
+"""Each approach's figures, and the recommendations that follow from the chosen one."""
+
+import numpy as np
+import pandas as pd
+
+from stockpoint.assets.cycle import Cycle
+from stockpoint.assets.framework import table_asset
+from stockpoint.methods.lead_times import lead_time_days
+from stockpoint.methods.policy import Policy
+from stockpoint.methods.segments import segments
+from stockpoint.project.tables.demand import DEMAND_FORECASTS, DISTRIBUTION_FITS, SEGMENTS
+from stockpoint.project.tables.recommendations import POLICIES, RECOMMENDATIONS
+
+_MODEL_COLUMNS = {
+    "distribution": "distribution",
+    "parameters": "distribution_parameters",
+    "mean": "protection_mean",
+    "sd": "protection_sd",
+}
+
+
+@table_asset(POLICIES, deps=[SEGMENTS, DEMAND_FORECASTS, DISTRIBUTION_FITS])
+def policies(cycle: Cycle) -> pd.DataFrame:
+    return pd.concat([_figures(cycle, name, cycle.policy(name)) for name in cycle.approaches])
+
+
+@table_asset(RECOMMENDATIONS, deps=[POLICIES, "overrides"])
+def recommendations(cycle: Cycle) -> pd.DataFrame:
+    policy = cycle.recommended
+    for text in policy.notices:
+        cycle.notice(text, "warning")
+    frame = _figures(cycle, cycle.settings.policy.approach, policy)
+    model = policy.demand_model() if policy.demand_model else pd.DataFrame(index=frame.index)
+    return frame.assign(
+        lead_time_days=cycle.planning.get(lead_time_days),
+        safety_stock_value=policy.safety_stock * cycle.portfolio.column("unit_cost"),
+        **{column: model.get(name) for name, column in _MODEL_COLUMNS.items()},
+    )
+
+
+def _figures(cycle: Cycle, approach: str, policy: Policy) -> pd.DataFrame:
+    review_days = policy.review_days
+    figures = {
+        "segment": cycle.planning.get(segments)["segment"],
+        "approach": approach,
+        "method": policy.method,
+        "service_target": np.nan_to_num(policy.service_target, nan=cycle.settings.service.target),
+        "safety_stock": policy.safety_stock,
+        "reorder_point": policy.reorder_point,
+        "order_quantity": policy.order_quantity,
+        "order_up_to": np.nan if policy.order_up_to is None else policy.order_up_to,
+        "review_days": cycle.settings.policy.review_days if review_days is None else review_days,
+        "reason": policy.reasons(),
+    }
+    return cycle.keyed(pd.DataFrame(figures))

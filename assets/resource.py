@@ -1,0 +1,117 @@
+"""The Dagster resource through which a run holds its project."""
+
+import errno
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+import dagster as dg
+import duckdb
+from filelock import FileLock
+
+from stockpoint.assets.cluster import using_cluster
+from stockpoint.assets.cycle import Cycle
+from stockpoint.errors import StockpointError
+from stockpoint.project.database import Connection
+from stockpoint.project.folder import Project
+from stockpoint.project.workspace import open_work, project_lock
+
+RESOURCE_KEY = "stockpoint"
+
+
+class Session:
+    """One run's project and work database. Its steps share one Cycle, and so its results."""
+
+    def __init__(self, project: Project, connection: Connection, lanes: Path | None) -> None:
+        self.project = project
+        self.connection = connection
+        self._what_if_lanes = lanes
+        self._cycle: Cycle | None = None
+
+    def cycle(self, name: str) -> Cycle:
+        if self._cycle is None or self._cycle.name != name:
+            self._cycle = Cycle(name, self.project, self.connection, self._what_if_lanes)
+        return self._cycle
+
+    def close(self) -> None:
+        # Dagster keeps its resources as long as a run's result; the arrays need not stay too.
+        self._cycle = None
+
+
+class ProjectResource(dg.ConfigurableResource[Any]):
+    """A Stockpoint project folder. Its settings are read afresh for each run."""
+
+    folder: str
+    what_if_lanes: str = ""
+
+    @contextmanager
+    def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[Session]:
+        project, say = Project.at(self.folder), dg.get_dagster_logger().warning
+        with ExitStack() as stack:
+            with expected_failures():
+                stack.enter_context(
+                    sign_of_life(project, context.run.run_id if context.run else "")
+                )
+                stack.enter_context(project_lock(project, say))
+                stack.enter_context(using_cluster(project.settings.compute.dask_scheduler))
+                connection = stack.enter_context(open_work(project, say))
+            lanes = project.root / self.what_if_lanes if self.what_if_lanes else None
+            session = Session(project, connection, lanes)
+            stack.callback(session.close)
+            yield session
+
+
+def signs_of_life(project: Project) -> Path:
+    return project.state / "running"
+
+
+@contextmanager
+def sign_of_life(project: Project, run_id: str) -> Iterator[None]:
+    """A locked file while the run lives. One left unlocked marks a run that was killed."""
+    path = signs_of_life(project) / f"{run_id}.lock"
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with FileLock(path, is_singleton=True):
+        yield
+
+
+@contextmanager
+def expected_failures() -> Iterator[None]:
+    """Show an expected failure in the UI by its message, and do not retry it."""
+    try:
+        yield
+    except Exception as error:
+        if expected := as_expected(error):
+            raise dg.Failure(str(expected), allow_retries=False) from expected
+        raise
+
+
+def as_expected(error: BaseException | None) -> StockpointError | None:
+    """The user's view of an error, or of one that caused it; None for a fault of ours."""
+    if error is None or isinstance(error, StockpointError):
+        return error
+    unchanged = "The published tables are whole."
+    is_full = isinstance(error, OSError) and error.errno in (
+        errno.ENOSPC,
+        errno.EDQUOT,
+        errno.EFBIG,
+    )
+    if is_full or any(sign in str(error) for sign in _FULL_DISK):
+        return StockpointError(f"The disk is full ({error}). Free space and run again. {unchanged}")
+    if isinstance(error, duckdb.OutOfMemoryException | MemoryError):
+        return StockpointError(
+            f"Out of memory ({str(error).partition(chr(10))[0]}). Raise compute.memory_limit_gb if "
+            f"the machine has more, and run again. {unchanged}"
+        )
+    if isinstance(error, PermissionError):
+        return StockpointError(f"No permission for {error.filename}. Grant it and run again.")
+    return as_expected(error.__cause__)
+
+
+_FULL_DISK = (
+    "No space left",
+    "disk is full",
+    "File too large",
+    "not enough space",
+    "quota exceeded",
+)

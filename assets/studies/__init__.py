@@ -1,0 +1,1 @@
+"""Heavier analyses outside the monthly job, one module a study."""

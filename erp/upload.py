@@ -1,0 +1,55 @@
+"""The file that takes changed settings back into the ERP."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from stockpoint import sql
+from stockpoint.project.database import Connection
+from stockpoint.project.settings.pack import UploadSettings
+from stockpoint.reports.files import written_whole
+
+_SAP_FIELDS = {
+    "item_id": "MATNR",
+    "location_id": "WERKS",
+    "safety_stock": "EISBE",
+    "reorder_point": "MINBE",
+    "method": "DISMM",
+    "order_quantity": "BSTRF",
+}
+_FORMULA_START = r"\s*[=+\-@]"
+_NAMES_SHOWN = 5
+
+
+def write_upload(published: Connection, cycle: str, settings: UploadSettings, path: Path) -> None:
+    rows = published.execute(sql.load("pack/upload"), {"cycle": cycle}).df()
+    if settings.layout == "sap":
+        rows["method"] = settings.mrp_type
+    if settings.guard_formulas:
+        for name in ("item_id", "location_id"):
+            text = rows[name].astype("str")
+            rows[name] = text.mask(text.str.match(_FORMULA_START), "'" + text)
+    if settings.layout == "sap":
+        rows = rows.rename(columns=_SAP_FIELDS)
+    with written_whole(path) as file:
+        rows.to_csv(
+            file,
+            sep=settings.separator,
+            decimal=settings.decimal_mark,
+            float_format="%.15g",
+            lineterminator="\r\n",
+            index=False,
+        )
+
+
+def formula_warning(keys: pd.DataFrame, settings: UploadSettings) -> str | None:
+    """What the planner must know if the upload alters any of these identifiers."""
+    names = pd.concat([keys["item_id"], keys["location_id"]]).astype("str")
+    altered = sorted(set(names[names.str.match(_FORMULA_START)]))
+    if not altered or not settings.guard_formulas:
+        return None
+    return (
+        f"erp_upload.csv has an apostrophe before {len(altered):,} identifier(s) that a spreadsheet "
+        f"would run as a formula, such as {', '.join(altered[:_NAMES_SHOWN])}. If the file goes "
+        "straight into the ERP, set outputs.upload.guard_formulas = false to keep them as they are."
+    )

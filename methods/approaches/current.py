@@ -1,0 +1,46 @@
+"""The ERP's own settings."""
+
+import numpy as np
+
+from stockpoint.methods.approaches.registry import approach
+from stockpoint.methods.history import planning_demand, whole_units
+from stockpoint.methods.lead_times import lead_time_days
+from stockpoint.methods.lots import order_quantities, round_up
+from stockpoint.methods.planning import Planning
+from stockpoint.methods.policy import Policy
+from stockpoint.methods.wording import sentences
+
+_REASONS = (
+    "The ERP's reorder point of {point:exact}.",
+    "The ERP's safety stock of {safety:exact}, on top of {cycle} for the demand in the lead time.",
+    "The ERP has no safety stock or reorder point, so only the {cycle} demanded in the lead time "
+    "is covered.",
+)
+
+
+@approach
+def current(planning: Planning) -> Policy:
+    """Where the ERP lacks one of the two figures, reorder point = μ·L + safety stock gives it."""
+    portfolio, is_whole = planning.portfolio, planning.get(whole_units)
+    point, safety = (portfolio.column(f"current_{n}") for n in ("reorder_point", "safety_stock"))
+    cycle = planning.get(planning_demand).mean * planning.get(lead_time_days)
+    # Under forecast-based planning, an ERP keeps a safety stock and leaves the reorder point at 0.
+    has_point = (point > 0) | ((point == 0) & ~(safety > 0))
+    case = np.select([has_point, ~np.isnan(safety)], [0, 1], 2)
+    point = np.where(has_point, point, round_up(cycle + np.fmax(safety, 0), is_whole))
+    implied = round_up(np.maximum(point - cycle, 0), is_whole) * has_point
+    safety = np.where(np.isnan(safety), implied, np.maximum(safety, 0))
+    names, unset = portfolio.items["current_method"], int((case == 2).sum())
+    notice = (
+        f"{unset:,} of {len(case):,} item-locations have no current safety stock or reorder point; "
+        "`current` takes them to cover lead-time demand only."
+    )
+    return Policy(
+        reorder_point=point,
+        safety_stock=safety,
+        order_quantity=planning.get(order_quantities),
+        service_target=np.full(len(case), np.nan),
+        method=names.fillna("").replace("", "unstated").to_numpy(object),
+        reasons=lambda: sentences(_REASONS, case, point=point, safety=safety, cycle=cycle),
+        notices=(notice,) if unset else (),
+    )

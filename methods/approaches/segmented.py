@@ -1,0 +1,213 @@
+"""The nine segments, each with its own safety-stock method, service level and lot rule."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from stockpoint.methods import guidelines
+from stockpoint.methods.approaches.registry import approach
+from stockpoint.methods.arrays import DAYS_A_MONTH, Bools, Floats, Ints, Texts, month_start
+from stockpoint.methods.distributions.carried import Carried, carried
+from stockpoint.methods.forecasts import forecast_of
+from stockpoint.methods.guidelines import METHODS, method_codes
+from stockpoint.methods.history import planning_demand_since, recent_start, whole_units
+from stockpoint.methods.lead_times import lead_time_days, lead_time_sd_days
+from stockpoint.methods.lots import minimum_lots, order_quantities, round_up
+from stockpoint.methods.normal_model import normal_model
+from stockpoint.methods.planning import Planning
+from stockpoint.methods.policy import Policy
+from stockpoint.methods.safety_stock import FORMULAS, Exposure
+from stockpoint.methods.seasonal import follows_season, same_months_demand
+from stockpoint.methods.segmentation import segment_numbers
+from stockpoint.methods.shards import map_items
+from stockpoint.methods.wording import json_objects, sentences
+
+_LIFE_CYCLE_SEGMENTS = (1, 2, 9)
+_USE_FORECAST = ("SB1", "SB5", "SB8", "SBA")
+_AIM_AT_NO_LEVEL = ("SB1", "SBB", "none")
+_TAKE_DEMAND_AS_NORMAL = ("SB8", "SB9", "SBA", "fill_rate_normal")
+
+_FILL_RATE = (
+    "ships {level:%} of units from stock, with lots of {lot} and a lead time of {days} days"
+)
+_WHY = {
+    "SB1": "covers {safety_days} days of the forecast of {forecast} a day",
+    "SB5": "covers {safety_days} days of the forecast of {forecast} a day, and its monthly error of "
+    "{mad} in {level:%} of order cycles",
+    "SB8": "covers the swings of demand between two orders in {level:%} of order cycles, and a "
+    "forecast error of {error} a day for {days} days",
+    "SB9": "covers {level:%} of order cycles, with demand of {mean} a day, give or take {sd}, and a "
+    "lead time of {days} days, give or take {days_sd}",
+    "SBA": "covers {level:%} of order cycles over {days} days, with the past swings of demand "
+    "scaled to the forecast of {forecast} a day",
+    "SBB": "is one order line of the usual size",
+    "quantile": "covers {level:%} of order cycles under the distribution that fits demand best",
+    "fill_rate_normal": _FILL_RATE,
+    "fill_rate_gamma": _FILL_RATE,
+}
+_SEGMENT = "Segment {segment} ({name}): "
+_CYCLE = " The reorder point adds {cycle} for the demand expected until an order arrives."
+_REASONS = (
+    *(_SEGMENT + f"a safety stock of {{safety}} {why}." + _CYCLE for why in _WHY.values()),
+    _SEGMENT + "the guideline keeps no safety stock." + _CYCLE,
+    _SEGMENT + "no stock, as no demand was seen lately and none is forecast.",
+    _SEGMENT + "stock is held to the {remaining} still expected to sell.",
+)
+_NO_DEMAND, _CAPPED = len(_REASONS) - 2, len(_REASONS) - 1
+_SEASONS = ("", " Demand is as in the same months of earlier years.")
+
+
+@dataclass(frozen=True)
+class _Workings:
+    exposure: Exposure
+    cycle_demand: Floats
+    safety_stock: Floats
+    remaining_demand: Floats
+    fitted: Carried | None
+    """Of the rows that use the quantile."""
+
+
+def _uses(planning: Planning, names: tuple[str, ...]) -> Bools:
+    return np.isin(METHODS, names)[planning.get(method_codes)]
+
+
+def _exposure(planning: Planning) -> tuple[Exposure, Floats]:
+    """And the demand left for a phase-out item. Only the rows that need one are forecast."""
+    options, segment = planning.options, planning.get(segment_numbers)
+    since = recent_start(planning.portfolio, options.segmented.history_days)
+    demand = planning_demand_since(planning, since)
+    if planning.get(follows_season).any():
+        demand = planning.get(same_months_demand).where(planning.get(follows_season), demand)
+    rows = np.flatnonzero(_uses(planning, _USE_FORECAST) | np.isin(segment, _LIFE_CYCLE_SEGMENTS))
+    forecast = forecast_of(planning, rows)
+    rate, error, mad, remaining = np.zeros((4, len(segment)))
+    rate[rows], error[rows], mad[rows] = forecast.daily_rate, forecast.rmse, forecast.mad
+    remaining[rows] = forecast.quantity.sum(axis=1)
+    is_economic = np.array([g.lot_rule == "EOQ" for g in planning.get(guidelines.guidelines)])
+    lots = planning.get(order_quantities), planning.get(minimum_lots)
+    lead_time, safety_days = planning.get(lead_time_days), options.segmented.safety_days
+    exposure = Exposure(
+        mean=demand.mean,
+        sd=demand.sd,
+        lead_time_days=lead_time,
+        lead_time_sd_days=planning.get(lead_time_sd_days),
+        review_days=np.full(len(segment), float(options.policy.review_days)),
+        service_level=planning.get(guidelines.service_levels),
+        lot=np.where(is_economic[segment - 1], *lots),
+        line_size=demand.size_mean,
+        safety_days=lead_time if safety_days is None else np.full(len(segment), safety_days),
+        forecast=rate,
+        forecast_error=error / DAYS_A_MONTH,
+        monthly_mad=mad,
+    )
+    return exposure, np.where(segment == 9, remaining, np.inf)
+
+
+def _apply(*fields: Floats, method: str) -> Floats:
+    return FORMULAS[method](Exposure(*fields))
+
+
+def _workings(planning: Planning) -> _Workings:
+    item, remaining = _exposure(planning)
+    # What a new or dying item sold lately says less about its lead time than its forecast does.
+    by_forecast = np.isin(planning.get(segment_numbers), _LIFE_CYCLE_SEGMENTS)
+    cycle = np.where(by_forecast, item.forecast, item.mean) * item.days
+    safety, fitted = np.zeros(len(cycle)), None
+    for code in np.flatnonzero(np.bincount(planning.get(method_codes))):
+        rows = np.flatnonzero(planning.get(method_codes) == code)
+        if METHODS[code] == "quantile":
+            fitted = _fitted(planning, item, rows)
+            cycle[rows] = fitted.moments.mean
+            safety[rows] = fitted.quantile(item.service_level[rows]) - cycle[rows]
+        else:
+            safety[rows] = map_items(_apply, *(f[rows] for f in item), method=METHODS[code])
+    return _Workings(item, cycle, safety, remaining, fitted)
+
+
+def _fitted(planning: Planning, item: Exposure, rows: Ints) -> Carried:
+    in_season = np.where(planning.get(follows_season), item.mean, np.nan)
+    days = item.lead_time_days + item.review_days
+    return carried(planning, rows, days[rows], item.lead_time_sd_days[rows], in_season[rows])
+
+
+@approach
+def segmented(planning: Planning) -> Policy:
+    """Reorder point = μ·L + the safety stock of the segment's method."""
+    work, is_whole = _workings(planning), planning.get(whole_units)
+    point = np.clip(work.cycle_demand + work.safety_stock, 0, work.remaining_demand)
+    safety = round_up(np.maximum(point - work.cycle_demand, 0), is_whole)
+    return Policy(
+        reorder_point=round_up(point, is_whole),
+        safety_stock=safety,
+        order_quantity=work.exposure.lot,
+        service_target=np.where(
+            _uses(planning, _AIM_AT_NO_LEVEL), np.nan, work.exposure.service_level
+        ),
+        method=np.array(METHODS, object)[planning.get(method_codes)],
+        reasons=lambda: _reasons(planning, work, safety),
+        demand_model=lambda: _demand_model(planning, work),
+        notices=_notices(planning),
+    )
+
+
+def _reasons(planning: Planning, work: _Workings, safety: Floats) -> Texts:
+    item, segment = work.exposure, planning.get(segment_numbers)
+    wanted = work.cycle_demand + work.safety_stock
+    order = [*_WHY, "none"]
+    by_method = np.array([order.index(name) for name in METHODS])[planning.get(method_codes)]
+    cases = [(work.cycle_demand <= 0) & (wanted <= 0), wanted > work.remaining_demand]
+    names = np.array([g.name for g in planning.get(guidelines.guidelines)], object)
+    return sentences(
+        [reason + season for season in _SEASONS for reason in _REASONS],
+        np.select(cases, [_NO_DEMAND, _CAPPED], by_method)
+        + len(_REASONS) * planning.get(follows_season),
+        segment=segment,
+        name=names[segment - 1],
+        safety=safety,
+        cycle=work.cycle_demand,
+        remaining=work.remaining_demand,
+        level=item.service_level,
+        lot=item.lot,
+        mean=item.mean,
+        sd=item.sd,
+        days=item.days,
+        days_sd=item.lead_time_sd_days,
+        safety_days=item.safety_days,
+        forecast=item.forecast,
+        error=item.forecast_error,
+        mad=item.monthly_mad,
+    )
+
+
+def _demand_model(planning: Planning, work: _Workings) -> pd.DataFrame:
+    item = work.exposure
+    model = normal_model(work.cycle_demand, item.sd_over(item.days))
+    model.loc[~_uses(planning, _TAKE_DEMAND_AS_NORMAL), ["distribution", "parameters"]] = None
+    gamma = _uses(planning, ("fill_rate_gamma",)) & (model["sd"] > 0) & (model["mean"] > 0)
+    mean, variance = model["mean"][gamma].to_numpy(), model["sd"][gamma].to_numpy() ** 2
+    model.loc[gamma, "distribution"] = "gamma"
+    parameters = json_objects({"shape": mean**2 / variance, "scale": variance / mean})
+    model.loc[gamma, "parameters"] = parameters.to_numpy(object)
+    if work.fitted is not None:
+        rows = _uses(planning, ("quantile",))
+        model.loc[rows, "distribution"] = np.where(
+            work.fitted.family == "", None, work.fitted.family
+        )
+        model.loc[rows, "parameters"] = work.fitted.parameters()
+        model.loc[rows, "sd"] = np.sqrt(work.fitted.moments.variance)
+    return model
+
+
+def _notices(planning: Planning) -> tuple[str, ...]:
+    portfolio, months = planning.portfolio, planning.options.segments.new_months
+    notices = [
+        f"[segments] names the site {site}, which holds no item."
+        for site in guidelines.unknown_sites(planning)
+    ]
+    if len(portfolio) and portfolio.start_day.min() > month_start(portfolio.today, -months):
+        notices.append(
+            f"The whole history is shorter than {months} months, so every item is in a segment for "
+            "new items. Lower segments.new_months to classify them all the same."
+        )
+    return tuple(notices)

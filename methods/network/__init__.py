@@ -1,0 +1,1 @@
+"""Stock placement in a tree of sites, and the lean and agile design of a chain."""

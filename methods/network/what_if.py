@@ -1,0 +1,71 @@
+"""Stock, pipeline and transport cost of today's network and of another, each at its best."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from stockpoint.methods.arrays import DAYS_A_YEAR
+from stockpoint.methods.dependent_demand import with_successors
+from stockpoint.methods.history import ratio
+from stockpoint.methods.network.cases import Case, for_each, in_networks, network_cases
+from stockpoint.methods.network.simulator import Outcome
+from stockpoint.methods.network.study import judged_placement
+from stockpoint.methods.options import PlanningOptions
+from stockpoint.methods.planning import Planning
+from stockpoint.methods.portfolio import Portfolio
+
+SCENARIOS = ("current_lanes", "what_if")
+_SUMS = ["demand", "demand_served", "stock_value", "pipeline_value", "yearly_transport_cost"]
+
+
+def compare_networks(
+    today: Portfolio, other: Portfolio, options: PlanningOptions
+) -> pd.DataFrame | None:
+    """By scenario and site, over the items with lanes in either; None if those had no demand.
+
+    Both portfolios hold each site's own customers only.
+    """
+    plannings = [Planning(_with_dependent_demand(p), options) for p in (today, other)]
+    item_ids = pd.concat([p.portfolio.items["item_id"][in_networks(p)] for p in plannings])
+    frames = []
+    for name, planning, customers in zip(SCENARIOS, plannings, (today, other), strict=True):
+        chosen = customers.items["item_id"].isin(item_ids).to_numpy()
+        if not (cases := network_cases(planning, customers.lines, chosen)):
+            return None
+        frames.append(_by_site(_by_row(planning, cases), options).assign(scenario=name))
+    return pd.concat(frames, ignore_index=True)
+
+
+def _with_dependent_demand(customers: Portfolio) -> Portfolio:
+    source_row = customers.items["source_row"].to_numpy()
+    return replace(customers, lines=with_successors(customers.lines, source_row))
+
+
+def _by_row(planning: Planning, cases: list[Case]) -> pd.DataFrame:
+    judged = for_each(judged_placement, cases, planning.options.network)
+    outcome = Outcome(*np.concatenate(judged, axis=-1).mean(axis=1))
+    sites = planning.portfolio.items.iloc[np.concatenate([case.rows for case in cases])]
+    networks = [case.network for case in cases]
+    flow = np.concatenate([network.echelon(network.mean_demand) for network in networks])
+    days = np.concatenate([network.lead_time_days for network in networks])
+    return sites[["location_id", "source_location_id"]].assign(
+        demand=outcome.demand,
+        demand_served=outcome.demand_served,
+        mean_daily_demand=np.concatenate([network.mean_demand for network in networks]),
+        stock_value=outcome.mean_on_hand * sites["unit_cost"],
+        pipeline_value=flow * days * sites["unit_cost"],  # Little's law
+        yearly_transport_cost=flow * DAYS_A_YEAR * sites["transport_cost"].fillna(0.0),
+    )
+
+
+def _by_site(rows: pd.DataFrame, options: PlanningOptions) -> pd.DataFrame:
+    groups = rows.groupby("location_id")
+    sites = groups[[*_SUMS, "mean_daily_demand"]].sum()
+    held = sites["stock_value"] + sites["pipeline_value"]
+    return sites.assign(
+        source_location_id=groups["source_location_id"].agg(lambda s: s.mode(dropna=False)[0]),
+        item_count=groups.size(),
+        unit_fill_rate=ratio(sites["demand_served"].to_numpy(), sites["demand"].to_numpy(), np.nan),
+        yearly_holding_cost=held * options.costs.holding_rate,
+    ).reset_index()

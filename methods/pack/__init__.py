@@ -1,0 +1,1 @@
+"""What the S&OP pack says of the recommendations: changes, stock health, KPIs, the review."""

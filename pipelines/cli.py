@@ -1,0 +1,222 @@
+"""The `stockpoint` command. Each command imports what it needs, so the light ones start fast."""
+
+import io
+import os
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from stockpoint import __version__
+from stockpoint.errors import SettingsError, StockpointError
+from stockpoint.reports.terminal import printable
+
+if TYPE_CHECKING:
+    from stockpoint.project.folder import Project
+
+app = typer.Typer(
+    help="Safety stocks and reorder points from ERP exports, proven on your own history.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+_HERE = Path()
+_DEMO_CYCLES = 3
+Folder = Annotated[Path, typer.Argument(metavar="[DIR]", help="The project folder.")]
+ProjectOption = Annotated[
+    Path, typer.Option("--project", metavar="DIR", help="The project folder.")
+]
+CycleOption = Annotated[
+    str | None,
+    typer.Option(
+        metavar="YYYY-MM", help="The month to plan; by default that after the last complete one."
+    ),
+]
+
+
+class Format(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"stockpoint {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
+
+
+def _project(folder: Path, *, needs_inputs: bool = False) -> "Project":
+    from stockpoint.project.folder import Project
+
+    project = Project.at(folder)
+    is_project = project.settings_file.exists() or project.inputs.exists()
+    if not project.root.is_dir() or (needs_inputs and not is_project):
+        raise SettingsError(
+            f"{project.root} is no project folder: it has neither stockpoint.toml nor inputs/. "
+            "Name the right folder, or make one with `stockpoint init DIR`."
+        )
+    if needs_inputs:
+        _ = project.settings  # wrong settings stop the command before the slow imports
+    return project
+
+
+def _check_months(*names: str | None) -> None:
+    from stockpoint.pipelines.months import month_number
+
+    for name in names:
+        if name is not None:
+            month_number(name)
+
+
+@app.command()
+def demo(folder: Folder = Path("stockpoint-demo")) -> None:
+    """Write a synthetic sample company, and run three cycles on it."""
+    from stockpoint.pipelines.running import run_cycles
+    from stockpoint.pipelines.summary import print_next_steps, print_summary
+    from stockpoint.project.starter import write_demo
+
+    write_demo(folder)
+    project = _project(folder, needs_inputs=True)
+    print_summary(project, run_cycles(project, count=_DEMO_CYCLES))
+    print_next_steps(project, folder)
+
+
+@app.command()
+def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="The new project.")]) -> None:
+    """Start a project: commented settings, and a template for each input."""
+    from stockpoint.project.starter import write_starter
+
+    print(printable(write_starter(folder)))
+
+
+@app.command()
+def run(
+    folder: Folder = _HERE,
+    cycle: CycleOption = None,
+    first: Annotated[
+        str | None, typer.Option("--from", metavar="YYYY-MM", help="Run each cycle from this one.")
+    ] = None,
+) -> None:
+    """Read the inputs, then plan, check and publish a cycle."""
+    _check_months(cycle, first)
+    project = _project(folder, needs_inputs=True)
+    from stockpoint.pipelines.running import run_cycles
+    from stockpoint.pipelines.summary import print_summary
+
+    print_summary(project, run_cycles(project, cycle, first))
+
+
+@app.command()
+def ui(
+    folder: Folder = _HERE,
+    port: Annotated[int, typer.Option(min=1, max=65535, help="The port on 127.0.0.1.")] = 3000,
+) -> None:
+    """Serve the Dagster UI, with the daemon and the monthly schedule running."""
+    project = _project(folder, needs_inputs=True)
+    from stockpoint.pipelines.ui import serve
+
+    raise typer.Exit(serve(project, port))
+
+
+@app.command()
+def sql(
+    query: Annotated[str, typer.Argument(metavar="QUERY", help="One query that only reads.")],
+    folder: ProjectOption = _HERE,
+    output_format: Annotated[Format, typer.Option("--format", help="How to print.")] = Format.table,
+) -> None:
+    """Query the published tables."""
+    from stockpoint.pipelines.query import print_query
+    from stockpoint.project.warehouse.reading import open_published
+
+    with open_published(_project(folder).database) as published:
+        print_query(published, query, output_format)
+
+
+@app.command()
+def read(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="An export.")],
+    table: Annotated[str, typer.Option("--as", metavar="TABLE", help="Such as order_lines.")],
+    folder: ProjectOption = _HERE,
+) -> None:
+    """Print a file's accepted rows as CSV, and on standard error how it was read."""
+    from stockpoint.erp.preview import read_file
+
+    read_file(file, table, _project(folder), sys.stdout, sys.stderr)
+
+
+@app.command()
+def explain(
+    item: Annotated[str, typer.Argument(metavar="ITEM", help="The item's number.")],
+    location: Annotated[str | None, typer.Option(help="The site.")] = None,
+    cycle: Annotated[str | None, typer.Option(metavar="YYYY-MM", help="Else the newest.")] = None,
+    folder: ProjectOption = _HERE,
+) -> None:
+    """Explain one recommendation, step by step."""
+    from stockpoint.project.warehouse.reading import open_published
+    from stockpoint.reports.explain import explain as explanation
+
+    _check_months(cycle)
+    with open_published(_project(folder).database) as published:
+        print(printable(explanation(published, item, location, cycle)))
+
+
+@app.command()
+def study(
+    name: Annotated[
+        str,
+        typer.Argument(
+            metavar="NAME", help="techniques, class-sizes, sensitivity, network or network-design."
+        ),
+    ],
+    folder: Folder = _HERE,
+    cycle: CycleOption = None,
+    lanes: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            exists=True,
+            dir_okay=False,
+            help="Other lanes for `network` to compare.",
+        ),
+    ] = None,
+) -> None:
+    """Run a heavier analysis into its own tables and page."""
+    _check_months(cycle)
+    if lanes and name != "network":
+        raise SettingsError("--lanes goes with `stockpoint study network` only.")
+    project = _project(folder, needs_inputs=True)
+    from stockpoint.pipelines.running import run_study
+    from stockpoint.pipelines.summary import print_study
+
+    print_study(project, name, run_study(project, name, cycle, lanes))
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        app(prog_name="stockpoint")
+    except StockpointError as error:
+        print(printable(f"Error: {error}"), file=sys.stderr)
+        sys.exit(error.exit_status)
+    except BrokenPipeError:  # as with `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        print(printable(f"Error: {error}. Correct that and run again."), file=sys.stderr)
+        sys.exit(1)

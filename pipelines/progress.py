@@ -1,0 +1,50 @@
+"""Shows on standard error how far a run has come."""
+
+import time
+from typing import Any, Self
+
+from rich import progress
+from rich.console import Console
+
+from stockpoint.reports.terminal import printable
+
+_console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+
+def say(text: str) -> None:
+    _console.print(printable(text))
+
+
+class Progress:
+    """A bar on a terminal; in a log, one line when the run has ended."""
+
+    def __init__(self, title: str, step_count: int) -> None:
+        self._title = title
+        self._bar = progress.Progress(
+            progress.TextColumn(title),
+            progress.BarColumn(),
+            progress.TimeElapsedColumn(),
+            progress.TextColumn("{task.description}"),
+            console=_console,
+            transient=True,
+            disable=not _console.is_terminal,
+        )
+        self._task = self._bar.add_task("", total=step_count)
+        self._started = time.monotonic()
+
+    def __enter__(self) -> Self:
+        self._bar.start()
+        return self
+
+    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+        if _console.is_terminal:
+            self._bar.stop()
+        outcome = "stopped after" if failure else "done in"
+        say(f"{self._title}: {outcome} {time.monotonic() - self._started:.1f} s")
+
+    def on_event(self, entry: Any) -> None:
+        event = entry.dagster_event
+        if event and event.is_step_start:
+            self._bar.update(self._task, description=event.step_key)
+        elif event and event.is_step_success:
+            self._bar.advance(self._task)

@@ -1,0 +1,115 @@
+"""Runs the jobs for the command line, in this process and in the project's Dagster instance."""
+
+import uuid
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import dagster as dg
+
+from stockpoint.assets.dagster_assets import register_steps
+from stockpoint.assets.framework import studies
+from stockpoint.assets.metadata import NOTICES
+from stockpoint.assets.resource import RESOURCE_KEY, as_expected, sign_of_life
+from stockpoint.errors import SettingsError
+from stockpoint.pipelines.definitions import build_definitions
+from stockpoint.pipelines.instance import fail_killed_runs, open_instance
+from stockpoint.pipelines.jobs import INGEST_JOB, PLAN_JOB, study_job
+from stockpoint.pipelines.months import default_cycle, month_name, month_number
+from stockpoint.pipelines.progress import Progress, say
+from stockpoint.project.folder import Project
+from stockpoint.project.workspace import open_work, project_lock
+
+_QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+
+
+@dataclass
+class Finished:
+    """What the summary tells of the last cycle that was run."""
+
+    cycle: str = ""
+    notices: list[tuple[str, str]] = field(default_factory=list)
+    paths: list[str] = field(default_factory=list)
+
+
+def run_cycles(
+    project: Project, last: str | None = None, first: str | None = None, count: int = 1
+) -> Finished:
+    """Up to `last` or else the default cycle: each from `first`, or else `count` of them."""
+    with _runner(project) as runner:
+        last = runner.read_inputs(last)
+        end = month_number(last) + 1
+        numbers = range(month_number(first) if first else end - count, end)
+        if not numbers:
+            raise SettingsError(f"--from {first} is after the last cycle, {last}.")
+        return runner.run(PLAN_JOB, [month_name(number) for number in numbers])
+
+
+def run_study(project: Project, study: str, cycle: str | None, lanes: Path | None) -> Finished:
+    register_steps()
+    if study not in studies():
+        raise SettingsError(f'There is no study "{study}". Choose from {", ".join(studies())}.')
+    config = {"folder": str(project.root), "what_if_lanes": str(lanes.resolve()) if lanes else ""}
+    with _runner(project) as runner:
+        cycles = [runner.read_inputs(cycle)]
+        return runner.run(study_job(study), cycles, {RESOURCE_KEY: {"config": config}})
+
+
+@contextmanager
+def _runner(project: Project) -> Iterator["_Runner"]:
+    try:
+        with project_lock(project, say), open_instance(project) as instance:
+            fail_killed_runs(project, instance)
+            yield _Runner(project, instance)
+    except Exception as error:
+        raise as_expected(error) or error from None
+
+
+class _Runner:
+    def __init__(self, project: Project, instance: dg.DagsterInstance) -> None:
+        self._project = project
+        self._instance = instance
+        self._input_notices: list[tuple[str, str]] = []
+
+    def read_inputs(self, cycle: str | None) -> str:
+        """Ingest, and return the cycle asked for or else the default one."""
+        job = build_definitions(self._project.root).resolve_job_def(INGEST_JOB)
+        self._input_notices = self._execute(job, "Inputs").notices
+        if cycle:
+            return cycle
+        with open_work(self._project, say) as connection:
+            cycle, last_day = default_cycle(
+                connection, self._project.settings.inputs.order_lines.grain
+            )
+        say(f"The order lines end on {last_day}, so the cycle is {cycle}.")
+        return cycle
+
+    def run(self, name: str, cycles: Sequence[str], resources: Any = None) -> Finished:
+        job = build_definitions(self._project.root, cycles=cycles).resolve_job_def(name)
+        for cycle in cycles:
+            finished = self._execute(job, f"Cycle {cycle}", cycle, resources)
+        finished.notices = list(dict.fromkeys(self._input_notices + finished.notices))
+        return finished
+
+    def _execute(
+        self, job: dg.JobDefinition, title: str, cycle: str | None = None, resources: Any = None
+    ) -> Finished:
+        run_id = str(uuid.uuid4())
+        with sign_of_life(self._project, run_id), Progress(title, len(job.nodes)) as progress:
+            self._instance.add_event_listener(run_id, progress.on_event)
+            result = job.execute_in_process(
+                run_config=_QUIET | ({"resources": resources} if resources else {}),
+                instance=self._instance,
+                partition_key=cycle,
+                run_id=run_id,
+            )
+        finished = Finished(cycle or "")
+        for event in result.get_asset_materialization_events():
+            shown: dict[str, Any] = dict(event.materialization.metadata)
+            if NOTICES in shown:
+                finished.notices += [(severity, text) for severity, text in shown[NOTICES].value]
+            if "path" in shown:
+                finished.paths.append(shown["path"].value)
+        return finished

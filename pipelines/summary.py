@@ -1,0 +1,89 @@
+"""What the command line prints when a run has ended. Every figure is a published one."""
+
+import os
+import shlex
+from pathlib import Path
+
+from stockpoint import sql
+from stockpoint.assets.framework import tables_of
+from stockpoint.pipelines.query import print_query
+from stockpoint.pipelines.running import Finished
+from stockpoint.project.folder import Project
+from stockpoint.project.warehouse.reading import open_published
+from stockpoint.reports.terminal import printable
+
+_STUDY_ROWS_SHOWN = 30
+
+
+def print_summary(project: Project, finished: Finished) -> None:
+    chosen = {"cycle": finished.cycle}
+    with open_published(project.database) as published:
+        inputs = published.execute(sql.load("summary/inputs")).fetchall()
+        ((rows, stocked, value),) = published.execute(sql.load("summary/plan"), chosen).fetchall()
+        replayed = published.execute(sql.load("summary/backtest"), chosen).fetchall()
+    lines = [f"\nCycle {finished.cycle} is published.", "", "Inputs"]
+    for table, read, *counts in inputs:
+        kinds = zip(counts, ("accepted", "netted", "excluded", "rejected"), strict=True)
+        parts = ", ".join(f"{count:,} {kind}" for count, kind in kinds if count)
+        lines.append(f"  {table:<22}{read:>12,} rows read: {parts}")
+    approach = project.settings.policy.approach
+    lines += [
+        "",
+        f"Plan ({approach}): {rows:,} item-locations, {stocked:,} with a reorder point; "
+        f"safety stock worth {value:,.0f}",
+    ]
+    if replayed:
+        measure = project.settings.service.measure.replace("_", " ")
+        lines += [
+            "",
+            f"Back-test of the last {replayed[0][3]} month(s), each planned from its own past",
+        ]
+        lines.append(f"  {'approach':<16}{measure:>20}{'mean stock value':>20}")
+        lines += [f"  {n:<16}{service:>20.1%}{stock:>20,.0f}" for n, service, stock, _ in replayed]
+    print(printable("\n".join(lines)))
+    _print_ending(finished)
+
+
+def print_study(project: Project, study: str, finished: Finished) -> None:
+    """Its notices and files, and those of its tables that fit on a screen."""
+    print(f"\nThe {study} study of cycle {finished.cycle} is published.")
+    with open_published(project.database) as published:
+        for table in tables_of(study):
+            rows = f"from {table.name} where cycle = {sql.literal(finished.cycle)}"
+            ((count,),) = published.execute(f"select count(*) {rows}").fetchall()
+            print(f"\nTable {table.name}: {count:,} row(s)")
+            if 0 < count <= _STUDY_ROWS_SHOWN:
+                print_query(published, f"select * exclude (cycle) {rows}", "table")
+    _print_ending(finished)
+
+
+def _print_ending(finished: Finished) -> None:
+    groups = {
+        "Warnings": [text for severity, text in finished.notices if severity == "warning"],
+        "Notes": [text for severity, text in finished.notices if severity != "warning"],
+        "Files": [_short(path) for path in finished.paths],
+    }
+    for title, texts in groups.items():
+        if texts:
+            print(printable("\n".join(["", title, *(f"  {text}" for text in texts)])))
+
+
+def _short(path: str) -> str:
+    return os.path.relpath(path) if Path(path).is_relative_to(Path.cwd()) else path
+
+
+def print_next_steps(project: Project, folder: Path) -> None:
+    with open_published(project.database) as published:
+        ((item, location),) = published.execute(
+            "select item_id, location_id from latest.recommendations"
+            " order by safety_stock_value desc, item_id, location_id limit 1"
+        ).fetchall()
+    place = shlex.quote(str(folder))
+    query = '"select approach, line_fill_rate, stock_value from latest.backtest_summary"'
+    print(
+        "\nOpen report.html in a browser, then try"
+        f"\n  stockpoint explain {item} --location {location} --project {place}"
+        f"\n  stockpoint sql {query} --project {place}"
+        f"\n  stockpoint study network {place}"
+        f"\n  stockpoint ui {place}"
+    )

@@ -1,0 +1,49 @@
+"""Keeps past months' results between cycles. Losing it costs time and changes no figure."""
+
+import hashlib
+import zipfile
+from functools import cache
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class FolderCache:
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._used: set[Path] = set()
+
+    def _path(self, key: str) -> Path:
+        path = self._folder / f"{_code_digest()}-{key}.npz"
+        self._used.add(path)
+        return path
+
+    def get(self, key: str, /) -> dict[str, NDArray[Any]] | None:
+        try:
+            with self._path(key).open("rb") as file, np.load(file) as stored:
+                return dict(stored)
+        except (OSError, ValueError, EOFError, zipfile.BadZipFile):
+            return None
+
+    def __setitem__(self, key: str, arrays: dict[str, NDArray[Any]], /) -> None:
+        self._folder.mkdir(parents=True, exist_ok=True)
+        unfinished = self._folder / "unfinished.npz"
+        np.savez(unfinished, allow_pickle=False, **arrays)
+        unfinished.replace(self._path(key))
+
+    def drop_unused(self) -> None:
+        if self._used:
+            for path in set(self._folder.glob("*.npz")) - self._used:
+                path.unlink()
+
+
+@cache
+def _code_digest() -> str:
+    """Of the mathematics, as the version number need not change with every correction."""
+    digest = hashlib.sha256()
+    for path in sorted(Path(str(resources.files("stockpoint.methods"))).rglob("*.py")):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()[:12]

@@ -1,0 +1,187 @@
+"""Statistics, forecasts, segments and fitted distributions."""
+
+from stockpoint.project.tables.schema import ITEM_ID, ITEM_KEY, LOCATION_ID, Column, Table
+
+UNITS = "base units"
+PROFILES = ("new", "seasonal", "intermittent", "trend", "constant")
+
+
+def _amount(name: str, description: str, unit: str = "") -> Column:
+    return Column(name, "double", description, unit, required=True, minimum=0)
+
+
+def _count(name: str, description: str, unit: str = "") -> Column:
+    return Column(name, "bigint", description, unit, required=True, minimum=0)
+
+
+def _share(name: str, description: str, required: bool = True) -> Column:
+    return Column(name, "double", description, "share", required, minimum=0, maximum=1)
+
+
+def _text(name: str, description: str, *choices: str) -> Column:
+    return Column(name, "varchar", description, required=True, choices=choices)
+
+
+def _flag(name: str, description: str) -> Column:
+    return Column(name, "boolean", description, required=True)
+
+
+def _segment(name: str, description: str, required: bool = True) -> Column:
+    return Column(name, "bigint", description, required=required, minimum=1, maximum=9)
+
+
+DEMAND_STATISTICS = Table(
+    "demand_statistics",
+    "Demand of each item-location in the months before the cycle, 12 by default. Days without "
+    "demand count as zeros from its launch or first line on, and stock-out days not at all. A "
+    "figure that the history is too thin for is 0.",
+    (
+        ITEM_ID,
+        LOCATION_ID,
+        _count("line_count", "Order lines; for weekly or monthly history, periods with demand."),
+        _amount("total_quantity", "Quantity demanded.", UNITS),
+        _amount("total_value", "Its value at the unit price, or else the unit cost.", "currency"),
+        _count("observed_days", "The days that the daily figures rest on.", "calendar days"),
+        _count("stockout_days", "Days left out because sales were lost.", "calendar days"),
+        _flag("has_lost_sales", "Whether any were."),
+        _amount("mean_daily_demand", "Mean demand in a calendar day.", UNITS),
+        _amount(
+            "sd_daily_demand", "Its standard deviation; derived if history is by period.", UNITS
+        ),
+        _amount("mean_weekly_demand", "Mean demand in a week, the first counted whole.", UNITS),
+        _amount("sd_weekly_demand", "Standard deviation of weekly demand.", UNITS),
+        _amount("mean_monthly_demand", "Mean demand in a month, the first counted whole.", UNITS),
+        _amount("sd_monthly_demand", "Standard deviation of monthly demand.", UNITS),
+        _amount("mean_line_quantity", "Mean size of an order line.", UNITS),
+        _amount("line_quantity_cv", "Standard deviation of line sizes over their mean."),
+        _amount("mean_interval_days", "Days observed for each day with demand.", "calendar days"),
+        Column("last_demand_date", "date", "The latest order line; null if there never was one."),
+        _count("outlier_count", "Lines far beyond the quartiles of line size. They stay in."),
+        _text(
+            "demand_pattern",
+            "Fast, slow or intermittent; erratic if fast and lumpy if intermittent where sizes "
+            "vary much; clumped if intermittent with one size.",
+            *("fast", "erratic", "slow", "intermittent", "lumpy", "clumped", "none"),
+        ),
+        _text(
+            "demand_quadrant",
+            "The Syntetos-Boylan class of monthly demand.",
+            *("smooth", "erratic", "intermittent", "lumpy", "none"),
+        ),
+        _flag("is_low_confidence", "Whether lines are too few or too uneven to trust the figures."),
+        _share("active_month_share", "Months of the forecast's history that had demand."),
+        _text("volatility", "How much monthly demand varies.", "low", "medium", "high"),
+        Column("yearly_trend", "double", "Change of demand in a year.", "share of the mean", True),
+        _flag("has_trend", "Whether that change is significant."),
+        _flag("is_seasonal", "Whether the forecast follows a significant season."),
+        _share("season_p_value", "Of the test for a season; 1 with under two years of history."),
+        _text("seasonal_indices", "A JSON list of each month over the mean, January first."),
+        _text("forecast_profile", "Decides the method of the statistical forecast.", *PROFILES),
+        _amount("forecast_daily_demand", "Forecast for a day of the coming lead time.", UNITS),
+        Column("forecast_bias", "double", "Forecast less demand.", "share of demand", True),
+        _amount("forecast_mad", "Mean absolute error of a month's forecast.", UNITS),
+        _amount("forecast_mape", "Mean absolute error in months with demand.", "share of demand"),
+        _count(
+            "forecast_scored_months",
+            "Months of the last 12 behind these errors. They score your forecast as it stood a "
+            "lead time before the month, or else the statistical one of a month before.",
+        ),
+        _amount("lead_time_days", "From the need for an order to usable stock.", "calendar days"),
+        _amount("lead_time_sd_days", "Standard deviation of the lead time.", "calendar days"),
+        _text(
+            "lead_time_source",
+            "Where the supplier's part of the lead time comes from.",
+            *("receipts", "master_data", "few_receipts", "default"),
+        ),
+        _count("receipt_count", "Recent receipts with a known lead time."),
+    ),
+    key=ITEM_KEY,
+)
+
+DEMAND_FORECASTS = Table(
+    "demand_forecasts",
+    "Forecast demand of each item-location for the cycle's month and those after it.",
+    (
+        ITEM_ID,
+        LOCATION_ID,
+        Column("period", "date", "The first day of the month.", required=True),
+        _amount("quantity", "The forecast in use: yours where given, else the statistical.", UNITS),
+        _text("source", "Which of the two it is.", "statistical", "user"),
+        _amount(
+            "statistical_quantity", "The statistical forecast, run down if phasing out.", UNITS
+        ),
+        _text("profile", "Decides the method of the statistical forecast.", *PROFILES),
+    ),
+    key=(*ITEM_KEY, "period"),
+)
+
+SEGMENTS = Table(
+    "segments",
+    "Each item-location's classes within its location, its segment, and that segment's guideline.",
+    (
+        ITEM_ID,
+        LOCATION_ID,
+        _text("value_class", "By turnover, T the highest.", *"TABCD"),
+        _text("frequency_class", "By number of order lines, X the highest.", *"XYZ"),
+        _text("variability_class", "By variation of line size, U the lowest.", *"UVW"),
+        _share("value_share_ahead", "The site's turnover, or items, that rank above it by value."),
+        _share("line_share_ahead", "The site's order lines that belong to more frequent items."),
+        _text("technique", "The classification that leads to the cluster group."),
+        _text("technique_class", "The item's class in it."),
+        _text(
+            "cluster_group", "CG1 gets most service, CG5 least.", *(f"CG{n}" for n in range(1, 6))
+        ),
+        _flag("has_long_lead_time", "Whether the lead time counts as long."),
+        _segment("segment", "1 and 2 new, 3 to 6 CG1 to CG4, 7 and 8 CG5, 9 phase-out."),
+        _text("segment_name", "The segment in words."),
+        _segment("previous_segment", "In the last earlier cycle; null if not in it.", False),
+        _text("guideline_forecast", "Who or what should forecast the item."),
+        _text("guideline_mrp_types", "The MRP types that suit it, separated by commas."),
+        _text("guideline_method", "The safety-stock method for its segment and kind of site."),
+        _share("guideline_service_level", "The level for that method, if it aims at one."),
+        _text("guideline_lot_rule", "The economic lot, or the least possible.", "EOQ", "MOQ"),
+    ),
+    key=ITEM_KEY,
+)
+
+SEGMENT_MOVES = Table(
+    "segment_moves",
+    "How many item-locations went from each segment to each since the last earlier cycle.",
+    (
+        LOCATION_ID,
+        _segment("previous_segment", "The segment then."),
+        _segment("segment", "The segment now."),
+        _count("item_count", "Item-locations that made this move, or stayed."),
+        _amount("total_value", "The value of their demand.", "currency"),
+    ),
+    key=("location_id", "previous_segment", "segment"),
+)
+
+DISTRIBUTION_FITS = Table(
+    "distribution_fits",
+    "Each candidate distribution, fitted by moments to an item-location's demand per period.",
+    (
+        ITEM_ID,
+        LOCATION_ID,
+        _text("distribution", "The family."),
+        _text("period", "The period of one observation.", "day", "week", "month"),
+        _text("parameters", "The fitted parameters by name, as JSON."),
+        _count("observation_count", "Periods fitted."),
+        _amount("score", "Bayesian information criterion on cells shared by all; lower is better."),
+        Column("chi_square", "double", "The test's statistic; null if untested.", minimum=0),
+        _count("degrees_of_freedom", "Bins, less one, less the fitted parameters; 0 if untested."),
+        _share("p_value", "Of the chi-square test; null with too little data or no demand.", False),
+        _share("ks_statistic", "Kolmogorov-Smirnov distance, for continuous families.", False),
+        _share("ks_p_value", "Its p-value, which errs high as parameters were fitted.", False),
+        _text(
+            "verdict",
+            "What the chi-square test says.",
+            *("fits", "rejected", "too_little_data", "no_demand"),
+        ),
+        _flag("is_best_fit", "Whether it has the item's lowest score, even if it is rejected."),
+        _flag("is_selected", "The family that the recommendation uses, or else the best fit."),
+    ),
+    key=(*ITEM_KEY, "distribution"),
+)
+
+TABLES = (DEMAND_STATISTICS, DEMAND_FORECASTS, SEGMENTS, SEGMENT_MOVES, DISTRIBUTION_FITS)

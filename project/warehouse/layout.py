@@ -1,0 +1,111 @@
+"""The published file's format: its version, its tables and the way up from older versions."""
+
+from collections.abc import Callable, Collection
+from pathlib import Path
+
+from stockpoint import __version__
+from stockpoint.errors import StockpointError
+from stockpoint.project.database import Connection
+from stockpoint.project.tables import published_tables
+from stockpoint.project.tables.schema import CYCLE, Column, Table
+from stockpoint.sql import identifier, literal
+
+FORMAT_VERSION = 1
+
+# From each version to the next. New tables and columns need no entry: `upgrade` adds them.
+MIGRATIONS: dict[int, Callable[[Connection], None]] = {}
+
+FORMAT = Table(
+    "stockpoint_format",
+    "One row that says how this file is laid out.",
+    (
+        Column("format_version", "bigint", "The version of the file's layout."),
+        Column("product_version", "varchar", "The Stockpoint release that last wrote the file."),
+        Column("table_names", "varchar", "Stockpoint's own tables, separated by commas."),
+    ),
+    has_cycles=False,
+)
+
+
+def stored_columns(table: Table) -> tuple[Column, ...]:
+    return (CYCLE, *table.columns) if table.has_cycles else table.columns
+
+
+def _relations(connection: Connection) -> set[str]:
+    rows = connection.execute(
+        "select lower(table_name) from information_schema.tables"
+        " where table_catalog = current_database() and table_schema = 'main'"
+    ).fetchall()
+    return {name for (name,) in rows}
+
+
+def read_format(connection: Connection, path: Path) -> tuple[int, set[str]]:
+    """The format version and our own tables; a newer format is refused."""
+    if FORMAT.name not in _relations(connection):
+        return FORMAT_VERSION, set()
+    version, product, names = connection.execute(
+        "select format_version, product_version, table_names from main.stockpoint_format"
+        " order by format_version desc"
+    ).fetchone() or (FORMAT_VERSION, "", ",".join(published_tables()))
+    if version > FORMAT_VERSION:
+        raise StockpointError(
+            f"{path} has format version {version}, written by Stockpoint {product}. This is "
+            f"Stockpoint {__version__}, which reads up to version {FORMAT_VERSION}. "
+            "Upgrade Stockpoint; the file is unchanged."
+        )
+    return version, {FORMAT.name, *names.split(",")}
+
+
+def upgrade(connection: Connection, path: Path, study_tables: Collection[str]) -> None:
+    """Bring the connection's current database to this release's format."""
+    version, ours = read_format(connection, path)
+    for step in range(version, FORMAT_VERSION):
+        MIGRATIONS[step](connection)
+    tables = [FORMAT, *published_tables().values()]
+    if taken := sorted((_relations(connection) - ours) & {table.name for table in tables}):
+        raise StockpointError(
+            f"{path} has your own table or view named {', '.join(taken)}, and Stockpoint needs "
+            "that name. Rename yours, then run again; the file is unchanged."
+        )
+    comments = {
+        (table, column): comment
+        for table, column, comment in connection.execute(
+            "select table_name, column_name, comment from duckdb_columns()"
+            " where database_name = current_database() and schema_name = 'main'"
+        ).fetchall()
+    }
+    statements = ["create schema if not exists latest"]
+    for table in tables:
+        statements += _definition(table, comments)
+    statements += [_latest(t, t.name in study_tables) for t in tables if t is not FORMAT]
+    connection.execute(";\n".join(statements))
+    names = ",".join(sorted(ours | {table.name for table in tables}))
+    connection.execute("delete from main.stockpoint_format")
+    connection.execute(
+        "insert into main.stockpoint_format values (?, ?, ?)", [FORMAT_VERSION, __version__, names]
+    )
+
+
+def _definition(table: Table, comments: dict[tuple[str, str], str]) -> list[str]:
+    name, columns = f"main.{identifier(table.name)}", stored_columns(table)
+    typed = {column: f"{identifier(column.name)} {column.type}" for column in columns}
+    statements = [
+        f"create table if not exists {name} ({', '.join(typed.values())})",
+        f"comment on table {name} is {literal(table.description)}",
+    ]
+    is_new = not any(known == table.name for known, _ in comments)
+    for column in columns:
+        if not is_new and (table.name, column.name) not in comments:
+            statements.append(f"alter table {name} add column {typed[column]}")
+        if comments.get((table.name, column.name)) != column.comment:
+            target = f"{name}.{identifier(column.name)}"
+            statements.append(f"comment on column {target} is {literal(column.comment)}")
+    return statements
+
+
+def _latest(table: Table, is_study: bool) -> str:
+    """A study runs on demand, so its newest cycle is its own and not the monthly job's."""
+    name = identifier(table.name)
+    newest = f" where cycle = (select max(cycle) from main.{name if is_study else 'cycles'})"
+    rows = f"select * from main.{name}{newest if table.has_cycles else ''}"
+    return f"create or replace view latest.{name} as {rows}"

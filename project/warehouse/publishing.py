@@ -1,0 +1,131 @@
+"""Replaces the published file in one rename, so that a reader sees the old cycle or the new."""
+
+import shutil
+import time
+from collections.abc import Callable, Collection
+from contextlib import suppress
+from pathlib import Path
+
+import duckdb
+
+from stockpoint.errors import StockpointError
+from stockpoint.project.database import Connection, connect
+from stockpoint.project.warehouse import files, held, layout
+from stockpoint.sql import identifier, literal
+
+_RENAME_PATIENCE_SECONDS = 30.0
+
+
+def publish(
+    work: Connection,
+    database: Path,
+    write: Callable[[Connection], None],
+    study_tables: Collection[str] = (),
+) -> list[str]:
+    """Let `write` change a copy of the file, then swap the copy in. Returns what to tell the user.
+
+    `write` gets a connection whose current database is the copy and that also sees `work`'s.
+    The caller holds the project's lock.
+    """
+    database = database.resolve()
+    draft = database.with_name(f".{database.name}.draft")
+    try:
+        for _ in range(files.ATTEMPTS):
+            _settle(database)
+            copied = files.copy(database, draft)
+            ended = held.ended_sessions(database)
+            with work.cursor() as connection:
+                digests, notices = _edit(connection, database, draft, ended, write, study_tables)
+            files.flush(draft)
+            if files.stamp(database) == copied:
+                notices += _swap(draft, database, digests)
+                for old in ended:
+                    held.discard(old)
+                return notices
+        raise files.keeps_changing(database)
+    finally:
+        files.remove(draft)
+
+
+def _settle(database: Path) -> None:
+    """Leave beside the file only a log that is its own, and none where no one is writing."""
+    held.undo_unfinished_swap(database)
+    held.return_stray_log(database)
+    if not database.exists():
+        files.remove(database)
+    elif files.log_of(database).exists():
+        with suppress(duckdb.Error), connect(database) as connection:  # refused while it is held
+            connection.execute("checkpoint")
+
+
+def _edit(
+    connection: Connection,
+    database: Path,
+    draft: Path,
+    ended: list[Path],
+    write: Callable[[Connection], None],
+    study_tables: Collection[str],
+) -> tuple[dict[str, str], list[str]]:
+    # Under its usual name, so that users' views which spell it out still bind.
+    catalog = identifier(database.stem)
+    if not draft.exists():
+        connect(draft).close()  # in the storage version that older clients read
+    connection.execute(f"attach {literal(draft)} as {catalog}")
+    try:
+        connection.execute(f"use {catalog}; begin")
+        layout.upgrade(connection, database, study_tables)
+        write(connection)
+        connection.execute("commit")
+        _, ours = layout.read_format(connection, database)
+        notices = _take_over(connection, ended, ours)
+        digests = held.user_objects(connection, database.stem, ours)
+        connection.execute(f"checkpoint {catalog}")
+    finally:
+        with suppress(duckdb.Error):
+            connection.execute("rollback")
+        with suppress(duckdb.Error):
+            connection.execute(f"use work; detach {catalog}")
+    return digests, notices
+
+
+def _take_over(connection: Connection, ended: list[Path], ours: set[str]) -> list[str]:
+    """Merge the ended sessions' files; one that cannot be merged stays, and leaves `ended`."""
+    notices = []
+    for old in list(ended):
+        try:
+            held.take_over(connection, old, ours)
+        except duckdb.Error as error:
+            ended.remove(old)
+            notices.append(
+                f"Your changes in {old} could not be taken over ({error}). "
+                "Copy what you need from that file, then delete its folder."
+            )
+    return notices
+
+
+def _swap(draft: Path, database: Path, digests: dict[str, str]) -> list[str]:
+    notices = []
+    if database.exists():
+        shutil.copymode(database, draft)
+        if is_held := files.has_writer(database):
+            notices.append(
+                f"Another program has {database.name} open for writing and still sees the old "
+                "tables. Reopen the file there before you write to it again."
+            )
+        if is_held or files.log_of(database).exists():
+            held.set_aside(database, digests)
+    deadline = time.monotonic() + _RENAME_PATIENCE_SECONDS
+    while True:
+        try:
+            draft.replace(database)
+            break
+        except PermissionError:  # Windows, while any program has the file open
+            if time.monotonic() >= deadline:
+                held.undo_unfinished_swap(database)
+                raise StockpointError(
+                    f"{database} cannot be replaced: a program has it open, or it is read-only. "
+                    "Close that program and run again; the published tables are unchanged."
+                ) from None
+            time.sleep(0.5)
+    files.flush(database.parent)
+    return notices

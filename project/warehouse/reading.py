@@ -1,0 +1,39 @@
+"""Opens the published tables for reading, whoever else holds the file."""
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+import duckdb
+
+from stockpoint.errors import StockpointError
+from stockpoint.project.database import Connection, connect
+from stockpoint.project.warehouse import files, held
+from stockpoint.project.warehouse.layout import read_format
+
+
+@contextmanager
+def open_published(database: Path) -> Iterator[Connection]:
+    """A read-only connection; to a private copy while another program holds the file to write."""
+    if not database.exists():
+        raise StockpointError(
+            f"There is no {database} yet. Run `stockpoint run`, or name the project's folder."
+        )
+    with suppress(PermissionError):  # someone who may only read the folder cannot tidy it
+        held.return_stray_log(database)
+    with ExitStack() as stack:
+        try:
+            connection = connect(database, read_only=True)
+        except duckdb.Error as error:
+            if not (files.is_lock_conflict(error) or isinstance(error, duckdb.ConnectionException)):
+                raise StockpointError(
+                    f"{database} cannot be opened: {error}\nRestore it from a backup, or move it "
+                    "away and run the cycles again."
+                ) from error
+            private = Path(stack.enter_context(tempfile.TemporaryDirectory())) / database.name
+            files.copy(database, private)
+            connection = connect(private, read_only=True)
+        stack.enter_context(connection)
+        read_format(connection, database)
+        yield connection

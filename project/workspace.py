@@ -1,0 +1,55 @@
+"""The work database, which one run at a time may use."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import duckdb
+from filelock import FileLock, Timeout
+
+from stockpoint.errors import StockpointError
+from stockpoint.project.database import Connection, connect
+from stockpoint.project.folder import Project
+from stockpoint.project.warehouse import files
+
+
+@contextmanager
+def project_lock(project: Project, say: Callable[[str], None]) -> Iterator[None]:
+    """Wait for this project's turn. The system frees the lock of a process that dies."""
+    project.state.mkdir(exist_ok=True)
+    lock = FileLock(project.state / "run.lock", is_singleton=True)
+    minutes = project.settings.compute.wait_minutes
+    try:
+        try:
+            lock.acquire(timeout=0)
+        except Timeout:
+            say(f"Another run is using {project.root}; waiting up to {minutes:g} minutes for it.")
+            lock.acquire(timeout=60 * minutes)
+    except Timeout:
+        raise StockpointError(
+            f"Another run is still using {project.root}. Run again when it has ended, or raise "
+            "compute.wait_minutes."
+        ) from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def open_work(project: Project, say: Callable[[str], None]) -> Connection:
+    """Open the work database. It holds nothing that the inputs cannot give again."""
+    path = project.state / "work.duckdb"
+    config = {
+        "memory_limit": f"{project.settings.compute.memory_limit_gb}GB",
+        "storage_compatibility_version": "latest",
+    }
+    try:
+        return connect(path, read_only=False, **config)
+    except duckdb.Error as error:
+        if files.is_lock_conflict(error):
+            raise StockpointError(
+                f"Another program has {path} open. Close it there; the tables to query are in "
+                f"{project.database}."
+            ) from error
+        say(f"The work database cannot be opened ({error}); reading all inputs afresh.")
+        files.remove(path)
+        return connect(path, read_only=False, **config)

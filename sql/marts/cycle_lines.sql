@@ -1,0 +1,13 @@
+-- Customers' order lines as they stood on the cycle's first morning.
+select
+    item_id,
+    location_id,
+    order_date,
+    quantity,
+    unit_price,
+    source_row
+from staged.order_lines
+where
+    order_date < getvariable('cycle_start')
+    and (known_from is null or known_from < getvariable('cycle_start'))
+    and (known_until is null or known_until >= getvariable('cycle_start'))

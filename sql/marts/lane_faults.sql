@@ -1,0 +1,64 @@
+-- Lanes that do not form a tree of known sites.
+with known_sites as (
+    select location_id from sold
+    union
+    select location_id from staged.items
+    union
+    select location_id from staged.stock
+    union
+    select location_id from staged.receipts
+    union
+    select location_id from staged.forecasts
+    union
+    select location_id from staged.order_lines
+    where order_date >= getvariable('cycle_start')
+    union
+    -- A site that only passes stock on need be named nowhere else.
+    select location_id from staged.lanes
+    where location_id in (select lanes.source_location_id from staged.lanes as lanes)
+),
+
+ends as (
+    select
+        source_file,
+        source_row,
+        unnest([location_id, source_location_id]) as site
+    from staged.lanes
+),
+
+faults as (
+    select
+        source_file,
+        source_row,
+        'the site "' || site || '" is in no other input. Correct its name, or give it a row in '
+        || 'items or stock.' as fault
+    from ends
+    anti join known_sites on ends.site = known_sites.location_id
+    union all
+    select
+        arg_max(source_file, source_row) as source_file,
+        max(source_row) as source_row,
+        'the site "' || location_id || '" has two sources, '
+        || string_agg(source_location_id, ' and ' order by source_location_id)
+        || coalesce(', for item ' || item_id, '')
+        || '. Keep one, or give each lane its item_id.' as fault
+    from staged.lanes
+    group by location_id, item_id
+    having count(*) > 1
+    union all
+    select
+        source_file,
+        source_row,
+        'the lanes run in a cycle, '
+        || array_to_string(list_append(sites, location_id), ' <- ')
+        || if(scope = '', '', ', for item ' || scope) || '. Remove one of them.' as fault
+    from lane_paths
+    where location_id = source_location_id and location_id = list_min(sites)
+)
+
+select distinct
+    source_file,
+    source_row,
+    fault
+from faults
+order by source_file, source_row, fault

@@ -1,0 +1,132 @@
+-- Master data, stock and overrides of each item-location. A site's own row wins, column by
+-- column, over the item's row for every site.
+with merged as (
+    select
+        sites.item_row,
+        sites.item_id,
+        sites.location_id,
+        sites.source_location_id,
+        sites.transport_cost,
+        coalesce(own.description, shared.description) as description,
+        coalesce(own.family, shared.family) as family,
+        coalesce(own.unit, shared.unit) as unit,
+        coalesce(own.unit_price, shared.unit_price) as unit_price,
+        coalesce(
+            own.lead_time_sd_days, if(sites.lane_days is null, shared.lead_time_sd_days, null)
+        ) as lead_time_sd_days,
+        coalesce(own.goods_receipt_days, shared.goods_receipt_days) as goods_receipt_days,
+        coalesce(own.min_order_quantity, shared.min_order_quantity) as min_order_quantity,
+        coalesce(own.rounding_quantity, shared.rounding_quantity) as rounding_quantity,
+        coalesce(own.fixed_lot_size, shared.fixed_lot_size) as fixed_lot_size,
+        coalesce(own.lifecycle_status, shared.lifecycle_status) as lifecycle_status,
+        coalesce(own.launch_date, shared.launch_date) as launch_date,
+        coalesce(own.predecessor_id, shared.predecessor_id) as predecessor_id,
+        coalesce(own.is_strategic, shared.is_strategic) as is_strategic,
+        coalesce(own.write_down_share, shared.write_down_share) as write_down_share,
+        coalesce(own.current_safety_stock, shared.current_safety_stock) as current_safety_stock,
+        coalesce(own.current_reorder_point, shared.current_reorder_point) as current_reorder_point,
+        coalesce(own.current_method, shared.current_method) as current_method,
+        coalesce(sites.lane_days, own.lead_time_days, shared.lead_time_days) as lead_time_days,
+        coalesce(nullif(own.unit_cost, 0), nullif(shared.unit_cost, 0)) as given_cost,
+        sold.mean_price
+    from item_sites as sites
+    left join staged.items as own
+        on sites.item_id = own.item_id and sites.location_id = own.location_id
+    left join staged.items as shared
+        on sites.item_id = shared.item_id and shared.location_id is null
+    left join sold on sites.item_id = sold.item_id and sites.location_id = sold.location_id
+),
+
+any_site as (
+    select
+        item_id,
+        min(description) as description,
+        min(family) as family,
+        min(unit) as unit,
+        max(given_cost) as other_cost,
+        max(coalesce(nullif(unit_price, 0), nullif(mean_price, 0))) as price
+    from merged
+    group by item_id
+),
+
+typical as (
+    select median(coalesce(other_cost, price)) as typical_cost from any_site
+),
+
+latest_stock as (
+    select * from snapshots
+    qualify row_number() over (
+        partition by item_id, location_id order by snapshot_date desc nulls first
+    ) = 1
+),
+
+-- An override for the site wins over one for every site, and a later one over an earlier.
+winning_overrides as (
+    select
+        sites.item_row,
+        overrides.safety_stock,
+        overrides.service_target,
+        overrides.reason,
+        overrides.valid_to
+    from item_sites as sites
+    inner join valid_overrides as overrides
+        on
+            sites.item_id = overrides.item_id
+            and (overrides.location_id is null or sites.location_id = overrides.location_id)
+    qualify row_number() over (
+        partition by sites.item_row
+        order by
+            overrides.location_id nulls last,
+            overrides.valid_from desc nulls last,
+            overrides.valid_to nulls last
+    ) = 1
+)
+
+select
+    merged.item_id,
+    merged.location_id,
+    coalesce(merged.description, any_site.description) as description,
+    coalesce(merged.family, any_site.family) as family,
+    coalesce(merged.unit, any_site.unit) as unit,
+    coalesce(
+        merged.given_cost, any_site.other_cost, any_site.price, typical.typical_cost, $default_cost
+    ) as unit_cost,
+    case
+        when merged.given_cost is not null then 'items'
+        when any_site.other_cost is not null then 'other_site'
+        when any_site.price is not null then 'price'
+        when typical.typical_cost is not null then 'median'
+        else 'default'
+    end as unit_cost_source,
+    coalesce(merged.unit_price, merged.mean_price) as unit_price,
+    merged.lead_time_days,
+    merged.lead_time_sd_days,
+    merged.goods_receipt_days,
+    merged.min_order_quantity,
+    merged.rounding_quantity,
+    nullif(merged.fixed_lot_size, 0) as fixed_lot_size,
+    coalesce(merged.lifecycle_status, 'active') as lifecycle_status,
+    merged.launch_date,
+    merged.predecessor_id,
+    coalesce(merged.is_strategic, false) as is_strategic,
+    merged.write_down_share,
+    merged.current_safety_stock,
+    merged.current_reorder_point,
+    merged.current_method,
+    merged.source_location_id,
+    merged.transport_cost,
+    latest_stock.snapshot_date as stock_date,
+    latest_stock.on_hand,
+    latest_stock.on_order,
+    latest_stock.backordered,
+    winning_overrides.safety_stock as override_safety_stock,
+    winning_overrides.service_target as override_service_target,
+    winning_overrides.reason as override_reason,
+    winning_overrides.valid_to as override_valid_to
+from merged
+cross join typical
+inner join any_site on merged.item_id = any_site.item_id
+left join latest_stock
+    on merged.item_id = latest_stock.item_id and merged.location_id = latest_stock.location_id
+left join winning_overrides on merged.item_row = winning_overrides.item_row
+order by merged.item_row

@@ -1,0 +1,8 @@
+select
+    approach,
+    achieved_service,
+    stock_value,
+    month_count
+from backtest_summary
+where cycle = $cycle and achieved_service is not null
+order by stock_value desc, approach asc

@@ -1,0 +1,11 @@
+select
+    input_table,
+    sum(rows_read) as rows_read,
+    sum(rows_accepted) as rows_accepted,
+    sum(rows_netted) as rows_netted,
+    sum(rows_excluded) as rows_excluded,
+    sum(rows_rejected) as rows_rejected
+from input_files
+where input_files.rows_read > 0
+group by input_table
+order by input_table != 'order_lines', input_table
