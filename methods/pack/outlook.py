@@ -1,0 +1,96 @@
+"""The stock and service that a reorder point leads to, for the demand that its policy expects."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from stockpoint.methods.arrays import Bools, Floats, Ints
+from stockpoint.methods.history import planning_demand, ratio, whole_units
+from stockpoint.methods.lead_times import lead_time_days
+from stockpoint.methods.loss import gamma_loss, gamma_second_loss, gamma_tail
+from stockpoint.methods.normal_model import protection_demand
+from stockpoint.methods.options.service import Measure
+from stockpoint.methods.planning import Planning
+from stockpoint.methods.policy import Policy
+
+
+class Outlook(NamedTuple):
+    """Demand is taken as gamma, and the position after a review as even over one lot."""
+
+    mean: Floats
+    sd: Floats
+    """With `mean`, of demand over lead time and review."""
+    lead_time_days: Floats
+    review_days: Floats
+    line_size: Floats
+    line_size_sd: Floats
+    lot: Floats
+    is_whole: Bools
+
+    def take(self, rows: Ints) -> "Outlook":
+        return Outlook._make(field[rows] for field in self)
+
+    def demand_over(self, days: Floats) -> tuple[Floats, Floats]:
+        share = days / (self.lead_time_days + self.review_days)
+        return self.mean * share, self.sd * np.sqrt(share)
+
+    def stock(self, point: Floats) -> Floats:
+        """Mean stock on hand in the evening: the mean position, less demand, plus backorders."""
+        days = self.lead_time_days + (self.review_days + 1) / 2
+        position = point + (self.lot - self.is_whole) / 2
+        moving = position - self.demand_over(days)[0] + self._backorders(point, days)
+        return np.where(self.mean > 0, np.maximum(moving, 0), position * (point > 0))
+
+    def service(self, point: Floats, measure: Measure) -> Floats:
+        """NaN without demand."""
+        days = self.lead_time_days + self.review_days
+        if measure == "line_fill_rate":
+            missed = self._lines_missed(point)
+        elif measure == "unit_fill_rate":
+            added = self._backorders(point, days) - self._backorders(point, self.lead_time_days)
+            missed = ratio(added, self.mean * self.review_days / days)
+        else:
+            missed = gamma_tail(point + self.is_whole / 2, self.mean, self.sd)
+        return np.where(self.mean > 0, np.clip(1 - missed, 0, 1), np.nan)
+
+    def _backorders(self, point: Floats, days: Floats) -> Floats:
+        """Whole positions s … s + Q − 1 stand for the range from s − ½ to s + Q − ½."""
+        lowest, demand = point - self.is_whole / 2, self.demand_over(days)
+        first, last = (gamma_second_loss(level, *demand) for level in (lowest, lowest + self.lot))
+        return np.maximum(first - last, 0) / self.lot
+
+    def _lines_missed(self, point: Floats) -> Floats:
+        """A line waits if it and the demand before it exceed the position of a lead time ago.
+
+        A slow mover often has no such demand, which no gamma shows, so that case stands apart.
+        """
+
+        def missed(before: Floats, variance: Floats) -> Floats:
+            need = self.line_size + before, np.sqrt(self.line_size_sd**2 + variance)
+            return (gamma_loss(point, *need) - gamma_loss(point + self.lot, *need)) / self.lot
+
+        mean, sd = self.demand_over(self.lead_time_days + self.review_days / 2)
+        chance = -np.expm1(-ratio(mean, self.line_size, np.inf))
+        if_any = ratio(mean, chance)
+        variance = np.maximum(ratio(sd**2 + mean**2, chance) - if_any**2, 0)
+        return (1 - chance) * missed(0 * mean, 0 * mean) + chance * missed(if_any, variance)
+
+
+def outlook(planning: Planning, policy: Policy, model: pd.DataFrame | None) -> Outlook:
+    """`model` is the policy's `mean` and `sd`. Where it has none, the statistics stand in."""
+    demand, is_whole = planning.get(planning_demand), planning.get(whole_units)
+    review = policy.review_days
+    if review is None:
+        review = np.full(len(is_whole), float(planning.options.policy.review_days))
+    mean, sd = protection_demand(planning, demand, review)
+    if model is not None:
+        own_mean, own_sd = model[["mean", "sd"]].to_numpy(np.float64, na_value=np.nan).T
+        has_model = (own_mean > 0) & (own_sd >= 0)
+        mean, sd = np.where(has_model, own_mean, mean), np.where(has_model, own_sd, sd)
+    lot = policy.order_quantity
+    if policy.order_up_to is not None:
+        span = np.maximum(policy.order_up_to - policy.reorder_point + is_whole, 1e-3 * lot)
+        lot = np.where(np.isnan(span), lot, span)
+    size, size_sd = demand.size_mean, demand.size_mean * demand.size_cv
+    return Outlook(mean, sd, planning.get(lead_time_days), review, size, size_sd, lot, is_whole)
