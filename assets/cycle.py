@@ -15,6 +15,8 @@ from stockpoint.assets import history
 from stockpoint.errors import DataError, SettingsError
 from stockpoint.methods.approaches import APPROACHES
 from stockpoint.methods.arrays import Floats, day_number
+from stockpoint.methods.network.following import follow_network
+from stockpoint.methods.overrides import apply_overrides
 from stockpoint.methods.planning import Planning
 from stockpoint.methods.policy import Policy
 from stockpoint.methods.portfolio import Lines, Portfolio
@@ -117,7 +119,9 @@ class Cycle:
     @cached_property
     def recommended(self) -> Policy:
         """The chosen approach's policy, after the network's placement and the overrides."""
-        return self.policy(self.settings.policy.approach)
+        policy = self.policy(self.settings.policy.approach)
+        policy = follow_network(self.planning, self.customer_lines, policy)
+        return apply_overrides(self.planning, policy)
 
     def keyed(self, frame: pd.DataFrame) -> pd.DataFrame:
         """The frame with item_id and location_id, by its `row` column or else by position."""

@@ -86,7 +86,7 @@ def _lines(connection: Connection) -> Lines:
     cuts = np.searchsorted(edges, np.arange(0, edges[-1], _LINES_A_BATCH))
     for first, end in zip(cuts, [*cuts[1:], len(counts)], strict=False):
         span = {"first_row": int(first), "end_row": int(end)}
-        batch = connection.execute(sql.load("portfolio/lines"), span).to_arrow_table()
+        batch = connection.sql(sql.load("portfolio/lines"), params=span).to_arrow_table()
         day[edges[first] : edges[end]] = batch["order_day"].to_numpy()
         quantity[edges[first] : edges[end]] = batch["quantity"].to_numpy()
     return Lines(edges[:-1], edges[1:], day, quantity)

@@ -28,8 +28,9 @@ def column_schema(table: Table) -> dict[str, Any]:
     return {"dagster/column_schema": dg.TableSchema(columns)}
 
 
-def contents(connection: Connection, source: str) -> dict[str, Any]:
-    ((row_count,),) = connection.execute(f"select count(*) from {source}").fetchall()
+def contents(connection: Connection, source: str, row_count: int | None = None) -> dict[str, Any]:
+    if row_count is None:
+        ((row_count,),) = connection.execute(f"select count(*) from {source}").fetchall()
     head = connection.sql(f"from {source} limit {_PREVIEW_ROWS}")
     return {"dagster/row_count": row_count, "preview": _grid(head.columns, head.fetchall())}
 

@@ -58,7 +58,7 @@ def _store_records(cycle: Cycle, topics: list[str]) -> None:
     computed = cycle.connection.execute(
         "select * exclude (topic) from check_results where list_contains(?, topic)", [topics]
     ).df()
-    results = pd.concat([input_results(cycle.connection, cycle.settings), computed])
+    results = pd.concat([input_results(cycle.connection), computed])
     results = results.assign(success=results["unexpected_count"] == 0)
     cycle.connection.execute("drop table if exists quality_results")
     cycle.connection.from_df(results.sort_values(list(QUALITY_RESULTS.key))).create(

@@ -90,9 +90,7 @@ def _batches(
     names = dict.fromkeys(rule.column for rule in rules)
     if names:
         columns = ", ".join(f"{value(name)} as {identifier(name)}" for name in names)
-        yield from connection.execute(f"select {columns} from {source}").to_arrow_reader(
-            _ROWS_A_BATCH
-        )
+        yield from connection.sql(f"select {columns} from {source}").to_arrow_reader(_ROWS_A_BATCH)
 
 
 def _run_suite(table: Table, rules: list[Rule], batch: pa.RecordBatch) -> dict[Rule, Any]:

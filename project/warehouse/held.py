@@ -38,7 +38,7 @@ def user_objects(connection: Connection, catalog: str, ours: Collection[str]) ->
         if kind == "table":
             source = ".".join(map(identifier, (catalog, schema, name)))
             query = f"select count(*), sum(hash(whole_row)) from {source} as whole_row"
-            rows = connection.execute(query).fetchone()
+            rows = connection.execute(query).fetchall()
         digests[json.dumps([schema, name, kind])] = json.dumps([definition, rows])
     return digests
 

@@ -43,10 +43,10 @@ def read_format(connection: Connection, path: Path) -> tuple[int, set[str]]:
     """The format version and our own tables; a newer format is refused."""
     if FORMAT.name not in _relations(connection):
         return FORMAT_VERSION, set()
-    version, product, names = connection.execute(
+    rows = connection.execute(
         "select format_version, product_version, table_names from main.stockpoint_format"
-        " order by format_version desc"
-    ).fetchone() or (FORMAT_VERSION, "", ",".join(published_tables()))
+    ).fetchall()
+    version, product, names = max(rows, default=(FORMAT_VERSION, "", ",".join(published_tables())))
     if version > FORMAT_VERSION:
         raise StockpointError(
             f"{path} has format version {version}, written by Stockpoint {product}. This is "
