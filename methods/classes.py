@@ -14,7 +14,6 @@ VALUE_CLASSES = tuple("TABCD")
 FREQUENCY_CLASSES = tuple("XYZ")
 VARIABILITY_CLASSES = tuple("UVW")
 
-_HALF_YEAR_DAYS = 182
 _NOISE = 1e-9
 
 
@@ -64,10 +63,10 @@ def value_classes(planning: Planning) -> Ints:
 
 
 def counted_frequency_classes(planning: Planning) -> Ints:
-    """By the number of lines in the last 26 weeks."""
-    portfolio = planning.portfolio
-    lines = portfolio.lines.since(recent_start(portfolio, _HALF_YEAR_DAYS)).counts
-    return 2 - np.searchsorted(planning.options.segments.frequency_line_counts, lines)
+    """By the number of lines in the recent past."""
+    portfolio, options = planning.portfolio, planning.options.segments
+    lines = portfolio.lines.since(recent_start(portfolio, options.frequency_count_days)).counts
+    return 2 - np.searchsorted(options.frequency_line_counts, lines)
 
 
 def frequency_classes(planning: Planning) -> Ints:

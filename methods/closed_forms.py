@@ -49,7 +49,10 @@ def long_run(
 
 
 def expected_performance(planning: Planning, policy: Policy) -> pd.DataFrame:
-    """`long_run` for each row, with its chance of a stock-out in an order cycle."""
+    """`long_run` for each row, with its stock range and chance of a stock-out in an order cycle.
+
+    The range is that of the inventory position after a review.
+    """
     demand, point = planning.get(planning_demand), policy.reorder_point
     lead_time, lead_time_sd = planning.get(lead_time_days), planning.get(lead_time_sd_days)
     review = policy.review_days
@@ -64,4 +67,11 @@ def expected_performance(planning: Planning, policy: Policy) -> pd.DataFrame:
     table = long_run(point - half, lot, demand.mean, demand.sd, lead_time, lead_time_sd, review)
     days = lead_time + review
     sd = np.sqrt(days * demand.sd**2 + (demand.mean * lead_time_sd) ** 2)
-    return table.assign(stockout_probability=gamma_tail(point + half, demand.mean * days, sd))
+    highest = point + policy.order_quantity
+    if policy.order_up_to is not None:
+        highest = np.where(np.isnan(policy.order_up_to), highest, policy.order_up_to)
+    return table.assign(
+        min_stock=point,
+        max_stock=highest,
+        stockout_probability=gamma_tail(point + half, demand.mean * days, sd),
+    )

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from stockpoint.methods.arrays import Floats
+from stockpoint.methods.arrays import Bools, Floats
 from stockpoint.methods.history import Demand
 from stockpoint.methods.lead_times import lead_time_days, lead_time_sd_days
 from stockpoint.methods.planning import Planning
@@ -19,9 +19,9 @@ def protection_demand(
     return demand.mean * days, np.sqrt(days * demand.sd**2 + (days_sd * demand.mean) ** 2)
 
 
-def normal_model(mean: Floats, sd: Floats) -> pd.DataFrame:
-    """As `Policy.demand_model` gives it; none for a row without demand or variation."""
-    has_spread = pd.Series(sd > 0)
+def normal_model(mean: Floats, sd: Floats, is_used: Bools | bool = True) -> pd.DataFrame:
+    """As `Policy.demand_model` gives it; none for a row without variation, or that uses none."""
+    has_spread = pd.Series((sd > 0) & is_used)
     return pd.DataFrame(
         {
             "distribution": pd.Series("normal", has_spread.index, dtype="str").where(has_spread),

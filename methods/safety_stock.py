@@ -12,8 +12,6 @@ from stockpoint.methods.history import ratio
 from stockpoint.methods.loss import gamma_loss, normal_loss
 from stockpoint.methods.roots import least_where
 
-_LEAST_CYCLE_DAYS = 3
-
 
 class Exposure(NamedTuple):
     """What stock has to guard against. Demand and its forecast are per calendar day."""
@@ -27,6 +25,7 @@ class Exposure(NamedTuple):
     lot: Floats
     line_size: Floats
     safety_days: Floats
+    min_cycle_days: Floats
     forecast: Floats
     forecast_error: Floats
     """The root mean square error of a month's forecast, spread over its days."""
@@ -58,7 +57,9 @@ def cover_and_forecast_error(item: Exposure) -> Floats:
 
 def order_cycle_variation(item: Exposure) -> Floats:
     """SB8: k · √(M·σ² + σ_L²·μ²) + σ_f · L, with M = min(max(Q/μ, 3), L)."""
-    cycle = np.minimum(np.maximum(ratio(item.lot, item.mean, np.inf), _LEAST_CYCLE_DAYS), item.days)
+    cycle = np.minimum(
+        np.maximum(ratio(item.lot, item.mean, np.inf), item.min_cycle_days), item.days
+    )
     return item.factor * item.sd_over(cycle) + item.forecast_error * item.days
 
 

@@ -9,13 +9,12 @@ from stockpoint.methods.history import Demand, planning_demand_since
 from stockpoint.methods.lead_times import lead_time_days
 from stockpoint.methods.planning import Planning
 
-_YEARS = (1, 2)
 _MID_MONTH = 14
 _LEAST_DAYS = 21
 
 
 def same_months_demand(planning: Planning) -> Demand:
-    """In the two years before, over the months up to the arrival of an order placed mid-month."""
+    """In earlier years, over the months up to the arrival of an order placed mid-month."""
     today = planning.portfolio.today
     arrival = (today + _MID_MONTH + planning.get(lead_time_days)).astype("datetime64[D]")
     this_month = np.datetime64(today, "D").astype("datetime64[M]")
@@ -25,8 +24,7 @@ def same_months_demand(planning: Planning) -> Demand:
         ends = np.array([month_start(today, month - 12 * years_ago) for month in range(13)])
         return planning_demand_since(planning, int(ends[0]), ends[months])
 
-    last_year, year_before = map(in_year, _YEARS)
-    return last_year + year_before
+    return sum(map(in_year, range(2, planning.options.segmented.seasonal_years + 1)), in_year(1))
 
 
 def follows_season(planning: Planning) -> Bools:

@@ -9,13 +9,13 @@ from stockpoint.methods.arrays import Bools, Ints
 from stockpoint.methods.lead_times import lead_time_days
 from stockpoint.methods.life_cycle import is_new, is_phasing_out
 from stockpoint.methods.planning import Planning
-from stockpoint.methods.techniques import TECHNIQUES, Technique
+from stockpoint.methods.techniques import Technique, technique_named
 
 GROUPS = ("CG1", "CG2", "CG3", "CG4", "CG5")
 
 
 def chosen_technique(planning: Planning) -> Technique:
-    return TECHNIQUES[planning.options.segments.technique]
+    return technique_named(planning.options.segments.technique, "segments.technique")
 
 
 def check_class_names(setting: str, given: Iterable[str], known: Iterable[str]) -> None:

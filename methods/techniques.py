@@ -1,5 +1,6 @@
 """The ways to classify items. Each is one registered function that gives every row a class."""
 
+import difflib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
@@ -24,8 +25,8 @@ class MissingInputError(SettingsError):
 
     def __init__(self, needs: str) -> None:
         super().__init__(
-            f"The classification needs {needs}. Add that to the inputs, or choose another "
-            "`technique` under [segments]."
+            f"The classification needs {needs}. Add them to the items input, or choose another "
+            "`technique` in the settings."
         )
         self.needs = needs
 
@@ -58,6 +59,15 @@ def technique(
         return classify
 
     return register
+
+
+def technique_named(name: str, setting: str) -> Technique:
+    """The technique that a setting names."""
+    if name not in TECHNIQUES:
+        close = difflib.get_close_matches(name, TECHNIQUES, n=1)
+        hint = f"Did you mean {close[0]}?" if close else f"Choose from {', '.join(TECHNIQUES)}."
+        raise SettingsError(f'{setting} = "{name}": there is no such technique. {hint}')
+    return TECHNIQUES[name]
 
 
 def _matrix(first: str, second: str, *lines: str) -> dict[str, int]:
@@ -108,7 +118,7 @@ def teunter(planning: Planning) -> Ints:
 
 @technique({"normal": 1, "variable": 2, "sporadic": 3})
 def demand_clusters(planning: Planning) -> Ints:
-    """Normal, variable or sporadic, by lines in 26 weeks and the variation of their size."""
+    """Normal, variable or sporadic, by the count of recent lines and the variation of their size."""
     varies = planning.get(own_demand).size_cv > planning.options.segments.cluster_size_cv
     return np.maximum(planning.get(classes.counted_frequency_classes), varies)
 
@@ -226,6 +236,11 @@ def margin_forecast_error(planning: Planning) -> Ints:
     margin = np.fmax(planning.portfolio.column("unit_price") - _unit_cost(planning), 0)
     if not margin.any():
         raise MissingInputError("both unit prices and unit costs")
+    return by_forecast_error(planning, margin)
+
+
+def by_forecast_error(planning: Planning, unit_margin: Floats) -> Ints:
+    """The classes of `margin_forecast_error`, for any worth of a unit."""
     limits = planning.options.segments.forecast_error_limits
     error = cut(planning.get(forecasts).relative_mad, limits)
-    return 3 * _abc(planning, margin * planning.get(own_demand).quantity) + error
+    return 3 * _abc(planning, unit_margin * planning.get(own_demand).quantity) + error

@@ -33,12 +33,12 @@ _FILL_RATE = (
 )
 _WHY = {
     "SB1": "covers {safety_days} days of the forecast of {forecast} a day",
-    "SB5": "covers {safety_days} days of the forecast of {forecast} a day, and its monthly error of "
-    "{mad} in {level:%} of order cycles",
+    "SB5": "covers {safety_days} days of the forecast of {forecast} a day, and its monthly error "
+    "of {mad} in {level:%} of order cycles",
     "SB8": "covers the swings of demand between two orders in {level:%} of order cycles, and a "
     "forecast error of {error} a day for {days} days",
-    "SB9": "covers {level:%} of order cycles, with demand of {mean} a day, give or take {sd}, and a "
-    "lead time of {days} days, give or take {days_sd}",
+    "SB9": "covers {level:%} of order cycles, with demand of {mean} a day, give or take {sd}, and "
+    "a lead time of {days} days, give or take {days_sd}",
     "SBA": "covers {level:%} of order cycles over {days} days, with the past swings of demand "
     "scaled to the forecast of {forecast} a day",
     "SBB": "is one order line of the usual size",
@@ -59,11 +59,13 @@ _SEASONS = ("", " Demand is as in the same months of earlier years.")
 
 
 @dataclass(frozen=True)
-class _Workings:
+class Workings:
     exposure: Exposure
     cycle_demand: Floats
+    """Expected until an order arrives."""
     safety_stock: Floats
     remaining_demand: Floats
+    """Infinite unless the item is phasing out."""
     fitted: Carried | None
     """Of the rows that use the quantile."""
 
@@ -97,6 +99,7 @@ def _exposure(planning: Planning) -> tuple[Exposure, Floats]:
         lot=np.where(is_economic[segment - 1], *lots),
         line_size=demand.size_mean,
         safety_days=lead_time if safety_days is None else np.full(len(segment), safety_days),
+        min_cycle_days=np.full(len(segment), options.segmented.min_cycle_days),
         forecast=rate,
         forecast_error=error / DAYS_A_MONTH,
         monthly_mad=mad,
@@ -108,7 +111,8 @@ def _apply(*fields: Floats, method: str) -> Floats:
     return FORMULAS[method](Exposure(*fields))
 
 
-def _workings(planning: Planning) -> _Workings:
+def workings(planning: Planning) -> Workings:
+    """Each row's figures before they are capped and rounded."""
     item, remaining = _exposure(planning)
     # What a new or dying item sold lately says less about its lead time than its forecast does.
     by_forecast = np.isin(planning.get(segment_numbers), _LIFE_CYCLE_SEGMENTS)
@@ -122,7 +126,7 @@ def _workings(planning: Planning) -> _Workings:
             safety[rows] = fitted.quantile(item.service_level[rows]) - cycle[rows]
         else:
             safety[rows] = map_items(_apply, *(f[rows] for f in item), method=METHODS[code])
-    return _Workings(item, cycle, safety, remaining, fitted)
+    return Workings(item, cycle, safety, remaining, fitted)
 
 
 def _fitted(planning: Planning, item: Exposure, rows: Ints) -> Carried:
@@ -134,7 +138,7 @@ def _fitted(planning: Planning, item: Exposure, rows: Ints) -> Carried:
 @approach
 def segmented(planning: Planning) -> Policy:
     """Reorder point = μ·L + the safety stock of the segment's method."""
-    work, is_whole = _workings(planning), planning.get(whole_units)
+    work, is_whole = workings(planning), planning.get(whole_units)
     point = np.clip(work.cycle_demand + work.safety_stock, 0, work.remaining_demand)
     safety = round_up(np.maximum(point - work.cycle_demand, 0), is_whole)
     return Policy(
@@ -151,7 +155,7 @@ def segmented(planning: Planning) -> Policy:
     )
 
 
-def _reasons(planning: Planning, work: _Workings, safety: Floats) -> Texts:
+def _reasons(planning: Planning, work: Workings, safety: Floats) -> Texts:
     item, segment = work.exposure, planning.get(segment_numbers)
     wanted = work.cycle_demand + work.safety_stock
     order = [*_WHY, "none"]
@@ -180,10 +184,11 @@ def _reasons(planning: Planning, work: _Workings, safety: Floats) -> Texts:
     )
 
 
-def _demand_model(planning: Planning, work: _Workings) -> pd.DataFrame:
+def _demand_model(planning: Planning, work: Workings) -> pd.DataFrame:
     item = work.exposure
-    model = normal_model(work.cycle_demand, item.sd_over(item.days))
-    model.loc[~_uses(planning, _TAKE_DEMAND_AS_NORMAL), ["distribution", "parameters"]] = None
+    model = normal_model(
+        work.cycle_demand, item.sd_over(item.days), _uses(planning, _TAKE_DEMAND_AS_NORMAL)
+    )
     gamma = _uses(planning, ("fill_rate_gamma",)) & (model["sd"] > 0) & (model["mean"] > 0)
     mean, variance = model["mean"][gamma].to_numpy(), model["sd"][gamma].to_numpy() ** 2
     model.loc[gamma, "distribution"] = "gamma"

@@ -1,4 +1,4 @@
-"""The families of distributions: their parameters from a sample's moments, and their probabilities."""
+"""Families of distributions: parameters from a sample's moments, and probabilities."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -80,12 +80,13 @@ def _fit_shard(
         if len(rows):
             observations[part[rows]] = sample.count
             moments[part[rows]] = np.column_stack(sample.moments)
-            tables[:, part[rows]] = _judged(names, sample, with_tests)
+            tables[:, part[rows]] = _judged(options, sample, with_tests)
     return Fits(observations, moments, *tables)
 
 
-def _judged(names: list[str], sample: Samples, with_tests: bool) -> Floats:
+def _judged(options: PlanningOptions, sample: Samples, with_tests: bool) -> Floats:
     """The tables of `Fits`, for rows with demand."""
+    names, least = candidates(options), options.distributions.min_expected_count
     tables = np.full((6, len(sample.count), len(names)), np.nan)
     shared_cells: Cells = cells(sample)
     steps = goodness.empirical_steps(sample) if with_tests else None
@@ -97,7 +98,7 @@ def _judged(names: list[str], sample: Samples, with_tests: bool) -> Floats:
         figures[0] = goodness.information_criterion(chances, shared_cells, len(parameters))
         if steps is None:
             continue
-        figures[1:4] = goodness.chi_square(family, parameters, chances, shared_cells)
+        figures[1:4] = goodness.chi_square(family, parameters, chances, shared_cells, least)
         figures[3, impossible] = 0
         if family.is_continuous:
             figures[4:6] = goodness.kolmogorov_smirnov(family, parameters, sample, steps)

@@ -10,7 +10,6 @@ from stockpoint.methods.distributions.families import Family, Parameters
 from stockpoint.methods.distributions.samples import Cells, Samples
 from stockpoint.methods.history import ratio
 
-_LEAST_EXPECTED = 5
 _LEAST_CHANCE = 1e-12
 _NUDGE = 1e-6
 _INDEPENDENT = 1e-4
@@ -41,20 +40,22 @@ def information_criterion(chances: Floats, cells: Cells, parameter_count: int) -
     return np.asarray(parameter_count * np.log(count) - 2 * log_likelihood)
 
 
-def merged_bins(expected: Floats) -> Ints:
-    """Each cell's bin: neighbours join until they expect five, and the rest joins the last."""
+def merged_bins(expected: Floats, least: float) -> Ints:
+    """Each cell's bin: neighbours join until they expect `least`, and the rest joins the last."""
     bins = np.empty(expected.shape, np.int64)
     full, gathered = np.zeros(len(expected), np.int64), np.zeros(len(expected))
     for place in range(expected.shape[1]):
         bins[:, place] = full
         gathered += expected[:, place]
-        closes = gathered >= _LEAST_EXPECTED
+        closes = gathered >= least
         full += closes
         gathered *= ~closes
     return np.minimum(bins, np.maximum(full - 1, 0)[:, None])
 
 
-def chi_square(family: Family, parameters: Parameters, chances: Floats, cells: Cells) -> ChiSquare:
+def chi_square(
+    family: Family, parameters: Parameters, chances: Floats, cells: Cells, least_expected: float
+) -> ChiSquare:
     """Pearson's test on counts, less one degree of freedom for each fitted parameter.
 
     That rule holds for the parameters that suit the bins best, and with moment estimates the test
@@ -62,7 +63,7 @@ def chi_square(family: Family, parameters: Parameters, chances: Floats, cells: C
     taken off, as Dzhaparidze and Nikulin do.
     """
     count = cells.observed.sum(axis=1)
-    bins = merged_bins(chances * count[:, None])
+    bins = merged_bins(chances * count[:, None], least_expected)
     fitted = len(parameters) - (family.parameter_names[-1] == "size_sd") * 2 * (parameters[-1] == 0)
     rows = np.flatnonzero(bins[:, -1] > fitted)
     bins, parameters = bins[rows], tuple(values[rows] for values in parameters)

@@ -19,7 +19,6 @@ from stockpoint.methods.shards import map_items
 from stockpoint.methods.wording import labelled
 
 SOURCES = ("statistical", "user")
-_ERROR_MONTHS = 12
 
 
 class Forecast(NamedTuple):
@@ -112,7 +111,8 @@ def _combined(planning: Planning, rows: Ints, model: Model) -> Forecast:
     span = np.maximum(lead_time + planning.options.policy.review_days, edges[1] - edges[0])
     covered = days_covered(edges, float(edges[0]), edges[0] + span)
     daily_rate = (quantity / np.diff(edges) * covered).sum(axis=1) / span
-    return Forecast(quantity, statistical, is_given, daily_rate, *_errors(part, model, lead_time))
+    errors = _errors(part, model, lead_time, options.error_months)
+    return Forecast(quantity, statistical, is_given, daily_rate, *errors)
 
 
 def _statistical_quantity(
@@ -125,15 +125,15 @@ def _statistical_quantity(
 
 
 def _errors(
-    portfolio: Portfolio, model: Model, lead_time: Floats
+    portfolio: Portfolio, model: Model, lead_time: Floats, months: int
 ) -> tuple[Floats, Floats, Floats, Floats, Floats, Ints]:
     """Of the user's forecast as it stood a lead time before each month, or else of our own."""
-    edges = month_days(portfolio.today, -_ERROR_MONTHS, 0)
+    edges = month_days(portfolio.today, -months, 0)
     days = np.diff(edges)
     frozen_on = edges[:-1] - lead_time.astype(np.int64)[:, None]
     given = given_forecasts(portfolio, edges[:-1], frozen_on, or_earliest=True)
-    forecast = np.where(np.isnan(given), model.one_step[:, -_ERROR_MONTHS:] * days, given)
-    actual = model.actual[:, -_ERROR_MONTHS:] * days
+    forecast = np.where(np.isnan(given), model.one_step[:, -months:] * days, given)
+    actual = model.actual[:, -months:] * days
     scored = ~np.isnan(forecast - actual)
     error, actual = np.where(scored, forecast - actual, 0), np.where(scored, actual, 0)
     count, demand, absolute = scored.sum(axis=1), actual.sum(axis=1), np.abs(error)

@@ -1,5 +1,6 @@
 """The settings that the mathematics reads. Only pydantic is imported, so commands start fast."""
 
+from stockpoint.methods.options.approaches import OrderUpToOptions, PolicyMatrixOptions
 from stockpoint.methods.options.base import Options
 from stockpoint.methods.options.demand import (
     CalendarOptions,
@@ -32,6 +33,8 @@ class PlanningOptions(Options):
     segments: SegmentOptions = SegmentOptions()
     distributions: DistributionOptions = DistributionOptions()
     segmented: SegmentedOptions = SegmentedOptions()
+    policy_matrix: PolicyMatrixOptions = PolicyMatrixOptions()
+    order_up_to: OrderUpToOptions = OrderUpToOptions()
     optimised: OptimisedOptions = OptimisedOptions()
     backtest: BacktestOptions = BacktestOptions()
     network: NetworkOptions = NetworkOptions()

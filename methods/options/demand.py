@@ -114,6 +114,8 @@ class ForecastOptions(Options):
     """The newest month's weight for a new item."""
     significance: Significance = 0.01
     """A season or a trend is used if its p-value is below this."""
+    error_months: int = Field(12, ge=1, le=12)
+    """Past months over which forecast errors are measured."""
     phase_out_months: int = Field(6, ge=1, le=36)
     """Months in which the demand for a phase-out item is taken to run down to nothing."""
 
@@ -129,5 +131,7 @@ class DistributionOptions(Options):
     """Months of history to fit. If unset: 12, or 36 when the period is a month."""
     significance: Significance = 0.05
     """A fit is rejected if its chi-square p-value is below this."""
+    min_expected_count: float = Field(5, ge=1)
+    """The chi-square test merges neighbouring bins until each expects this many periods."""
     cap_outliers: bool = False
     """Whether lines flagged as high outliers are cut down to the limit for fitting."""

@@ -7,22 +7,6 @@ from pydantic import Field
 from stockpoint.methods.options.base import Options, ServiceLevel, Share
 from stockpoint.methods.options.demand import Rising
 
-TechniqueName = Literal[
-    "value_frequency",
-    "frequency_variability",
-    "value",
-    "frequency",
-    "variability",
-    "teunter",
-    "demand_clusters",
-    "price",
-    "annual_value",
-    "price_demand",
-    "demand_holding_lead_time",
-    "price_moq_demand",
-    "multi_criteria",
-    "margin_forecast_error",
-]
 Criterion = Literal[
     "time_in_stock", "write_down_risk", "excess", "known_demand", "price", "lead_time", "demand"
 ]
@@ -48,8 +32,11 @@ TwoLimits = Annotated[tuple[float, float], Rising]
 class SegmentOptions(Options):
     """Classes, cluster groups and the nine segments. Classes are formed within each location."""
 
-    technique: TechniqueName = "value_frequency"
-    """The classification that leads to the cluster groups."""
+    technique: str = "value_frequency"
+    """The classification that leads to the cluster groups: `value_frequency`,
+    `frequency_variability`, `value`, `frequency`, `variability`, `teunter`, `demand_clusters`,
+    `price`, `annual_value`, `price_demand`, `demand_holding_lead_time`, `price_moq_demand`,
+    `multi_criteria` or `margin_forecast_error`."""
     groups: dict[str, Group] = Field(default_factory=dict)
     """Changes to the cluster group of the technique's classes, such as `{ BX = 1 }`."""
     value_basis: Literal["turnover", "items"] = "turnover"
@@ -63,7 +50,9 @@ class SegmentOptions(Options):
     frequency_line_shares: TwoShares = (0.80, 0.99)
     """Cumulative shares of order lines at which classes X and Y end."""
     frequency_line_counts: TwoLimits = (6, 30)
-    """Lines in 26 weeks up to which an item is Z or sporadic, and Y or variable."""
+    """Lines up to which an item is Z or sporadic, and Y or variable."""
+    frequency_count_days: int = Field(182, ge=7, le=3660)
+    """Days in which those lines are counted."""
     variability_cvs: TwoLimits = (1.0, 2.0)
     """Coefficients of variation of line size below which an item is U, and V."""
     cluster_size_cv: float = Field(1.5, gt=0)
@@ -110,6 +99,10 @@ class SegmentedOptions(Options):
     """Days of forecast demand that SB1 and SB5 hold. If unset, the item's lead time."""
     history_days: int = Field(182, ge=28, le=3660)
     """Days of history behind the mean and deviation in the safety-stock formulas."""
+    min_cycle_days: float = Field(3, ge=0)
+    """The shortest order cycle that SB8 allows for."""
     seasonal: Literal["off", "detected", "all"] = "off"
-    """Which items take their mean and deviation from the same months of the two years before:
-    none, those with a significant season, or all that have such history."""
+    """Which items take their mean and deviation from the same months of earlier years: none,
+    those with a significant season, or all that have such history."""
+    seasonal_years: int = Field(2, ge=1, le=10)
+    """How many earlier years that is."""

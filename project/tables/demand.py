@@ -83,7 +83,7 @@ DEMAND_STATISTICS = Table(
         _amount("forecast_mape", "Mean absolute error in months with demand.", "share of demand"),
         _count(
             "forecast_scored_months",
-            "Months of the last 12 behind these errors. They score your forecast as it stood a "
+            "Recent months behind these errors. They score your forecast as it stood a "
             "lead time before the month, or else the statistical one of a month before.",
         ),
         _amount("lead_time_days", "From the need for an order to usable stock.", "calendar days"),

@@ -1,0 +1,124 @@
+"""A policy for each class and movement: tight control for the dear, buffers for the rest."""
+
+from typing import get_args
+
+import numpy as np
+from scipy import special
+
+from stockpoint.errors import SettingsError
+from stockpoint.methods.approaches.registry import approach
+from stockpoint.methods.arrays import Ints, Texts
+from stockpoint.methods.closed_forms import expected_performance
+from stockpoint.methods.history import planning_demand, whole_units
+from stockpoint.methods.lead_times import lead_time_days
+from stockpoint.methods.lots import feasible_lots, minimum_lots, order_quantities, round_up
+from stockpoint.methods.normal_model import normal_model, protection_demand
+from stockpoint.methods.options.approaches import MatrixPolicy
+from stockpoint.methods.patterns import MOVEMENTS, NONE, movement_of
+from stockpoint.methods.planning import Planning
+from stockpoint.methods.policy import Policy
+from stockpoint.methods.safety_stock import undershoot
+from stockpoint.methods.techniques import TECHNIQUES, technique_named
+from stockpoint.methods.wording import sentences
+
+_CLASSES = ("A", "B", "C")
+_POLICIES = (*get_args(MatrixPolicy), "none")
+_MIN_MAX, _BASE_STOCK, _JUST_IN_TIME, _LOT_FOR_LOT, _NO_STOCK = range(5)
+
+_HOW = (
+    "min-max, reviewed every {review} days. The minimum is {cycle} for the lead time and a safety "
+    "stock of {safety}",
+    "base stock. What is used is reordered, to keep {cycle} for the lead time and a safety stock "
+    "of {safety}",
+    "just in time. The smallest possible orders cover {cycle} for the lead time, with no safety "
+    "stock",
+    "lot for lot. Orders of {lot} cover {cycle} for the lead time, with no safety stock",
+)
+_REASONS = (
+    *(
+        f"Class {{name}}, {{movement}}: {how}. Stock on hand and on order ranges from {{low}} to "
+        "{high}, and {risk:%} of order cycles are expected to run short."
+        for how in _HOW
+    ),
+    "No stock: there was no demand in the months of the statistics.",
+)
+
+
+def _classes(planning: Planning) -> Ints:
+    name = planning.options.policy_matrix.technique
+    chosen = technique_named(name, "policy_matrix.technique")
+    if tuple(chosen.groups) != _CLASSES:
+        suitable = [other for other, known in TECHNIQUES.items() if tuple(known.groups) == _CLASSES]
+        raise SettingsError(
+            f'policy_matrix.technique = "{name}" does not give the classes A, B and C. '
+            f"Choose from {', '.join(suitable)}."
+        )
+    return planning.get(chosen.classify)
+
+
+def _movements(planning: Planning) -> Ints:
+    return movement_of(planning, planning.get(planning_demand))
+
+
+def _policy_codes(planning: Planning) -> Ints:
+    options = planning.options.policy_matrix
+    by_movement = options.fast, options.slow, options.intermittent
+    matrix = np.full((len(MOVEMENTS), len(_CLASSES)), _NO_STOCK)
+    matrix[:NONE] = [[_POLICIES.index(name) for name in by_class] for by_class in by_movement]
+    return matrix[planning.get(_movements), _classes(planning)]
+
+
+@approach
+def policy_matrix(planning: Planning) -> Policy:
+    """s = μ·L + k·√(L·σ² + σ_L²·μ²), with k = 0 for just-in-time and lot-for-lot.
+
+    Under min-max, S = s + Q − undershoot, so that the mean order is the economic lot; S − s is
+    never under the minimum order quantity.
+    """
+    options, code = planning.options.policy_matrix, planning.get(_policy_codes)
+    demand, is_whole = planning.get(planning_demand), planning.get(whole_units)
+    cycle, sd = protection_demand(planning, demand, review_days=np.zeros(len(code)))
+    is_min_max, has_buffer = code == _MIN_MAX, np.isin(code, (_MIN_MAX, _BASE_STOCK))
+    safety = options.safety_factor * sd * has_buffer
+    point = round_up(cycle + safety, is_whole)
+
+    lot_days = options.lot_for_lot_days or planning.get(lead_time_days)
+    lot = np.select(
+        [is_min_max, code == _LOT_FOR_LOT],
+        [planning.get(order_quantities), feasible_lots(planning, demand.mean * lot_days)],
+        planning.get(minimum_lots),
+    )
+    review = np.where(is_min_max, options.min_max_review_days, planning.options.policy.review_days)
+    below, _ = undershoot(demand.mean * review, demand.sd**2 * review, is_gamma=False)
+    least_order = np.fmax(planning.portfolio.column("min_order_quantity"), 0)
+    up_to = round_up(point + np.maximum(lot - below, least_order), is_whole)
+    has_fixed_lot = planning.portfolio.column("fixed_lot_size") > 0
+    policy = Policy(
+        reorder_point=point,
+        safety_stock=round_up(safety, is_whole),
+        order_quantity=lot,
+        service_target=np.where(has_buffer, special.ndtr(options.safety_factor), np.nan),
+        method=np.array(_POLICIES, object)[code],
+        reasons=lambda: _reasons(planning, policy),
+        review_days=review.astype(np.float64),
+        order_up_to=np.where(is_min_max & ~has_fixed_lot, up_to, np.nan),
+        demand_model=lambda: normal_model(cycle, sd),
+    )
+    return policy
+
+
+def _reasons(planning: Planning, policy: Policy) -> Texts:
+    expected = expected_performance(planning, policy)
+    return sentences(
+        _REASONS,
+        planning.get(_policy_codes),
+        name=np.array(_CLASSES, object)[_classes(planning)],
+        movement=np.array(MOVEMENTS, object)[planning.get(_movements)],
+        review=policy.review_days,
+        cycle=planning.get(planning_demand).mean * planning.get(lead_time_days),
+        safety=policy.safety_stock,
+        lot=policy.order_quantity,
+        low=expected["min_stock"],
+        high=expected["max_stock"],
+        risk=expected["stockout_probability"].round(3),
+    )

@@ -1,0 +1,47 @@
+"""The safety stock and order-up-to level of each month, under each variant."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from stockpoint.methods.arrays import DAYS_A_MONTH, Bools, Floats
+from stockpoint.methods.forecasts import forecasts
+from stockpoint.methods.history import inherited
+from stockpoint.methods.lead_times import lead_time_days
+from stockpoint.methods.lots import round_up
+from stockpoint.methods.monthly_review.cycles import past_cycles, review_days
+from stockpoint.methods.monthly_review.tuning import tune
+from stockpoint.methods.options.approaches import SafetyStockVariant
+from stockpoint.methods.planning import Planning
+from stockpoint.methods.shards import map_items
+
+_SD_PER_MAD = 1.25
+
+
+class SafetyStocks(NamedTuple):
+    by_month: Floats
+    """Rows by past months, and then today's."""
+    is_tuned: Bools
+    """Elsewhere the normal formula stands in."""
+    alpha: Floats
+
+
+def forecast_error_sd(planning: Planning) -> Floats:
+    """1.25 · MAD · √(L + R), with the time in months."""
+    months = planning.get(lead_time_days) / DAYS_A_MONTH + 1
+    return np.asarray(_SD_PER_MAD * planning.get(forecasts).mad * np.sqrt(months))
+
+
+def safety_stocks(planning: Planning, variant: SafetyStockVariant) -> SafetyStocks:
+    cycles, edges = planning.get(past_cycles), planning.get(review_days)
+    year = np.minimum(np.arange(len(edges)) // 12, cycles.target.shape[1] - 1)
+    by_year = special.ndtri(cycles.target) * planning.get(forecast_error_sd)[:, None]
+    normal = round_up(by_year, cycles.is_whole[:, None])[:, year]
+    if variant == "normal":
+        return SafetyStocks(normal, np.zeros(len(normal), bool), np.ones(len(normal)))
+    lines = planning.get(inherited).lines
+    tuned = map_items(tune, lines, *cycles, variant=variant, edges=edges, options=planning.options)
+    is_tuned = ~np.isnan(tuned.safety_stock[:, -1])
+    by_month = np.where(is_tuned[:, None], tuned.safety_stock, normal)
+    return SafetyStocks(by_month, is_tuned, tuned.alpha)
