@@ -43,12 +43,22 @@ def plannable_months(planning: Planning, most: int) -> Ints:
 
 
 def backtest_window(planning: Planning) -> Window:
-    """`backtest.months` after a warm-up as long as most lead times, as far as history allows."""
+    """The months of the back-test."""
     months = planning.options.backtest.months
     if months == 0 or len(planning.portfolio) == 0:
         return Window(np.array([planning.portfolio.today]), 0)
+    return replay_window(planning, months)
+
+
+def warm_up_months(planning: Planning) -> int:
+    """How long a replay that starts with full shelves flatters service: most lead times."""
     lead_time = np.quantile(planning.get(lead_times)["lead_time_days"], 0.75)
-    warm_up = int(np.clip(np.ceil(lead_time / DAYS_A_MONTH), *_WARM_UP_MONTHS))
+    return int(np.clip(np.ceil(lead_time / DAYS_A_MONTH), *_WARM_UP_MONTHS))
+
+
+def replay_window(planning: Planning, months: int) -> Window:
+    """Up to `months` after the warm-up. A short history gives a third of itself to that."""
+    warm_up = warm_up_months(planning)
     edges = plannable_months(planning, months + warm_up)
     available = len(edges) - 1
     return Window(edges, min(warm_up, max(available - months, available // 3)))

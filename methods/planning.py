@@ -67,7 +67,7 @@ class Planning:
 
     def before(self, day: int) -> Planning:
         """The same rows and settings, on what was known on the morning of an earlier day."""
-        known = self.portfolio.before(day)
+        known = self.portfolio.before(int(day))
         items = known.items.assign(**dict.fromkeys(_TODAY_ONLY, np.nan))
         return Planning(replace(known, items=items), self.options, cache=self.cache)
 

@@ -1,0 +1,175 @@
+"""What each approach would have delivered, and how earlier cycles' recommendations fared."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from stockpoint.assets.cycle import Cycle
+from stockpoint.assets.framework import table_asset
+from stockpoint.methods.approaches import APPROACHES
+from stockpoint.methods.arrays import day_number, month_label, month_start
+from stockpoint.methods.backtest import (
+    Backtest,
+    Window,
+    backtest_window,
+    backtests,
+    figures,
+    valued,
+    warm_up_months,
+)
+from stockpoint.methods.planning import Arrays, Planning
+from stockpoint.methods.replay import Outcome
+from stockpoint.methods.segmentation import segment_numbers
+from stockpoint.methods.service_curve import scaled_safety_stocks, service_curve, stock_needed
+from stockpoint.project.tables.backtest import (
+    BACKTEST_ITEMS,
+    BACKTEST_MONTHS,
+    BACKTEST_SEGMENTS,
+    BACKTEST_SUMMARY,
+    CYCLE_SCORES,
+    SERVICE_CURVE,
+)
+from stockpoint.project.tables.demand import SEGMENTS
+from stockpoint.project.tables.recommendations import POLICIES, RECOMMENDATIONS
+from stockpoint.project.tables.schema import ITEM_KEY, Table
+
+_SCORED_CYCLES = 12
+_RULES = ("reorder_point", "order_quantity", "review_days", "order_up_to")
+
+
+class _Tested:
+    """One approach's back-test, with stock in money."""
+
+    def __init__(self, name: str, backtest: Backtest) -> None:
+        self.name, self.backtest = name, backtest
+        by_row, self.by_month = backtest.totals()
+        self.by_row = valued(by_row, backtest.planning.portfolio.column("unit_cost"))
+        self.days = float(np.ptp(backtest.window.scored_edges))
+
+    def figures(self, outcome: Outcome) -> pd.DataFrame:
+        return figures(self.backtest.planning, outcome, self.days).assign(approach=self.name)
+
+    def months(self) -> pd.DataFrame:
+        edges = self.backtest.window.scored_edges
+        frame = figures(self.backtest.planning, self.by_month, np.diff(edges).astype(np.float64))
+        return frame.assign(approach=self.name, month=[month_label(day) for day in edges[:-1]])
+
+    @cached_property
+    def curve(self) -> pd.DataFrame:
+        steps = scaled_safety_stocks(self.backtest)
+        return service_curve(self.backtest, self.by_month.total(), steps).assign(approach=self.name)
+
+
+def _shelf(_: Planning) -> dict[str, _Tested]:
+    """Keeps the back-tests for as long as the planning lives, since five tables draw on them."""
+    return {}
+
+
+def _tested(cycle: Cycle) -> dict[str, _Tested]:
+    shelf = cycle.planning.get(_shelf)
+    if not shelf:
+        approaches = {name: APPROACHES[name] for name in cycle.approaches}
+        done = backtests(cycle.planning, approaches)
+        shelf.update({name: _Tested(name, backtest) for name, backtest in done.items()})
+    return shelf
+
+
+def replays(cycle: Cycle) -> dict[str, Backtest]:
+    """Each approach's back-test; none where the history is too short."""
+    return {name: each.backtest for name, each in _tested(cycle).items()}
+
+
+def _joined(table: Table, frames: list[pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=table.names)
+
+
+def _promise(cycle: Cycle, frame: pd.DataFrame) -> pd.DataFrame:
+    service = cycle.settings.service
+    return frame.assign(
+        measure=service.measure,
+        service_target=service.target,
+        achieved_service=frame[service.measure],
+    )
+
+
+@table_asset(BACKTEST_ITEMS, deps=[POLICIES])
+def backtest_items(cycle: Cycle) -> pd.DataFrame:
+    frames = [cycle.keyed(each.figures(each.by_row)) for each in _tested(cycle).values()]
+    return _joined(BACKTEST_ITEMS, frames)
+
+
+@table_asset(BACKTEST_MONTHS, deps=[BACKTEST_ITEMS])
+def backtest_months(cycle: Cycle) -> pd.DataFrame:
+    return _joined(BACKTEST_MONTHS, [each.months() for each in _tested(cycle).values()])
+
+
+@table_asset(BACKTEST_SEGMENTS, deps=[BACKTEST_ITEMS, SEGMENTS])
+def backtest_segments(cycle: Cycle) -> pd.DataFrame:
+    keys = cycle.portfolio.items[["location_id"]].assign(
+        segment=cycle.planning.get(segment_numbers)
+    )
+    grouped = keys.groupby(["location_id", "segment"])
+    group, sizes = grouped.ngroup().to_numpy(), grouped.size().reset_index(name="item_count")
+    frames = [
+        sizes.join(each.figures(Outcome(*(np.bincount(group, part) for part in each.by_row))))
+        for each in _tested(cycle).values()
+    ]
+    return _joined(BACKTEST_SEGMENTS, frames)
+
+
+@table_asset(SERVICE_CURVE, deps=[BACKTEST_ITEMS])
+def service_curves(cycle: Cycle) -> pd.DataFrame:
+    return _joined(SERVICE_CURVE, [each.curve for each in _tested(cycle).values()])
+
+
+@table_asset(BACKTEST_SUMMARY, deps=[BACKTEST_ITEMS, SERVICE_CURVE])
+def backtest_summary(cycle: Cycle) -> pd.DataFrame:
+    tested, window = _tested(cycle), cycle.planning.get(backtest_window)
+    if not tested:
+        if cycle.settings.backtest.months:
+            cycle.notice(
+                "The history is too short for a back-test, which needs four weeks to plan from "
+                "and a whole month after them. No figure of this cycle has been checked.",
+                "warning",
+            )
+        return _joined(BACKTEST_SUMMARY, [])
+    frames = [each.figures(each.by_month.total()) for each in tested.values()]
+    summary = _promise(cycle, pd.concat(frames)).set_index("approach", drop=False)
+    chosen = cycle.settings.policy.approach
+    achieved = float(summary["achieved_service"][chosen])
+    equal = pd.Series({name: stock_needed(each.curve, achieved) for name, each in tested.items()})
+    equal[chosen] = summary["stock_value"][chosen]
+    return summary.assign(
+        first_month=month_label(window.scored_edges[0]),
+        month_count=window.scored_months,
+        calibration_service=np.nan,
+        stock_value_at_equal_service=equal,
+    )
+
+
+@table_asset(CYCLE_SCORES, deps=["planning_items"])
+def cycle_scores(cycle: Cycle) -> pd.DataFrame:
+    """A cycle's recommendations stay in force until the next that was published."""
+    planning = cycle.planning
+    warm_up = warm_up_months(planning) if len(planning.portfolio) else 0
+    columns = [*ITEM_KEY, "approach", *_RULES]
+    earlier = cycle.earlier(RECOMMENDATIONS, columns, _SCORED_CYCLES + warm_up)
+    if earlier.empty:
+        return _joined(CYCLE_SCORES, [])
+    keys = pd.MultiIndex.from_frame(cycle.portfolio.items[list(ITEM_KEY)])
+    names, approaches, monthly = [], [], []
+    for name, rows in earlier.groupby("cycle"):
+        aligned = rows.set_index(list(ITEM_KEY))[list(_RULES)].reindex(keys)
+        rules: Arrays = {rule: aligned[rule].to_numpy(np.float64) for rule in _RULES}
+        names.append(str(name))
+        approaches.append(rows["approach"].iloc[0])
+        monthly.append(rules)
+    edges = np.array([*map(day_number, names), planning.portfolio.today])
+    scored = _Tested("", Backtest(planning, Window(edges, 0), monthly)).months()
+    scored = scored.assign(
+        scored_cycle=names,
+        approach=approaches,
+        is_warm_up=edges[:-1] < month_start(edges[0], warm_up),
+    )
+    return _promise(cycle, scored).tail(_SCORED_CYCLES)

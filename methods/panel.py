@@ -1,0 +1,43 @@
+"""A weighted sample of rows that stands for a large portfolio in repeated replays."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from stockpoint.methods.arrays import Floats, Ints
+
+_FILLING_ROUNDS = 8
+
+
+class Panel(NamedTuple):
+    """Rows in rising order, and how many rows each stands for."""
+
+    rows: Ints
+    weight: Floats
+
+
+def draw_panel(seeds: Ints, importance: Floats, size: int, group: Ints | None = None) -> Panel:
+    """About `size` rows of each group, by chances in step with `importance`; all of a smaller one.
+
+    A row's luck follows from its seed, so that the panels of two months hardly differ.
+
+    >>> draw_panel(np.arange(3), np.ones(3), size=5).weight
+    array([1., 1., 1.])
+    """
+    group = np.zeros(len(seeds), np.int64) if group is None else group
+    chance = np.zeros(len(seeds))
+    for _ in range(_FILLING_ROUNDS):  # rows that are certain leave their surplus to the others
+        is_open = chance < 1
+        places = size - np.bincount(group, ~is_open)
+        total = np.maximum(np.bincount(group, importance * is_open), np.finfo(float).tiny)
+        chance[is_open] = np.minimum((importance / total[group] * places[group])[is_open], 1)
+    chance[(np.bincount(group, importance > 0) <= size)[group] & (importance > 0)] = 1
+    rows = np.flatnonzero(luck(seeds) < chance)
+    return Panel(rows, 1 / chance[rows])
+
+
+def luck(seeds: Ints) -> Floats:
+    """A number in [0, 1) for each seed, evenly spread even where the seeds are not."""
+    bits = (seeds.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ (bits >> np.uint64(31))) * np.uint64(0xBF58476D1CE4E5B9)
+    return (bits >> np.uint64(11)) / 2.0**53
