@@ -234,5 +234,6 @@ def _measure(connection: Connection, spec: Spec, new: Sequence[Source]) -> None:
     spans = run(connection, "source_spans", spec, first_new_id=min(by_id), quantity=quantity)
     for source_id, rows_read, first_day, last_day, positive, negative in spans.fetchall():
         source = by_id[source_id]
-        source.rows_read, source.first_day, source.last_day = rows_read, first_day, last_day
+        source.rows_read += rows_read
+        source.first_day, source.last_day = first_day, last_day
         source.positive_count, source.negative_count = positive, negative

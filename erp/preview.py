@@ -38,7 +38,8 @@ def staged_file(
         result = ingest_files(connection, spec, files, scratch)
         if spec.has_quantities and _has_values(connection, f"raw.{table_name}", ["unit"]):
             for other in (Spec.of(each, spec.inputs) for each in ("items", "unit_conversions")):
-                ingest_files(connection, other, source_files(project, other, scratch), scratch)
+                if others := source_files(project, other, scratch):
+                    ingest_files(connection, other, others, scratch)
             result = ingest_files(connection, spec, files, scratch)
         yield connection, result
 
@@ -66,7 +67,10 @@ def _write_rows(connection: Connection, spec: Spec, out: TextIO) -> None:
     if spec.is_demand:
         names, table = _DEMAND_COLUMNS, f"{table} where known_until is null"
     else:
-        filled = set(_has_values(connection, table, spec.table.names)) - {"price_unit"}
+        filled = set(_has_values(connection, table, spec.table.names)) - {
+            "price_unit",
+            "denominator",
+        }
         names = [each.name for each in spec.table.columns if each.required or each.name in filled]
     columns = ", ".join(map(identifier, names))
     connection.execute(f"select {columns} from {table} order by source_file, source_row, {columns}")

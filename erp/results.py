@@ -50,9 +50,10 @@ def account(
     outcomes: dict[int, Counter[str]] = defaultdict(Counter)
     causes: dict[int, Counter[str]] = defaultdict(Counter)
     counts = run(connection, "outcome_counts", spec, is_demand=spec.is_demand).fetchall()
+    counts += [(each.source_id, "excluded", "empty period", each.empty_periods) for each in sources]
     for source_id, outcome, cause, count in counts:
         outcomes[source_id][outcome] += count
-        causes[source_id].update({cause: count} if cause else {})
+        causes[source_id].update({cause: count} if cause and count else {})
     rows, totals = [], [0] * 5
     files_by_note: dict[str, list[str]] = defaultdict(list)
     for source in sorted(sources, key=lambda each: each.name):

@@ -26,6 +26,7 @@ class Source:
     settings_key: str = ""
 
     rows_read: int = 0
+    empty_periods: int = 0
     first_day: str | None = None
     last_day: str | None = None
     positive_count: int = 0

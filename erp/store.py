@@ -18,6 +18,7 @@ from stockpoint.project.tables.inputs import MONEY, UNITS
 from stockpoint.project.tables.schema import Column
 from stockpoint.sql import identifier
 
+_OWN_VIEWS = {"order_lines": "staged_order_lines", "forecasts": "staged_forecasts"}
 _HAS_FACTOR = (
     "standing.item_id = factors.item_id and standing.unit = factors.unit "
     "and standing.location_id is not distinct from factors.location_id"
@@ -62,7 +63,7 @@ def create_store(connection: Connection, spec: Spec) -> None:
     run(connection, "table_store", spec, typed_columns=aliased(typed))
     if spec.is_demand:
         connection.execute(statement("credit_store"))
-    for table in ("loaded.sources", "staged.rejected_rows", "staged.input_files"):
+    for table in ("loaded.sources", "loaded.names", "staged.rejected_rows", "staged.input_files"):
         connection.execute(f"delete from {table} where input_table = ?", [spec.name])
     create_views(connection, spec, [])
 
@@ -96,13 +97,7 @@ def create_views(connection: Connection, spec: Spec, sources: Sequence[Source]) 
         has_factor=_HAS_FACTOR if has_units else "false",
     )
     staged = {column.name: _staged(connection, spec, column.name) for column in columns}
-    view = (
-        "staged_order_lines"
-        if spec.is_demand
-        else "staged_keys"
-        if spec.table.key
-        else "staged_rows"
-    )
+    view = _OWN_VIEWS.get(spec.name, "staged_keys" if spec.table.key else "staged_rows")
     run(connection, view, spec, staged_columns=aliased(staged))
 
 

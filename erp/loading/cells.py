@@ -11,7 +11,10 @@ from stockpoint.erp.loading.scans import (
     scan_query,
     scannable_groups,
 )
-from stockpoint.erp.reading.sheets import LINES_A_ROW, Sheet, cells_of, number_text
+from stockpoint.erp.reading.headers import cell_text
+from stockpoint.erp.reading.rows import cells_of, number_text
+from stockpoint.erp.reading.sheets import LINES_A_ROW, Sheet
+from stockpoint.erp.reading.vocabulary import MOVING_PRICE, PRICE_CONTROL
 from stockpoint.erp.statements import aliased, spool, statement
 from stockpoint.errors import DataError
 from stockpoint.sql import identifier, literal
@@ -29,7 +32,7 @@ def clock_cell(column: str) -> str:
 
 
 def create_cells(batch: Batch) -> None:
-    texts = ", ".join(f"{identifier(name)} varchar" for name in _cleaned(batch))
+    texts = ", ".join(f"{identifier(name)} varchar" for name in _split(batch))
     batch.connection.execute(
         f"create or replace temp table cells (source_id int, line bigint, problem varchar, {texts})"
     )
@@ -37,28 +40,42 @@ def create_cells(batch: Batch) -> None:
 
 def add_cells(batch: Batch, texts: str) -> None:
     """Add the rows of a query that gives `source_id`, `line`, `problem` and the sheets' cells."""
-    cleaned = aliased(_cleaned(batch))
-    batch.connection.execute(statement("cells", cleaned_cells=cleaned, texts=texts))
+    given = batch.sheets[0].cell_names
+    batch.connection.execute(
+        statement(
+            "cells",
+            texts=texts,
+            trimmed_cells=aliased({name: f"trimmed({identifier(name)})" for name in given}),
+            unwrapped_cells=aliased({name: f"unwrapped({identifier(name)})" for name in given}),
+            filled_cells=aliased(_filled(batch)),
+            split_cells=aliased(_split(batch)),
+        )
+    )
 
 
-def _cleaned(batch: Batch) -> dict[str, str]:
-    given, defaults = batch.sheets[0].cell_names, batch.spec.options.defaults
-    cells = {name: f"cleaned({identifier(name)})" for name in given}
+def _filled(batch: Batch) -> dict[str, str]:
+    """Each cell's text, or else its default."""
+    defaults = batch.spec.options.defaults
+    cells = {name: identifier(name) for name in batch.sheets[0].cell_names}
+    if MOVING_PRICE in cells:
+        cells["unit_cost"] = f"if(upper({PRICE_CONTROL}) = 'V', {MOVING_PRICE}, unit_cost)"
     for column in batch.columns:
         name = column.name
-        text = cells.get(name, "null")
+        cells.setdefault(name, "null::varchar")
         if not column.required and column.type in ("double", "date"):
-            text = f"unless_unknown({text})"
+            cells[name] = f"unless_unknown({cells[name]})"
         if name in defaults:
-            default = number_text(defaults[name])
-            default = (
-                default if column.type == "double" else default.lstrip("\x01").removesuffix(".0")
-            )
-            text = f"coalesce({text}, {literal(default)})"
-        cells[name] = text
-        if column.type == "date":
-            cells[day_cell(name)] = f"day_part({text})"
-            cells[clock_cell(name)] = f"clock_part({text})"
+            as_typed = number_text if column.type == "double" else cell_text
+            cells[name] = f"coalesce({cells[name]}, {literal(as_typed(defaults[name]))})"
+    return cells
+
+
+def _split(batch: Batch) -> dict[str, str]:
+    """The cells, and the day and the time of each date."""
+    cells = {name: identifier(name) for name in batch.cell_names}
+    for name in (column.name for column in batch.columns if column.type == "date"):
+        cells[day_cell(name)] = f"day_part({cells[name]})"
+        cells[clock_cell(name)] = f"clock_part({cells[name]})"
     return cells
 
 
@@ -114,7 +131,7 @@ def check_cells(batch: Batch) -> None:
     if found := first_where(batch, f"{longest} > {limits.CELL_CHARACTERS}", longest):
         place = f"{found[0].name}, row {found[1]}"
         limits.check(place, "a cell's length", int(found[2]), limits.CELL_CHARACTERS)
-    titles = ", ".join(literal(title) for title in first.layout.header)
+    titles = ", ".join(literal(first.layout.header[place]) for place in first.positions.values())
     title_count = " + ".join(f"coalesce({name} in ({titles}), false)::int" for name in names)
     if len(names) > 1 and (
         found := first_where(batch, f"{title_count} > 1 and not ({repeats_header(batch)})")

@@ -62,7 +62,7 @@ def _check_year_first(batch: Batch, source: Source, texts: Sequence[str], is_all
 
 
 def _is_half_converted(texts: Sequence[str]) -> bool:
-    """A spreadsheet of another country converts the dates that it can, wrongly, and leaves the rest.
+    """Another country's spreadsheet converts the dates that it can, wrongly, and leaves the rest.
 
     What it leaves has a day after the 12th, and what it converts has two parts up to 12.
     """

@@ -20,6 +20,7 @@ def judge_rows(
     batch: Batch, sides: Mapping[tuple[int, str], int], garbled: Mapping[str, Sequence[int]]
 ) -> None:
     _create_conventions(batch, sides)
+    _note_product_names(batch)
     lookups, looked_up = _lookups(batch)
     rules = rules_of(batch, garbled)
     tests = " ".join(f"when {rule.condition} then {index}" for index, rule in enumerate(rules))
@@ -56,6 +57,12 @@ def _create_conventions(batch: Batch, sides: Mapping[tuple[int, str], int]) -> N
         for each in batch.source_ids
     ]
     spool(batch.connection, batch.scratch, "conventions", columns, rows)
+
+
+def _note_product_names(batch: Batch) -> None:
+    query = "select distinct source_id from cells where without_product_name(item_id) != item_id"
+    for (source_id,) in batch.connection.execute(query).fetchall() if batch.has("item_id") else ():
+        batch.sources[source_id].notes.append('an item_id such as "[A-1] Name" is read as A-1')
 
 
 def _numbered_sources(batch: Batch, column: str) -> set[int]:
@@ -116,7 +123,8 @@ def _text(batch: Batch, column: Column) -> str:
     if name not in ITEM_COLUMNS:
         return text if name in _FREE_TEXT else f"without_zero_fraction({text})"
     is_numbered = "has_numbered_items" if name == "item_id" else "true"
-    text = f"if({is_numbered}, without_zero_fraction({text}), {text})"
+    bare = f"without_product_name({text})"
+    text = f"if({is_numbered} and suffix({text}, '.0'), without_zero_fraction({text}), {bare})"
     if inputs.strip_item_id_zeros:
         text = rf"regexp_replace({text}, '^0+(\d+)$', '\1')"
     return f"upper({text})" if inputs.upper_case_item_ids else text
@@ -152,6 +160,9 @@ def _stored(batch: Batch) -> dict[str, str]:
         for column in (each for each in batch.columns if each.unit == MONEY):
             stored[column.name] += f" / coalesce(nullif({value('price_unit')}, 0), 1)"
         stored["price_unit"] = f"if(broken is null, 1, {value('price_unit')})"
+    if batch.has("denominator"):
+        stored["factor"] += f" / coalesce({value('denominator')}, 1)"
+        stored["denominator"] = f"if(broken is null, 1, {value('denominator')})"
     if spec.day_column and batch.has(spec.day_column):
         moment = _moment(batch, spec.day_column)
         stored["minute_of_day"] = f"hour({moment}) * 60 + minute({moment})"

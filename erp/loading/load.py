@@ -11,6 +11,7 @@ from stockpoint.erp.loading.judging import judge_rows
 from stockpoint.erp.loading.plain import store_plain_rows
 from stockpoint.erp.loading.readings import create_readings
 from stockpoint.erp.loading.scans import scannable_groups
+from stockpoint.erp.reading import vocabulary
 from stockpoint.erp.reading.sheets import Sheet
 from stockpoint.erp.sources import Source
 from stockpoint.erp.statements import as_list, run
@@ -38,6 +39,9 @@ def _load(batch: Batch, earlier: Sequence[Source]) -> None:
             plain_fractions |= fractions
             done |= {sheet.source_id for sheet in group}
     add_sheets(batch, [sheet for sheet in batch.sheets if sheet.source_id not in done])
+    for sheet in batch.sheets:
+        source = batch.sources[sheet.source_id]
+        source.rows_read = source.empty_periods = sheet.empty_periods
     check_cells(batch)
     create_readings(batch)
     garbled = check_dates(batch)
@@ -48,18 +52,17 @@ def _load(batch: Batch, earlier: Sequence[Source]) -> None:
 
 
 def _turn_signs(batch: Batch) -> None:
-    """Movement lists show an issue as negative. Store demand as positive, and credits as negative."""
+    """Movement lists show an issue as negative. Store demand as positive, a credit as negative."""
     stated, turned = batch.spec.options.demand_sign, []
-    if stated == "negative":
+    is_ledger = batch.has("movement_type") and vocabulary.is_ledger(batch.sheets[0].layout.header)
+    if stated == "negative" or (is_ledger and not stated):
         turned = list(batch.source_ids)
     elif not stated and batch.has("movement_type"):
         ids = as_list(batch.source_ids)
         found = run(batch.connection, "mostly_negative", batch.spec, source_ids=ids).fetchall()
-        turned = [
-            source_id for source_id, lead in found if _outweighs_plain(batch, source_id, lead)
-        ]
+        turned = [each for each, lead in found if _outweighs_plain(batch, each, lead)]
     for source in batch.sources.values():
-        source.has_known_sign = bool(stated) or batch.has("movement_type")
+        source.has_known_sign = bool(stated) or batch.has("debit_credit")
         if source.source_id in turned:
             source.notes.append("demand is negative in this file, and a positive line is a credit")
     if turned:

@@ -10,10 +10,15 @@ _SAP: dict[str, tuple[int, ...]] = {
     "no_demand": (551, 701, 702, 311),
 }
 _BUSINESS_CENTRAL = {
-    "demand": ("sale", "consumption", "assembly consumption", "verkauf", "verbrauch"),
+    "demand": (
+        *("sale", "consumption", "assembly consumption", "order", "invoice"),
+        *("verkauf", "verbrauch", "montageverbrauch", "auftrag", "rechnung"),
+    ),
+    "reversal": ("credit memo", "gutschrift"),
+    "return": ("return order", "reklamation"),
     "transfer": ("transfer", "umlagerung"),
-    "receipt": ("purchase", "output", "assembly output", "einkauf", "istmeldung"),
-    "no_demand": ("positive adjmt.", "negative adjmt.", "zugang", "abgang"),
+    "receipt": ("purchase", "output", "assembly output", "einkauf", "istmeldung", "montageausstoß"),
+    "no_demand": ("positive adjmt.", "negative adjmt.", "quote", "zugang", "abgang", "angebot"),
 }
 CAUSES = {
     "transfer": "transfer",

@@ -17,6 +17,7 @@ from stockpoint.erp.loading.rules import (
     filter_rules,
     is_movement,
     latest_day,
+    names_total,
     value,
 )
 from stockpoint.erp.loading.scans import (
@@ -28,12 +29,15 @@ from stockpoint.erp.loading.scans import (
     scan_query,
     stored_type,
 )
-from stockpoint.erp.reading.sheets import LINES_A_ROW, Sheet
+from stockpoint.erp.reading.headers import cell_text
+from stockpoint.erp.reading.sheets import FIRST_CELL, LINES_A_ROW, Sheet
+from stockpoint.erp.reading.vocabulary import is_ledger
 from stockpoint.erp.statements import aliased, as_list, statement
 from stockpoint.project.tables.inputs import DEFAULT_LOCATION
 from stockpoint.sql import identifier, literal
 
-LARGE_BYTES = 1_000_000
+LARGE_BYTES = 500_000
+_IDENTIFIERS = ("item_id", "location_id")
 _SAMPLE_ROWS = 2000
 _LEAST_PLAIN_SHARE = 0.7
 
@@ -55,14 +59,12 @@ def store_plain_rows(batch: Batch, sheets: Sequence[Sheet]) -> dict[int, int] | 
         return None
     texts = aliased({cell: f"texts[{n}]" for n, cell in enumerate(sheets[0].cell_names, 1)})
     line = line_of_row(shifts, LINES_A_ROW)
-    add_cells(
-        batch,
-        f"select source_id, {line} as line, null as problem, {texts} from {table} where not is_plain",
-    )
+    others = f"from {table} where not is_plain"
+    add_cells(batch, f"select source_id, {line} as line, null as problem, {texts} {others}")
     query = (
         f"select source_id, count_if({_has_fraction(batch, sheets[0])}), max(minute_of_day) > 0 "
+        f"from {table} where is_plain group by source_id"
     )
-    query += f"from {table} where is_plain group by source_id"
     found = batch.connection.execute(query).fetchall()
     for source_id, _, has_clock in found:
         source = batch.sources[source_id]
@@ -81,6 +83,7 @@ def _suits(batch: Batch, sheets: Sequence[Sheet]) -> bool:
         getattr(options, NUMBERS) == ",",
         batch.has("debit_credit"),
         batch.has("price_unit"),
+        is_ledger(sheets[0].layout.header),
     )
     size = sum(scan_of(sheet).path.stat().st_size for sheet in sheets)
     return batch.spec.is_demand and size >= LARGE_BYTES and not any(changes_values)
@@ -120,12 +123,15 @@ def _query(batch: Batch, sheets: Sequence[Sheet], trusts_point: bool) -> str:
         elif column.type == "double":
             values[name], test = _number(sheet, name, trusts_point)
         else:
-            values[name], test = f"{cell}::varchar", _is_plain_text(batch, name)
+            text, test = f"{cell}::varchar", _is_plain_text(batch, name)
+            values[name] = text if name in _IDENTIFIERS else f"without_zero_fraction({text})"
         tests.append(test if column.required else f"({cell} is null or ({test}))")
     tests += [_is_plain_text(batch, name) for name in sheet.positions if name not in values]
     tests.append(f"{value('quantity')} >= 0")
+    if not sheet.layout.header[0]:
+        tests.append(f"not contains(coalesce({FIRST_CELL}::varchar, ''), '*')")
     stored = {name: value(name) for name in values}
-    site = literal(spec.options.defaults.get("location_id", DEFAULT_LOCATION))
+    site = literal(cell_text(spec.options.defaults.get("location_id", DEFAULT_LOCATION)))
     stored["location_id"] = f"coalesce({stored.get('location_id', 'null')}, {site})"
     return statement(
         "plain_rows",
@@ -172,6 +178,8 @@ def _is_plain_text(batch: Batch, name: str) -> str:
     if name == "movement_type":
         return is_movement(batch.spec, "demand")
     test = f"is_plain_text({text}) and strlen({text}) <= {limits.CELL_CHARACTERS}"
+    if name in _IDENTIFIERS:
+        test += f" and not suffix({text}, '.0') and not {names_total(name)}"
     if name == "item_id":
         test += f" and not contains({text}, '+')"
         test += f" and {text} = upper({text})" if inputs.upper_case_item_ids else ""

@@ -11,7 +11,8 @@ from datetime import date, timedelta
 from stockpoint.erp.loading.batch import Batch
 from stockpoint.erp.loading.cells import day_cell, repeats_header
 from stockpoint.erp.loading.movements import CAUSES, movement_kinds
-from stockpoint.erp.reading.sheets import FIRST_CELL, TOTAL_WORDS, filter_cells
+from stockpoint.erp.reading.sheets import FIRST_CELL, filter_cells
+from stockpoint.erp.reading.vocabulary import TOTAL_LABEL, TOTAL_WORDS
 from stockpoint.erp.spec import Spec
 from stockpoint.erp.statements import as_list
 from stockpoint.project.tables.schema import Column
@@ -23,6 +24,11 @@ EARLIEST_DAY = date(1970, 1, 2)  # the day before is what many systems write for
 OUTGOING, INCOMING = "('h', 'c', 'haben', 'credit')", "('s', 'd', 'soll', 'debit')"
 _PAST_EVENTS = ("order_date", "receipt_date", "snapshot_date", "made_on")
 _IN_ORDER = (("order_date", "receipt_date"), ("valid_from", "valid_to"))
+_SURE_TOTALS = [
+    spelling
+    for word in ("Total", "Subtotal", "Grand total", "Summe", "Zwischensumme", "Gesamt", "Ergebnis")
+    for spelling in dict.fromkeys((word, word.title(), word.upper(), f"{word}:"))
+]
 _KIND_OF_VALUE = {"date": "a date", "boolean": "yes or no", "bigint": "a whole number"}
 
 
@@ -78,25 +84,35 @@ def _layout_rules(batch: Batch) -> Iterator[Rule]:
     filled = [identifier(name) for name in batch.sheets[0].cell_names]
     yield _excluded(f"coalesce({', '.join(filled)}) is null", "empty row")
     yield _excluded(repeats_header(batch), "repeated header")
-    texts = [FIRST_CELL, *(each.name for each in batch.columns if each.required)]
-    required = [value(each.name) for each in batch.columns if each.required]
-    is_whole = " and ".join(f"{each} is not null" for each in required)
-    # An item may be called "Total". It is taken for one only if the row is whole and has a date.
-    label = literal(rf"(?i)^(?:{TOTAL_WORDS})(?:\W|$)|\s(?:{TOTAL_WORDS}):?$")
-    has_label = " or ".join(f"regexp_matches({identifier(text)}, {label})" for text in texts)
-    is_label = "false"
-    if not any(each.required and each.type == "date" for each in batch.columns):
-        key = next(each.name for each in batch.columns if each.required)
+    yield _excluded(_is_total(batch), "total")
+    if batch.spec.name == "receipts":
+        yield _excluded("receipt_date is null and item_id is not null", "not yet received")
+
+
+def _is_total(batch: Batch) -> str:
+    """A row that lacks something is a total on a hint. A whole row needs more than that."""
+    required = [each for each in batch.columns if each.required]
+    is_whole = " and ".join(f"{value(each.name)} is not null" for each in required)
+    texts = [FIRST_CELL, *(identifier(each.name) for each in required)]
+    hints = [f"regexp_matches({text}, {literal(TOTAL_LABEL)})" for text in texts]
+    first = batch.sheets[0]
+    signs = [names_total(name) for name in ("item_id", "location_id") if batch.has(name)]
+    if batch.spec.is_demand and not first.periods:
+        keys = [identifier(each.name) for each in batch.columns if each.type != "double"]
+        hints.append(f"coalesce({', '.join(keys)}) is null")
+    else:
+        key = next((each for each in required if each.type == "varchar"), required[0])
         word = literal(rf"(?i)(?:{TOTAL_WORDS}):?|.+ (?:Total|Ergebnis|Summe)")
-        is_label = f"regexp_full_match({identifier(key)}, {word})"
-    is_starred = (
-        f"prefix({FIRST_CELL}, '*') and trim({FIRST_CELL}, '*') = '' and {_is_undated(batch)}"
-    )
-    yield _excluded(f"if({is_whole}, {is_label} or ({is_starred}), {has_label})", "total")
+        signs.append(f"regexp_full_match({identifier(key.name)}, {word})")
+    if not first.layout.header[0] or not batch.spec.is_demand:  # SAP's mark of a subtotal
+        signs.append(f"(prefix({FIRST_CELL}, '*') and trim({FIRST_CELL}, '* ') = '')")
+    return f"if({is_whole}, {' or '.join(signs)}, {' or '.join(hints)})"
 
 
-def _is_undated(batch: Batch) -> str:
-    return "false" if batch.spec.is_demand and not batch.sheets[0].periods else "true"
+def names_total(column: str) -> str:
+    """Whether an identifier is a word that nobody would number an item or a site with."""
+    words = ", ".join(map(literal, _SURE_TOTALS))
+    return f"{identifier(column)}::varchar in ({words})"
 
 
 def filter_rules(spec: Spec, cell_names: Sequence[str]) -> Iterator[Rule]:

@@ -29,14 +29,18 @@ def scannable_groups(sheets: Sequence[Sheet]) -> list[list[Sheet]]:
 
 def scan_query(sheets: Sequence[Sheet]) -> str:
     """Selects `source_id` and each named cell as stored, in the order of the files."""
+    cells = {name: f"field_{position}" for name, position in sheets[0].positions.items()}
+    return _scan(sheets, aliased(cells | {FIRST_CELL: "field_0"}))
+
+
+def _scan(sheets: Sequence[Sheet], cells: str) -> str:
     first, scan = sheets[0], scan_of(sheets[0])
     fields = [f"field_{position}" for position in range(len(first.layout.header))]
-    cells = {name: fields[position] for name, position in first.positions.items()}
     return statement(
         "csv_scan" if scan.separator else "parquet_scan",
         source_ids=f"({as_list(sheet.source_id for sheet in sheets)})",
         paths=as_list(literal(exact_pattern(scan_of(sheet).path)) for sheet in sheets),
-        cells=aliased(cells | {FIRST_CELL: fields[0]}),
+        cells=cells,
         columns=as_struct(dict.fromkeys(fields, "varchar"))
         if scan.separator
         else ", ".join(fields),
@@ -51,9 +55,7 @@ def stored_type(sheet: Sheet, cell: str) -> str:
 
 
 def is_typed_number(sheet: Sheet, cell: str) -> bool:
-    table = sheet.spec.table
-    is_number = cell in table.names and table[cell].type == "double"
-    return is_number and stored_type(sheet, cell).startswith(_NUMERIC_TYPES)
+    return cell in sheet.number_cells and stored_type(sheet, cell).startswith(_NUMERIC_TYPES)
 
 
 def as_text(sheet: Sheet, cell: str) -> str:
@@ -64,7 +66,7 @@ def as_text(sheet: Sheet, cell: str) -> str:
 def create_from_scan(
     connection: Connection, sheets: Sequence[Sheet], create: str, table: str
 ) -> dict[int, int] | None:
-    """Run `create`. Gives what to add to a source's `rowid` to get its row, or None if it failed."""
+    """Run `create`. Gives what to add to a source's `rowid` for its row; None if it failed."""
     try:
         connection.execute(create)
     except (duckdb.InvalidInputException, duckdb.ConversionException, duckdb.IOException) as error:
@@ -78,13 +80,25 @@ def create_from_scan(
     shifts = {}
     for sheet in sheets:
         first_rowid, row_count = found.get(sheet.source_id, (0, 0))
-        if scan_of(sheet).row_count not in (None, row_count):
-            sheet.scan = None  # it has empty lines, or line breaks within quotes
+        missing = (scan_of(sheet).row_count or row_count) - row_count
+        if missing and _breaks_within_cells(connection, sheet) != missing:
+            sheet.scan = None  # it has empty lines, or a stray quote that swallows rows
         shifts[sheet.source_id] = sheet.layout.row + 1 - first_rowid
     if all(sheet.scan for sheet in sheets):
         return shifts
     connection.execute(f"drop table {table}")
     return None
+
+
+def _breaks_within_cells(connection: Connection, sheet: Sheet) -> int | None:
+    """How many line breaks stand within quotes; None if what they enclose looks like rows."""
+    query = statement(
+        "line_breaks",
+        scan=_scan([sheet], "list_value(*columns(*)) as fields"),
+        separator=literal(sheet.separator),
+    )
+    ((count,),) = connection.execute(query).fetchall()
+    return None if count is None else int(count)
 
 
 def line_of_row(shifts: dict[int, int], lines_a_row: int) -> str:

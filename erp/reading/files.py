@@ -12,7 +12,8 @@ from stockpoint.erp.discovery import SourceFile, unreadable
 from stockpoint.erp.reading.delimited import text_sheet
 from stockpoint.erp.reading.encodings import as_utf8, gunzip
 from stockpoint.erp.reading.headers import Record, check_layout, describe_layout, find_layout
-from stockpoint.erp.reading.queries import BATCH_ROWS, QUERY, database_sheet
+from stockpoint.erp.reading.queries import QUERY, database_sheet
+from stockpoint.erp.reading.saved import BATCH_ROWS
 from stockpoint.erp.reading.sheets import Scan, Sheet
 from stockpoint.erp.reading.wide import find_periods
 from stockpoint.erp.reading.workbooks import workbook_sheets
@@ -39,7 +40,7 @@ def open_sheets(connection: Connection, file: SourceFile, spec: Spec, scratch: P
     elif magic == _PARQUET:
         sheets = [_parquet_sheet(connection, path, name, spec)]
     elif magic in _WORKBOOKS:
-        sheets = workbook_sheets(path, name, spec)
+        sheets = workbook_sheets(path, name, spec, folder)
     else:
         sheets = [text_sheet(as_utf8(path, name, spec, folder / "text"), name, spec)]
     for sheet in sheets:
@@ -66,7 +67,9 @@ def _finish(sheet: Sheet) -> None:
         sheet.notes.append(
             f"{span} from {min(periods.values())} to {max(periods.values())}; each cell is a row"
         )
-    if periods or options.fill_down or options.first_row:
+    if sheet.order_cells:
+        sheet.notes.append("each line takes its order's fields from the order's first line")
+    if periods or options.fill_down or options.first_row or sheet.order_cells:
         sheet.scan = None
 
 

@@ -1,12 +1,21 @@
 """Finds the header row, and which of its cells is which column."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time
 from itertools import islice
 
 from stockpoint.erp import limits
-from stockpoint.erp.reading.vocabulary import STATUS_HEADERS, folded, known_headers, unit_headers
+from stockpoint.erp.reading.vocabulary import (
+    MOVING_PRICE,
+    TELLTALE_HEADERS,
+    VALUATION_HEADERS,
+    bare_headers,
+    folded,
+    is_ledger,
+    known_headers,
+    unit_headers,
+)
 from stockpoint.erp.spec import Spec
 from stockpoint.erp.wording import listed, quoted
 from stockpoint.errors import DataError
@@ -38,6 +47,8 @@ class Layout:
     missing: tuple[str, ...]
     rivals: dict[str, list[int]]
     """Other cells that could have been a column."""
+    helpers: dict[str, int]
+    """Cells that are no column, but say which cell is."""
 
     @property
     def merit(self) -> tuple[bool, int, int]:
@@ -70,21 +81,19 @@ def find_layout(records: Iterable[Record], spec: Spec) -> Layout:
 
 def _layout(row: int, cells: Sequence[object], spec: Spec) -> Layout:
     header = tuple(cell_text(cell).strip() for cell in cells)
-    places: dict[str, list[int]] = {}
-    for position, cell in enumerate(header):
-        places.setdefault(folded(cell), []).append(position)
-    places.pop("", None)
+    bare = bare_headers(header)
+    places = _places(bare)
     stated = spec.options.columns
     columns = _columns_sought(spec)
     positions: dict[str, int] = {}
     rivals: dict[str, list[int]] = {}
     for column in sorted(columns, key=lambda name: (name not in stated, name == "unit")):
         if column in stated:
-            found = _stated_places(column, stated[column], header, places)
+            found = _stated_places(column, stated[column], header, places | _places(header))
         else:
             words = known_headers(spec.name, column)
             if column == "unit" and spec.has_quantities and "quantity" in positions:
-                words = unit_headers(spec.name, folded(header[positions["quantity"]]), set(places))
+                words = unit_headers(spec.name, folded(bare[positions["quantity"]]), set(places))
             found = [place for word in dict.fromkeys(words) for place in places.get(word, ())]
             found = [place for place in found if place not in positions.values()]
         if found:
@@ -96,7 +105,27 @@ def _layout(row: int, cells: Sequence[object], spec: Spec) -> Layout:
         and column not in spec.options.defaults
         and (spec.table[column].required or stated.get(column, ()) not in ((), ("",)))
     ]
-    return Layout(row, header, positions, tuple(missing), rivals)
+    has_known_cost = "unit_cost" in positions and "unit_cost" not in stated
+    helpers = _valuation(places, positions["unit_cost"]) if has_known_cost else {}
+    return Layout(row, header, positions, tuple(missing), rivals, helpers)
+
+
+def _places(header: Sequence[str]) -> dict[str, list[int]]:
+    places: dict[str, list[int]] = {}
+    for position, cell in enumerate(header):
+        places.setdefault(folded(cell), []).append(position)
+    places.pop("", None)
+    return places
+
+
+def _valuation(places: dict[str, list[int]], cost_position: int) -> dict[str, int]:
+    found = {
+        name: places[word][0]
+        for name, words in VALUATION_HEADERS.items()
+        for word in words
+        if word in places
+    }
+    return found if len(found) == 2 and found[MOVING_PRICE] != cost_position else {}
 
 
 def _columns_sought(spec: Spec) -> list[str]:
@@ -166,18 +195,35 @@ def describe_layout(layout: Layout, spec: Spec, also_used: Iterable[int] = ()) -
     titles = [cell or f"column {place + 1}" for place, cell in enumerate(layout.header)]
     notes = [f"header in row {layout.row}"] if layout.row > 1 else []
     filters = [layout.position_of(name) for name in (*spec.options.exclude, *spec.options.only)]
-    used = {*layout.positions.values(), *also_used, *filters}
+    used = {*layout.positions.values(), *layout.helpers.values(), *also_used, *filters}
     for column in spec.table.names:
         if column in layout.positions:
             others = [titles[place] for place in layout.rivals[column] if place not in used]
             choice = f", rather than {listed(others)}" if others else ""
             notes.append(f"{column} from {quoted(titles[layout.positions[column]])}{choice}")
+    if layout.helpers:
+        moving = quoted(titles[layout.helpers[MOVING_PRICE]])
+        notes.append(f"unit_cost from {moving} where the price control is V")
     unused = [cell for place, cell in enumerate(layout.header) if cell and place not in used]
     if unused:
-        notes.append(f"not used: {listed(unused, 40)}")
-    if spec.is_demand and (status := [cell for cell in unused if folded(cell) in STATUS_HEADERS]):
-        notes.append(
-            f"warning: rows count whatever their {quoted(status[0])}; to leave out quotations or "
-            f"cancelled orders, set inputs.order_lines.exclude"
-        )
-    return notes
+        notes.append(f"not used: {listed(dict.fromkeys(unused), 40)}")
+    return notes + list(_passed_over(layout, spec, unused))
+
+
+def _passed_over(layout: Layout, spec: Spec, unused: Sequence[str]) -> Iterator[str]:
+    """Warnings of headers whose neglect would change the figures."""
+    given = {*layout.positions, *spec.options.columns, *spec.options.defaults}
+    for topic, pattern in TELLTALE_HEADERS.items():
+        title = next((quoted(cell) for cell in unused if pattern.search(folded(cell))), None)
+        if not title or topic in given or (topic == "unit" and is_ledger(layout.header)):
+            continue
+        if topic in spec.table.names:
+            yield (
+                f"warning: {title} is not read; if it is the {topic}, name it in "
+                f"inputs.{spec.name}.columns"
+            )
+        elif topic == "status" and spec.is_demand and "movement_type" not in given:
+            yield (
+                f"warning: rows count whatever their {title}; to leave out quotations or "
+                "cancelled orders, set inputs.order_lines.exclude"
+            )

@@ -15,6 +15,15 @@ _DRESSED = re.compile(
 )
 _SIGNS = {"": 1, "+": 1, "-": -1, "()": -1}
 _LOOKALIKES = str.maketrans("\u00a0\u202f\u2009’−–", "   '--")
+_DAYS = {  # Business Central writes a lead time as 14D, 2W or 1M
+    word: days
+    for words, days in (
+        ("d t day days tag tage", 1),
+        ("w wk wks week weeks woche wochen", 7),
+        ("m month months monat monate", 30),
+    )
+    for word in words.split()
+}
 _FLAGS = dict.fromkeys(("true", "t", "yes", "y", "x", "1", "1.0", "ja", "j", "wahr"), 1.0) | (
     dict.fromkeys(("false", "f", "no", "n", "0", "0.0", "nein", "falsch"), 0.0)
 )
@@ -34,8 +43,8 @@ def read_number(text: str, *, is_days: bool = False) -> Numbers:
     if text.startswith(TYPED_NUMBER):
         value = _finite(text[1:])
         return value, value
-    if is_days and (span := re.fullmatch(r"<?(\d{1,4}) ?(d|t|days?|tage?|w)>?", text.lower())):
-        days = float(span[1]) * (7 if span[2] == "w" else 1)  # Business Central writes 14D or 2W
+    if is_days and (span := re.fullmatch(r"<?(\d{1,4}) ?([a-z]+)>?", text.lower())):
+        days = float(span[1]) * _DAYS[span[2]] if span[2] in _DAYS else None
         return days, days
     match = _DRESSED.fullmatch(text.translate(_LOOKALIKES))
     sign = match and _SIGNS.get("".join(match.group("before", "inside", "after", "last")))

@@ -1,16 +1,16 @@
-"""An input that is a SQL query. Its result is saved to a file, which is then read like any other."""
+"""An input that is a SQL query. Its result is saved to a file, and read like any other."""
 
 import os
-import pickle
-from collections.abc import Iterator
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 from urllib.parse import quote, quote_plus
 
 import duckdb
 
-from stockpoint.erp.reading.headers import Record, find_layout
+from stockpoint.erp.reading.headers import find_layout
+from stockpoint.erp.reading.saved import BATCH_ROWS, save_rows, saved_records
 from stockpoint.erp.reading.sheets import Sheet
 from stockpoint.erp.spec import Spec
 from stockpoint.errors import DataError, SettingsError
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
     from sqlalchemy import URL
 
 QUERY = "query"
-BATCH_ROWS = 20_000
 
 
 def save_query(project: Project, spec: Spec, folder: Path) -> Path:
@@ -91,22 +90,12 @@ def _fetch(url: "URL", query: str, target: Path) -> None:
     engine = create_engine(url, poolclass=NullPool)
     options = {"stream_results": True, "no_parameters": True, "postgresql_readonly": True}
     # The transaction is never committed.
-    with engine.connect().execution_options(**options) as database, target.open("wb") as file:
+    with engine.connect().execution_options(**options) as database:
         result = database.exec_driver_sql(query)
-        pickle.dump([tuple(map(str, result.keys()))], file)
-        for batch in result.partitions(BATCH_ROWS):
-            pickle.dump([tuple(row) for row in batch], file)
+        rows = chain.from_iterable(result.partitions(BATCH_ROWS))
+        save_rows(chain([list(map(str, result.keys()))], rows), target)
 
 
 def database_sheet(path: Path, spec: Spec) -> Sheet:
-    records = partial(_saved_records, path)
+    records = partial(saved_records, path, 0)  # the header, so that the rows count from 1
     return Sheet(QUERY, spec, find_layout([next(records())], spec), records, ["a database query"])
-
-
-def _saved_records(path: Path) -> Iterator[Record]:
-    row = 0  # the header, so that the result's rows count from 1
-    with path.open("rb") as file:
-        while file.peek(1):
-            for cells in pickle.load(file):  # written by this process a moment ago
-                yield row, cells
-                row += 1

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from stockpoint.erp.reading.dates import read_day
 from stockpoint.erp.reading.headers import Layout
-from stockpoint.erp.reading.sheets import is_total_label
+from stockpoint.erp.reading.rows import is_total_label
 from stockpoint.erp.spec import Spec
 from stockpoint.erp.wording import quoted
 from stockpoint.errors import DataError

@@ -12,6 +12,7 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 
 from stockpoint.erp import limits
 from stockpoint.erp.reading.headers import Record, find_layout
+from stockpoint.erp.reading.saved import save_rows, saved_records
 from stockpoint.erp.reading.sheets import Sheet
 from stockpoint.erp.reading.vocabulary import folded
 from stockpoint.erp.reading.wide import column_position
@@ -19,8 +20,10 @@ from stockpoint.erp.spec import Spec
 from stockpoint.erp.wording import listed, quoted
 from stockpoint.errors import DataError
 
+_FULL_SHEET_ROWS = (65_536, 1_048_576)
 
-def workbook_sheets(path: Path, name: str, spec: Spec) -> list[Sheet]:
+
+def workbook_sheets(path: Path, name: str, spec: Spec, folder: Path) -> list[Sheet]:
     try:
         if zipfile.is_zipfile(path):
             _check_size(path, name)
@@ -38,7 +41,14 @@ def workbook_sheets(path: Path, name: str, spec: Spec) -> list[Sheet]:
     }
     chosen = list(sheets) if spec.options.sheet else [_likeliest(sheets, name, spec)]
     others = [title for title in workbook.sheet_names if title not in chosen]
-    for title in chosen:
+    for number, title in enumerate(chosen):
+        saved = folder / f"sheet_{number}"
+        save_rows((cells for _, cells in _records(tabs[title])), saved)
+        sheets[title].records = partial(saved_records, saved, 1)
+        if (end := tabs[title].end) and end[0] + 1 in _FULL_SHEET_ROWS:
+            sheets[title].notes.append(
+                "warning: the sheet is full to its last row, so the export may have been cut off"
+            )
         passed_over = f"; not read: {listed(others)}" if others else ""
         sheets[title].notes.append(f"workbook, sheet {quoted(title)}{passed_over}")
         if len(chosen) > 1:

@@ -38,9 +38,9 @@ def exclude_overlaps(
             overlapping.append(source_id)
             if repeated < possible:
                 notes[source_id] = (
-                    f"warning: it overlaps another file, but differs in {counted(possible - repeated, 'row')} "
-                    "on the shared days, and both versions count; if it is a correction, remove "
-                    "the old file"
+                    "warning: it overlaps another file, but differs in "
+                    f"{counted(possible - repeated, 'row')} on the shared days, and both versions "
+                    "count; if it is a correction, remove the old file"
                 )
         else:
             notes[source_id] = (

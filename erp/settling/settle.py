@@ -14,19 +14,21 @@ from stockpoint.project.database import Connection
 from stockpoint.sql import identifier, literal
 
 EVERY_DAY = "1900-01-01"
+_FEW_CREDITS = 20
+_JOINING = {"case": "upper_case_item_ids", "leading zeros": "strip_item_id_zeros"}
 
 
 def settle(
     connection: Connection, spec: Spec, sources: Sequence[Source], since: str | None, scratch: Path
 ) -> tuple[dict[int, str], list[str]]:
-    """Gives notes on single sources and on the whole. No file has changed before the day `since`."""
+    """Gives notes on single sources and on the whole. No file changed before the day `since`."""
     for table in ("verdicts", "factors"):
         name = places(spec)[table]
         connection.execute(f"create or replace temp table old_{table} as from {name}")
         connection.execute(f"delete from {name}")
     source_notes, notes = {}, []
     if spec.is_demand:
-        _check_sign(spec, sources)
+        notes += _check_sign(spec, sources)
         connection.execute("delete from loaded.implied_units")
     if spec.name in ("order_lines", "receipts"):
         source_notes = exclude_overlaps(connection, spec, sources)
@@ -39,30 +41,31 @@ def settle(
     if spec.is_demand:
         _net_credits(connection, spec, sources, since)
     if spec.has_quantities and sources:
-        notes += _similar_items(connection, spec)
+        notes += _similar_names(connection, spec)
+    if spec.name == "forecasts" and run(connection, "split_months", spec).fetchall():
+        notes.append("warning: forecasts for several days of one month are added up")
     return source_notes, notes
 
 
-def _check_sign(spec: Spec, sources: Sequence[Source]) -> None:
+def _check_sign(spec: Spec, sources: Sequence[Source]) -> list[str]:
     """A file of credit notes is all negative, but a whole history is not."""
-    if any(source.has_known_sign for source in sources):
-        return
-    negative = sum(source.negative_count for source in sources)
+    unsure = [source for source in sources if not source.has_known_sign]
+    remedy = spec.setting('demand_sign = "negative" or "positive", whichever demand is,')
+    negative = sum(source.negative_count for source in unsure)
     if negative > max(2, 2 * sum(source.positive_count for source in sources)):
-        worst = max(sources, key=lambda source: source.negative_count)
-        remedy = spec.setting('demand_sign = "negative", or "positive" if they are credits,')
-        raise DataError(
-            f"{worst.name}: most quantities are negative. If they are issues, set {remedy}."
-        )
+        worst = max(unsure, key=lambda source: source.negative_count)
+        raise DataError(f"{worst.name}: most lines have the sign of a credit. Set {remedy}.")
+    return [
+        f"warning: {source.name} is read as credits, by its signs; if it is demand, set "
+        f"demand_sign for it under [inputs.{spec.name}.files]"
+        for source in unsure
+        if source.negative_count > max(_FEW_CREDITS, 2 * source.positive_count)
+    ]
 
 
 def _compare_keys(connection: Connection, spec: Spec) -> None:
-    key = [
-        f"date_trunc('month', {name})" if spec.grain(name) == "month" else identifier(name)
-        for name in spec.table.key
-    ]
-    # Descriptions differ by language, and forecasts for two days of one month cannot both hold.
-    compared = set(spec.table.names) - {*spec.table.key, "description", "price_unit"} | {"period"}
+    # Descriptions differ by language.
+    compared = set(spec.table.names) - {*spec.table.key, "description", "price_unit"}
     differing = [
         f"if(min({identifier(name)}) != max({identifier(name)}), {literal(name)}, null)"
         for name in spec.table.names
@@ -72,7 +75,7 @@ def _compare_keys(connection: Connection, spec: Spec) -> None:
         connection,
         "key_verdicts",
         spec,
-        key=f"row({', '.join(key)})",
+        key=f"row({', '.join(map(identifier, spec.table.key))})",
         key_names=literal(", ".join(spec.table.key)),
         differing_columns=", ".join(differing) or "null",
     )
@@ -90,10 +93,12 @@ def _net_credits(
         net_credits(connection, spec, min(days))
 
 
-def _similar_items(connection: Connection, spec: Spec) -> list[str]:
+def _similar_names(connection: Connection, spec: Spec) -> list[str]:
+    """Warnings of identifiers that a spreadsheet or a typist may have changed."""
+    found = run(connection, "similar_names", spec)
     return [
-        f"warning: {counted(count, 'item number')} also occur in another spelling, such as "
-        f"{quoted(one)} and {quoted(another)}, and are kept apart; to join them, set "
-        f"inputs.{'upper_case_item_ids' if differ_in_case else 'strip_item_id_zeros'} = true"
-        for differ_in_case, count, one, another in run(connection, "similar_items", spec).fetchall()
+        f"warning: {kind} names such as {quoted(one)} and {quoted(another)} differ only in "
+        f"{difference} and are kept apart ({counted(count, 'case')}); to join them, "
+        + (f"set inputs.{_JOINING[difference]} = true" if kind == "item" else "export them alike")
+        for kind, difference, count, one, another in found.fetchall()
     ]

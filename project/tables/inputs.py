@@ -118,11 +118,12 @@ STOCK = Table(
 
 FORECASTS = Table(
     "forecasts",
-    "The company's own forecasts: one row an item, site, month and version.",
+    "The company's own forecasts: one row an item, site, period and version. Rows for several "
+    "days or weeks of one month are added up.",
     (
         ITEM_ID,
         _site(_ITEMS_SITE),
-        Column("period", "date", "The month forecast: 2026-03, or a day in it.", required=True),
+        Column("period", "date", "The month, as 2026-03 or a day in it.", required=True),
         Column("quantity", "double", "The demand forecast.", UNITS, required=True, minimum=0),
         Column("made_on", "date", "The day the forecast was made."),
         _UNIT,
@@ -155,6 +156,7 @@ UNIT_CONVERSIONS = Table(
         Column("unit", "varchar", "The unit, such as BOX.", required=True),
         Column("factor", "double", "Base units in one of it.", required=True, minimum=1e-12),
         Column("item_id", "varchar", "The item. Empty means every item."),
+        Column("denominator", "double", "What `factor` is divided by, as in SAP.", minimum=1e-12),
     ),
     key=("unit", "item_id"),
     has_cycles=False,

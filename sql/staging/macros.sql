@@ -1,4 +1,4 @@
--- A cell without padding, Excel's ="007" wrapper or a database's word for nothing.
+-- A cell without Excel's ="007" wrapper or a database's word for nothing.
 create or replace temp macro unwrapped(cell) as (
     case
         when cell in ('', 'NULL', 'null', '\N', '#N/A', '#NV', '#REF!', 'nan') then null
@@ -8,16 +8,19 @@ create or replace temp macro unwrapped(cell) as (
 );
 
 create or replace temp macro has_clean_edges(cell) as (
-    ascii(cell) between 33 and 126 and ascii(right(cell, 1)) between 33 and 126
+    strlen(cell) = length(cell) and cell >= '!' and ascii(cell[-1]) > 32
 );
 
-create or replace temp macro cleaned(cell) as (
-    unwrapped(
-        case
-            when has_clean_edges(cell) then cell
-            else regexp_replace(cell, '^[\s\pZ\x{feff}\x{200b}]+|[\s\pZ\x{feff}\x{200b}]+$', '', 'g')
-        end
-    )
+-- Without padding, and with one spelling for each accented letter and for the space.
+create or replace temp macro trimmed(cell) as (
+    case
+        when has_clean_edges(cell) then cell
+        when strlen(cell) = length(cell) then trim(cell, e' \t\r\n')
+        else trim(
+            regexp_replace(nfc_normalize(cell), '\pZ', ' ', 'g'),
+            e' \t\r\n' || chr(65279) || chr(8203)
+        )
+    end
 );
 
 -- What people and systems write where an optional number or date is not known.
@@ -34,6 +37,7 @@ create or replace temp macro unless_unknown(cell) as (
 
 create or replace temp macro day_part(cell) as (
     case
+        when cell like '____-__-__ __:__:__' then left(cell, 10)
         when contains(cell, ':') then regexp_replace(cell, ',?[ Tt_]+\d\d?:\d\d.*', '')
         else cell
     end
@@ -42,6 +46,7 @@ create or replace temp macro day_part(cell) as (
 -- Without its seconds, so that there are few different ones to read.
 create or replace temp macro clock_part(cell) as (
     case
+        when cell like '____-__-__ __:__:__' then cell[12:16]
         when contains(cell, ':')
             then regexp_replace(cell, '^.*?[ Tt_]+(\d\d?:\d\d)(:\d\d([.,]\d+)?)?', '\1')
     end
@@ -54,6 +59,11 @@ create or replace temp macro has_zero_fraction(cell) as (
 
 create or replace temp macro without_zero_fraction(cell) as (
     case when has_zero_fraction(cell) then cell[:-3] else cell end
+);
+
+-- Odoo shows a product as "[A-220] Mortar".
+create or replace temp macro without_product_name(cell) as (
+    case when prefix(cell, '[') then regexp_replace(cell, '(?s)^\[([^\]]+)\] .+', '\1') else cell end
 );
 
 create or replace temp macro unit_key(unit) as (rtrim(lower(unit), '.'));
@@ -70,10 +80,8 @@ create or replace temp macro at_site(moment, utc_offset_minutes, source_zone, si
 -- True only for text that none of the above would change. Cheap, since every row comes here.
 create or replace temp macro is_plain_text(cell) as (
     ascii(cell) between 36 and 126
-    and ascii(cell) not in (61, 92)
+    and ascii(cell) not in (61, 91, 92)
     and strlen(cell) = length(cell)
-    and not suffix(cell, ' ')
-    and not suffix(cell, chr(9))
-    and not suffix(cell, '.0')
+    and ascii(cell[-1]) > 32
     and cell != 'NULL' and cell != 'null' and cell != 'nan'
 );

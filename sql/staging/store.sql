@@ -17,6 +17,8 @@ create table if not exists loaded.sources (
 -- The unit taken as an item's base unit where the item master names none.
 create table if not exists loaded.implied_units (item_id varchar, unit varchar);
 
+create table if not exists loaded.names (input_table varchar, kind varchar, name varchar);
+
 create table if not exists staged.rejected_rows (
     input_table varchar,
     source_file varchar,
