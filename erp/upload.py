@@ -49,7 +49,8 @@ def formula_warning(keys: pd.DataFrame, settings: UploadSettings) -> str | None:
     if not altered or not settings.guard_formulas:
         return None
     return (
-        f"erp_upload.csv has an apostrophe before {len(altered):,} identifier(s) that a spreadsheet "
-        f"would run as a formula, such as {', '.join(altered[:_NAMES_SHOWN])}. If the file goes "
-        "straight into the ERP, set outputs.upload.guard_formulas = false to keep them as they are."
+        f"erp_upload.csv has an apostrophe before {len(altered):,} identifier(s) that a "
+        f"spreadsheet would run as a formula, such as {', '.join(altered[:_NAMES_SHOWN])}. If the "
+        "file goes straight into the ERP, set outputs.upload.guard_formulas = false to keep them "
+        "as they are."
     )

@@ -1,5 +1,6 @@
 """Charts as inline SVG and HTML. Positions are percentages, so text keeps its size on a phone."""
 
+import calendar
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -26,6 +27,8 @@ class Axis:
     is_log: bool = False
     ticks: Mapping[float, str] | None = None
     """Own ticks, such as dates. The axis then spans the data exactly."""
+    margin: float = 0
+    """Room beside the outermost values, as columns need. The axis then ends there."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,10 @@ class Bar(NamedTuple):
     value: float
     note: str = ""
     colour: Colour = "blue"
+    start: float = 0
+    """Where the bar begins, for the steps of a bridge."""
+    text: str = ""
+    """Shown in place of the formatted value."""
 
 
 class Cell(NamedTuple):
@@ -63,10 +70,13 @@ class _Scale:
         low, high = min(spanned), max(spanned)
         if axis.ticks is None:
             ticks = _log_ticks(low, high) if axis.is_log else round_ticks(low, high)
-            low, high = ticks[0], ticks[-1]
             labels = {tick: axis.format(tick) for tick in ticks}
+            if not axis.margin:
+                low, high = ticks[0], ticks[-1]
         else:
-            labels = {tick: text for tick, text in axis.ticks.items() if low <= tick <= high}
+            labels = dict(axis.ticks)
+        low, high = low - axis.margin, high + axis.margin
+        labels = {tick: text for tick, text in labels.items() if low <= tick <= high}
         self._low, self._span = self._along(low), self._along(high) - self._along(low) or 1
         self.ticks = [(self(tick), text) for tick, text in labels.items()]
 
@@ -85,6 +95,23 @@ def round_ticks(low: float, high: float) -> list[float]:
     step = next(power * size for size in (1, 2, 5, 10) if (high - low) / (power * size) <= 5)
     first, last = math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9)
     return [index * step for index in range(first, last + 1)]
+
+
+def month_number(month: str) -> int:
+    """The place of `YYYY-MM` on a `month_axis`."""
+    return 12 * int(month[:4]) + int(month[5:7]) - 1
+
+
+def month_axis(months: Iterable[str], margin: float = 0) -> Axis:
+    """With at most five ticks, on round months."""
+    numbers = sorted(set(map(month_number, months)))
+    step = next((step for step in (1, 2, 3, 6) if len(numbers) <= 4 * step + 1), 12)
+    ticks: dict[float, str] = {
+        number: f"{calendar.month_abbr[number % 12 + 1]} {number // 12}"
+        for number in numbers
+        if number % step == 0
+    }
+    return Axis(ticks=ticks, margin=margin)
 
 
 def _log_ticks(low: float, high: float) -> list[float]:
@@ -166,21 +193,22 @@ def _spread(labels: list[_Point], gap: float) -> list[_Point]:
     return placed
 
 
-def bars(rows: Sequence[Bar], format: Format = short, title: str = "") -> Markup:
+def bars(rows: Sequence[Bar], format: Format = short, title: str = "", note: str = "") -> Markup:
     """Horizontal bars from zero, each with its value. A negative bar runs to the left."""
-    values = [row.value if is_known(row.value) else 0 for row in rows]
-    low, high = min([0, *values]), max([0, *values])
+    spans = [sorted([r.start, r.start + (r.value if is_known(r.value) else 0)]) for r in rows]
+    ends = [0, *(end for span in spans for end in span)]
+    low, high = min(ends), max(ends)
     scale = 100 / (high - low or 1)
     placed = [
         (
             row,
-            format(row.value),
-            round(scale * (min(value, 0) - low), 2),
-            round(scale * abs(value), 2),
+            row.text or format(row.value),
+            round(scale * (left - low), 2),
+            round(scale * (right - left), 2),
         )
-        for row, value in zip(rows, values, strict=True)
+        for row, (left, right) in zip(rows, spans, strict=True)
     ]
-    return render("bars.html", title=title, bars=placed)
+    return render("bars.html", title=title, note=note, bars=placed)
 
 
 def matrix(

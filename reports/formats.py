@@ -3,6 +3,7 @@
 import calendar
 import math
 from dataclasses import dataclass
+from datetime import date
 from typing import TypeGuard
 
 MISSING = "–"
@@ -62,6 +63,11 @@ def counted(count: float, noun: str) -> str:
 def month_name(cycle: str) -> str:
     """`2026-12` as December 2026."""
     return f"{calendar.month_name[int(cycle[5:7])]} {cycle[:4]}"
+
+
+def day_name(day: date) -> str:
+    """30 Jun 2026."""
+    return f"{day.day} {calendar.month_abbr[day.month]} {day.year}"
 
 
 def words(name: str) -> str:

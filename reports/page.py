@@ -40,6 +40,12 @@ class Field:
     key: str
     heading: str
     format: Callable[[Any], str] | None = None
+    is_optional: bool = False
+    """Left out on a narrow screen."""
+
+    @property
+    def classes(self) -> str:
+        return " ".join(["number"] * bool(self.format) + ["optional"] * self.is_optional)
 
     def text(self, row: Mapping[Any, Any]) -> str:
         value = row[self.key]
@@ -90,6 +96,11 @@ def side_by_side(*columns: Block | Sequence[Block]) -> Markup:
     """Columns of one block or several; they stack on a narrow screen."""
     stacks = [[column] if isinstance(column, str) else column for column in columns]
     return render("side_by_side.html", columns=stacks)
+
+
+def bullets(texts: Sequence[str], title: str = "") -> Markup:
+    """Nothing for an empty list."""
+    return render("bullets.html", texts=texts, title=title) if texts else Markup()
 
 
 def note(text: str) -> Markup:

@@ -1,10 +1,11 @@
-"""What a recommendation changes against the settings in force, and whether that is worth loading."""
+"""What a recommendation changes in the settings in force, and whether that is worth loading."""
 
 import numpy as np
 import pandas as pd
 
 from stockpoint.methods.arrays import Floats
 from stockpoint.methods.history import whole_units
+from stockpoint.methods.overrides import is_overridden
 from stockpoint.methods.planning import Planning
 from stockpoint.methods.policy import Policy
 
@@ -30,6 +31,8 @@ def changes(
     last = uploaded[["safety_stock", "reorder_point"]].to_numpy(np.float64).T
     is_in_erp, was_uploaded = (~np.isnan(pair).all(axis=0) for pair in (erp, last))
     baseline = np.where(is_in_erp, erp, last)
+    # Under forecast-based planning, an ERP keeps a safety stock and leaves the reorder point at 0.
+    baseline[1, (baseline[1] == 0) & (baseline[0] > 0)] = np.nan
     new = np.array(
         [_as_erp_takes_it(planning, x) for x in (policy.safety_stock, policy.reorder_point)]
     )
@@ -39,8 +42,7 @@ def changes(
     move = np.abs(new - compared).round(_ERP_DECIMALS)
     is_large = (move > (min_share * compared).round(9)) & (move * cost >= min_value)
     # A planner's own figure goes to the ERP however little it differs.
-    is_overridden = portfolio.items[["override_safety_stock", "override_service_target"]].notna()
-    is_large |= (move > 0) & is_overridden.any(axis=1).to_numpy()
+    is_large |= (move > 0) & is_overridden(portfolio)
     change = new - baseline
     return pd.DataFrame(
         {

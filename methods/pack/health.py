@@ -92,7 +92,7 @@ def _positive(quantity: Floats) -> Floats:
 
 
 def _bounds(planning: Planning, policy: Policy) -> tuple[Floats, Floats]:
-    """An order lifts the position to at most the upper bound, so stock above it has another cause."""
+    """No order lifts the position beyond the upper bound, so stock above has another cause."""
     lower = np.maximum(policy.safety_stock, np.minimum(policy.reorder_point, 1))
     upper = policy.reorder_point + policy.order_quantity
     if policy.order_up_to is not None:

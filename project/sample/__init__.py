@@ -9,6 +9,7 @@ import pandas as pd
 from stockpoint.project.sample import exports
 from stockpoint.project.sample.catalogue import LANES, make_catalogue, stocked_rows
 from stockpoint.project.sample.demand import draw_lines, expected_lines
+from stockpoint.project.sample.design import design_tables
 from stockpoint.project.sample.supply import current_settings, replenish
 
 # Three full years before each of the last three cycles.
@@ -58,6 +59,7 @@ def write_sample_company(
         "forecasts": exports.forecasts(rows, expected, with_future, days[-1], random),
         "lanes": LANES,
         "overrides": exports.overrides(rows, days[-1]),
+        **design_tables(rows, lines, len(days)),
     }
     for name, table in tables.items():
         table.to_csv(inputs / f"{name}.csv", index=False, lineterminator="\n", float_format="%.10g")

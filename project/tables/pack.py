@@ -27,6 +27,9 @@ STOCK_PLAN = Table(
         LOCATION_ID,
         _amount("expected_stock", "Mean stock on hand under the recommendation.", UNITS, True),
         _amount("expected_stock_value", "The same at unit cost.", "currency", True),
+        _amount("expected_demand", "Mean demand over lead time and review.", UNITS, True),
+        _amount("expected_demand_sd", "Its standard deviation.", UNITS, True),
+        _share("expected_service", "The promised measure for that demand; null without any."),
         Column(
             "baseline_source",
             "varchar",
@@ -213,7 +216,13 @@ REVIEW_DISTRIBUTIONS = Table(
         _amount("quantity", "The bin's middle.", UNITS, True),
         _share("observed_share", "Stretches of that length in the last two years in the bin."),
         _share("fitted_share", "The bin's probability under the distribution."),
-        Column("distribution", "varchar", "The distribution that the recommendation used, if any."),
+        Column("distribution", "varchar", "Its family; null without recent demand."),
+        Column(
+            "is_used",
+            "boolean",
+            "Whether the recommendation rests on it. If not, it is the best fit to past demand.",
+            required=True,
+        ),
     ),
     key=(*ITEM_KEY, "quantity"),
 )

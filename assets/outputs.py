@@ -1,0 +1,29 @@
+"""The files of the S&OP pack, written from the published tables."""
+
+from pathlib import Path
+
+from stockpoint.assets.cycle import Cycle
+from stockpoint.assets.framework import file_asset
+from stockpoint.erp.upload import write_upload
+from stockpoint.project.database import Connection
+from stockpoint.reports.findings import Findings
+from stockpoint.reports.monthly import write_report
+from stockpoint.reports.workbook import write_workbook
+
+
+@file_asset("report.html")
+def report(cycle: Cycle, published: Connection, path: Path) -> None:
+    """The page for the monthly meeting: one file that opens offline."""
+    write_report(Findings(published, cycle.name, cycle.settings), path)
+
+
+@file_asset("recommendations.xlsx")
+def workbook(cycle: Cycle, published: Connection, path: Path) -> None:
+    """Summary, exceptions, recommendations, stock health, overrides and rejected rows."""
+    write_workbook(Findings(published, cycle.name, cycle.settings), path)
+
+
+@file_asset("erp_upload.csv")
+def upload(cycle: Cycle, published: Connection, path: Path) -> None:
+    """The settings that changed beyond the threshold, for the ERP."""
+    write_upload(published, cycle.name, cycle.settings.outputs.upload, path)

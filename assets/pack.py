@@ -1,0 +1,147 @@
+"""Stock health, KPIs, the cost of overrides and the review list."""
+
+import numpy as np
+import pandas as pd
+
+from stockpoint import sql
+from stockpoint.assets.backtest import replays
+from stockpoint.assets.cycle import Cycle
+from stockpoint.assets.framework import table_asset
+from stockpoint.erp.upload import formula_warning
+from stockpoint.methods import overrides
+from stockpoint.methods.arrays import Ints
+from stockpoint.methods.pack import details, health, review
+from stockpoint.methods.pack.changes import changes
+from stockpoint.methods.pack.idle import demand_chances
+from stockpoint.methods.pack.kpis import kpis as key_figures
+from stockpoint.methods.pack.outlook import Outlook, outlook
+from stockpoint.project.tables import pack
+from stockpoint.project.tables.backtest import BACKTEST_ITEMS
+from stockpoint.project.tables.cycle import PLANNING_ITEMS
+from stockpoint.project.tables.demand import DEMAND_STATISTICS, SEGMENTS
+from stockpoint.project.tables.recommendations import RECOMMENDATIONS
+from stockpoint.project.tables.schema import ITEM_KEY
+
+_SETTINGS = ("safety_stock", "reorder_point")
+
+
+def _in_row_order(cycle: Cycle, columns: str, table: str) -> pd.DataFrame:
+    return cycle.connection.sql(f"select {columns} from {table} order by item_id, location_id").df()
+
+
+def _outlook(cycle: Cycle) -> Outlook:
+    model = _in_row_order(cycle, "protection_mean as mean, protection_sd as sd", "recommendations")
+    return outlook(cycle.planning, cycle.recommended, model)
+
+
+@table_asset(pack.STOCK_PLAN, deps=[RECOMMENDATIONS])
+def stock_plan(cycle: Cycle) -> pd.DataFrame:
+    policy, expected, upload = cycle.recommended, _outlook(cycle), cycle.settings.outputs.upload
+    stock = expected.stock(policy.reorder_point)
+    plan = changes(
+        cycle.planning, policy, _uploaded(cycle), upload.min_change_share, upload.min_change_value
+    ).assign(
+        expected_stock=stock,
+        expected_stock_value=stock * cycle.portfolio.column("unit_cost"),
+        expected_demand=expected.mean,
+        expected_demand_sd=expected.sd,
+        expected_service=expected.service(policy.reorder_point, cycle.settings.service.measure),
+    )
+    plan = cycle.keyed(plan)
+    if warning := formula_warning(plan[plan["is_uploaded"]], upload):
+        cycle.notice(warning, "warning")
+    return plan
+
+
+def _uploaded(cycle: Cycle) -> pd.DataFrame:
+    """Each row's settings once the last cycle's upload was loaded."""
+    both = [f"{side}_{name}" for side in ("upload", "baseline") for name in _SETTINGS]
+    last = cycle.earlier(pack.STOCK_PLAN, [*ITEM_KEY, "is_uploaded", *both])
+    last = cycle.portfolio.items[list(ITEM_KEY)].merge(last, how="left")
+    was_listed = last["is_uploaded"].isin([True])
+    return pd.DataFrame(
+        {n: last[f"upload_{n}"].where(was_listed, last[f"baseline_{n}"]) for n in _SETTINGS}
+    )
+
+
+@table_asset(pack.IDLE_DEMAND_CHANCES, deps=[PLANNING_ITEMS])
+def idle_demand_chances(cycle: Cycle) -> pd.DataFrame:
+    return cycle.planning.get(demand_chances)
+
+
+@table_asset(pack.STOCK_HEALTH, deps=[RECOMMENDATIONS, pack.IDLE_DEMAND_CHANCES])
+def stock_health(cycle: Cycle) -> pd.DataFrame:
+    years = cycle.settings.health.dead_after_years
+    judged = cycle.keyed(health.stock_health(cycle.planning, cycle.recommended, years))
+    is_counted = health.is_counted(cycle.portfolio)
+    if omitted := int((is_counted & cycle.portfolio.items["on_hand"].isna()).sum()):
+        cycle.notice(f"The stock count omits {omitted:,} item-location(s), taken to have none.")
+    return judged[is_counted]
+
+
+@table_asset(pack.KPIS, deps=[pack.STOCK_PLAN, pack.STOCK_HEALTH, SEGMENTS])
+def kpis(cycle: Cycle) -> pd.DataFrame:
+    facts = cycle.connection.execute(sql.load("pack/kpi_facts")).df()
+    return key_figures(cycle.customers, facts, pd.Series("", facts.index))
+
+
+@table_asset(pack.LOCATION_KPIS, deps=[pack.STOCK_PLAN, pack.STOCK_HEALTH, SEGMENTS])
+def location_kpis(cycle: Cycle) -> pd.DataFrame:
+    facts = cycle.connection.execute(sql.load("pack/kpi_facts")).df()
+    return key_figures(cycle.portfolio, facts, cycle.portfolio.items["location_id"]).reset_index()
+
+
+@table_asset(pack.OVERRIDE_COSTS, deps=[RECOMMENDATIONS, "overrides"])
+def override_costs(cycle: Cycle) -> pd.DataFrame:
+    costs = overrides.override_costs(
+        cycle.planning, cycle.computed, cycle.recommended, _outlook(cycle)
+    )
+    given = cycle.portfolio.items.iloc[costs["row"]].reset_index(drop=True)
+    return cycle.keyed(costs).assign(
+        reason=given["override_reason"], valid_to=given["override_valid_to"]
+    )
+
+
+@table_asset(pack.REVIEW_ITEMS, deps=[pack.STOCK_PLAN, DEMAND_STATISTICS, SEGMENTS])
+def review_items(cycle: Cycle) -> pd.DataFrame:
+    facts = cycle.connection.execute(sql.load("pack/item_facts")).df()
+    count = cycle.settings.outputs.review_item_count
+    return cycle.keyed(review.review_items(cycle.portfolio, _outlook(cycle), facts, count))
+
+
+def _reviewed_rows(cycle: Cycle) -> Ints:
+    listed = _in_row_order(cycle, "item_id, location_id", "review_items")
+    keys = cycle.portfolio.items[list(ITEM_KEY)].reset_index(names="row")
+    return np.array(keys.merge(listed.astype("str"))["row"], np.int64)
+
+
+@table_asset(pack.REVIEW_HISTORY, deps=[pack.REVIEW_ITEMS])
+def review_history(cycle: Cycle) -> pd.DataFrame:
+    return cycle.keyed(details.monthly_history(cycle.portfolio, _reviewed_rows(cycle)))
+
+
+@table_asset(pack.REVIEW_DISTRIBUTIONS, deps=[pack.REVIEW_ITEMS])
+def review_distributions(cycle: Cycle) -> pd.DataFrame:
+    columns = "distribution, distribution_parameters as parameters"
+    models, points = (
+        _in_row_order(cycle, columns, "recommendations"),
+        cycle.recommended.reorder_point,
+    )
+    return cycle.keyed(
+        details.binned_demand(
+            cycle.planning, _outlook(cycle), _reviewed_rows(cycle), models, points
+        )
+    )
+
+
+@table_asset(pack.REVIEW_REPLAY, deps=[pack.REVIEW_ITEMS, BACKTEST_ITEMS])
+def review_replay(cycle: Cycle) -> pd.DataFrame:
+    backtest, rows = replays(cycle).get(cycle.settings.policy.approach), _reviewed_rows(cycle)
+    if backtest is None or not len(rows):
+        return pd.DataFrame(columns=pack.REVIEW_REPLAY.names)
+    days = cycle.keyed(backtest.trace(rows))
+    return days.assign(
+        day=pd.to_datetime(days["day"], unit="D"),
+        on_hand=days["on_hand"].clip(lower=0),
+        short_line_count=days["lines_short"],
+    )

@@ -1,0 +1,93 @@
+"""The demand history and distribution that the report draws for each item under review."""
+
+import numpy as np
+import pandas as pd
+
+from stockpoint.methods.arrays import Floats, Ints, month_label, month_start
+from stockpoint.methods.distributions import bin_probabilities
+from stockpoint.methods.distributions.carried import carried
+from stockpoint.methods.distributions.families import FAMILIES
+from stockpoint.methods.history import inherited
+from stockpoint.methods.lead_times import lead_time_sd_days
+from stockpoint.methods.pack.outlook import Outlook
+from stockpoint.methods.periods import period_totals
+from stockpoint.methods.planning import Planning
+from stockpoint.methods.portfolio import Portfolio
+
+_HISTORY_MONTHS = 36
+_OBSERVED_DAYS = 730
+_MOST_BINS = 24
+_DISTRIBUTION_COLUMNS = [
+    "row",
+    "quantity",
+    "observed_share",
+    "fitted_share",
+    "distribution",
+    "is_used",
+]
+
+
+def monthly_history(portfolio: Portfolio, rows: Ints) -> pd.DataFrame:
+    """Each row's demand by month, from the month in which its history begins."""
+    edges = np.array([month_start(portfolio.today, n) for n in range(-_HISTORY_MONTHS, 1)])
+    totals = period_totals(portfolio.lines.take(rows), edges)
+    place, month = np.nonzero(edges[1:] > portfolio.start_day[rows][:, None])
+    labels = np.array([month_label(day) for day in edges], object)
+    return pd.DataFrame(
+        {"row": rows[place], "month": labels[month], "quantity": totals[place, month]}
+    )
+
+
+def binned_demand(
+    planning: Planning, expected: Outlook, rows: Ints, models: pd.DataFrame, points: Floats
+) -> pd.DataFrame:
+    """Demand over lead time and review as seen and as modelled, in bins that reach `points`.
+
+    `models` has every row's `distribution` and `parameters`. Where the recommendation used none,
+    the best fit to demand per period is carried to that span.
+    """
+    if not len(rows):
+        return pd.DataFrame(columns=_DISTRIBUTION_COLUMNS).astype({"row": np.int64})
+    days = (expected.lead_time_days + expected.review_days)[rows]
+    best = carried(planning, rows, days, planning.get(lead_time_sd_days)[rows])
+    frames = []
+    for row, span, family, fitted in zip(rows, days, best.family, best.parameters(), strict=True):
+        is_used = models["distribution"].iloc[row] in FAMILIES
+        name, parameters = (
+            models[["distribution", "parameters"]].iloc[row] if is_used else (family, fitted)
+        )
+        seen = _stretches(planning.get(inherited), row, round(span))
+        reach = max(expected.mean[row] + 3 * expected.sd[row], 1.1 * points[row], *seen[-1:])
+        edges = _bin_edges(reach, expected.is_whole[row])
+        counts = np.diff(np.searchsorted(seen, edges, side="right"))
+        columns = (
+            row,
+            edges[1:] - (edges[2] - edges[1]) / 2,
+            counts / len(seen) if len(seen) else np.nan,
+            np.clip(bin_probabilities(name, parameters, edges), 0, 1) if name else np.nan,
+            name or None,
+            is_used,
+        )
+        frames.append(pd.DataFrame(dict(zip(_DISTRIBUTION_COLUMNS, columns, strict=True))))
+    return pd.concat(frames)
+
+
+def _stretches(portfolio: Portfolio, row: int, days: int) -> Floats:
+    """Demand in every recent run of so many days, sorted. Period totals show none."""
+    if portfolio.grain != "day":
+        return np.empty(0)
+    edges = np.arange(
+        max(portfolio.start_day[row], portfolio.today - _OBSERVED_DAYS), portfolio.today + 1
+    )
+    daily = period_totals(portfolio.lines.take(np.array([row])), edges)[0]
+    running = np.concatenate([[0], np.cumsum(daily)])
+    return np.sort((running[days:] - running[:-days]).round(9))
+
+
+def _bin_edges(reach: float, is_whole: bool) -> Floats:
+    """The first lies below 0, so that the first bin holds the stretches without demand."""
+    if not is_whole:
+        return np.concatenate([[-1], np.linspace(0, reach or 1, _MOST_BINS + 1)[1:]])
+    values = max(np.ceil(reach) + 1, 6)
+    width = np.ceil(values / _MOST_BINS)
+    return np.arange(np.ceil(values / width) + 1) * width - 0.5

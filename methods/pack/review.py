@@ -1,0 +1,106 @@
+"""Picks the few item-locations that are worth a planner's time."""
+
+import numpy as np
+import pandas as pd
+
+from stockpoint.methods.arrays import Floats, Ints
+from stockpoint.methods.loss import gamma_loss, gamma_tail
+from stockpoint.methods.pack.health import is_counted, stock_and_backorders
+from stockpoint.methods.pack.outlook import Outlook
+from stockpoint.methods.portfolio import Portfolio
+from stockpoint.methods.wording import sentences
+
+CONCERNS = ("stockout_risk", "large_change", "demand_review", "low_confidence")
+
+_NOTABLE_CHANCE = 0.25
+_VALUABLE_CLASSES = ("T", "A")
+_FINDINGS = (
+    "{position} on hand or on order against {mean} expected before a new order can arrive: "
+    "{chance} chance of running out.",
+    "The {setting} {direction} from {was} to {now}.",
+    "A top seller whose demand of {monthly} a month swings by {swing}%. Ask sales what is coming.",
+    "The figures rest on {evidence}.",
+    "{owed} more is owed to customers than is on hand or on order.",
+)
+
+
+def review_items(
+    portfolio: Portfolio, expected: Outlook, facts: pd.DataFrame, count: int
+) -> pd.DataFrame:
+    """The columns of `review_items`, with each item's `row`.
+
+    `facts` has, for each row, the columns of `stock_plan`, `demand_statistics` and `segments`.
+    """
+
+    def fact(name: str) -> Floats:
+        return facts[name].to_numpy(np.float64, na_value=np.nan)
+
+    cost = portfolio.column("unit_cost")
+    on_hand, owed = stock_and_backorders(portfolio)
+    position = on_hand + np.nan_to_num(portfolio.column("on_order")) - owed
+    chance = gamma_tail(position + expected.is_whole / 2, expected.mean, expected.sd)
+    # An item whose recommendation is to hold nothing runs out by design.
+    is_at_risk = (chance >= _NOTABLE_CHANCE) & (position < fact("upload_reorder_point"))
+    is_at_risk = is_counted(portfolio) & (is_at_risk | (position < 0))
+    is_volatile = facts["value_class"].isin(_VALUABLE_CLASSES) & (facts["volatility"] != "low")
+    stakes = np.array(
+        [
+            is_at_risk * gamma_loss(position, expected.mean, expected.sd) * cost,
+            fact("is_uploaded") * np.abs(np.nan_to_num(fact("change_value"))),
+            is_volatile.to_numpy() * fact("sd_monthly_demand") * cost,
+            fact("is_low_confidence") * fact("expected_stock_value"),
+        ]
+    )
+    rows, concern = _largest_in_turn(stakes, count)
+    order = np.argsort(-stakes[concern, rows], kind="stable")
+    rows, concern = rows[order], concern[order]
+
+    chosen = facts.iloc[rows]
+    by_point = chosen["baseline_reorder_point"].notna()
+    was, now = (
+        np.where(by_point, chosen[f"{side}_reorder_point"], chosen[f"{side}_safety_stock"])
+        for side in ("baseline", "upload")
+    )
+    findings = sentences(
+        _FINDINGS,
+        np.where((concern == 0) & (position[rows] < 0), len(CONCERNS), concern),
+        position=position[rows],
+        owed=-position[rows],
+        mean=expected.mean[rows],
+        chance=[f"{min(round(100 * own), 99)}%" for own in chance[rows]],
+        setting=np.where(by_point, "reorder point", "safety stock"),
+        direction=np.where(now > was, "rises", "falls"),
+        was=[f"{own:,.10g}" for own in was],
+        now=[f"{own:,.10g}" for own in now],
+        monthly=chosen["mean_monthly_demand"],
+        swing=(100 * chosen["sd_monthly_demand"] / chosen["mean_monthly_demand"]).round(),
+        evidence=[_evidence(lines) for lines in chosen["line_count"]],
+    )
+    return pd.DataFrame(
+        {
+            "rank": np.arange(len(rows)) + 1,
+            "row": rows,
+            "concern": np.array(CONCERNS, object)[concern],
+            "value_at_stake": stakes[concern, rows],
+            "finding": findings,
+        }
+    )
+
+
+def _evidence(lines: int) -> str:
+    if lines < 2:
+        return "a single recent order line" if lines else "no recent order line"
+    return (
+        f"only {lines} recent order lines" if lines < 10 else f"{lines:,} very uneven order lines"
+    )
+
+
+def _largest_in_turn(stakes: Floats, count: int) -> tuple[Ints, Ints]:
+    """Rows and their concerns: each concern's largest, then each one's second, and so on."""
+    ranked = np.argsort(-stakes, axis=1, kind="stable")[:, :count]
+    rows = ranked.T.ravel()
+    concern = np.tile(np.arange(len(stakes)), ranked.shape[1])
+    matters = stakes[concern, rows] > 0
+    rows, concern = rows[matters], concern[matters]
+    first = np.sort(np.unique(rows, return_index=True)[1])[:count]
+    return rows[first], concern[first]

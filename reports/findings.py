@@ -1,0 +1,193 @@
+"""What a cycle comes to, in the words that the report and the workbook share."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from stockpoint.project.database import Connection
+from stockpoint.project.settings import Settings
+from stockpoint.reports.cycle_tables import CycleTables, Row
+from stockpoint.reports.formats import Money, counted, month_name, number, percent, short_percent
+
+SERVED = {
+    "line_fill_rate": "of order lines shipped at once",
+    "unit_fill_rate": "of units shipped at once",
+    "cycle_service_level": "of order cycles without a shortage",
+}
+CONCERNS = {
+    "stockout_risk": "Stock-out risk",
+    "large_change": "Large change",
+    "demand_review": "Demand review",
+    "low_confidence": "Low confidence",
+}
+_SAME_STOCK = 0.02
+_NEAR_TARGET = 0.01
+
+
+class Action(NamedTuple):
+    summary: str
+    detail: str
+
+
+class Findings:
+    """Every figure is read from the published tables."""
+
+    def __init__(self, published: Connection, cycle: str, settings: Settings) -> None:
+        self.tables = tables = CycleTables(published, cycle)
+        self.settings = settings
+        self.money = Money(settings.outputs.currency)
+        self.context = " · ".join(filter(None, [settings.outputs.company, month_name(cycle)]))
+        self.served = SERVED[settings.service.measure]
+        self.kpis = tables.row("kpis")
+        (self.counts,) = tables.query("counts")
+        self.replays = {row["approach"]: row for row in tables.rows("backtest_summary")}
+        self.replay: Row = self.replays.get(settings.policy.approach, {})
+        """The back-test of the recommended approach; empty if the history is too short."""
+        self.service: float | None = self.replay.get("achieved_service")
+        self.target: float | None = self.replay.get("service_target", settings.service.target)
+        """None under a stock budget."""
+        self.scores = tables.rows("cycle_scores")
+        self.is_counted = self.kpis["stock_value"] is not None
+
+    @property
+    def recommended_value(self) -> float:
+        """At the counted sites where there are any, so that it compares with the stock now."""
+        name = "counted_expected_stock_value" if self.is_counted else "expected_stock_value"
+        return float(self.kpis[name])
+
+    @property
+    def is_partly_counted(self) -> bool:
+        return bool(0 < self.counts["counted_count"] < self.kpis["item_count"])
+
+    def misses_target(self, service: float | None) -> bool:
+        """By more than a replay's own luck."""
+        if service is None or self.target is None:
+            return False
+        return service < self.target - min(_NEAR_TARGET, (1 - self.target) / 4)
+
+    @property
+    def headline(self) -> str:
+        now, then = self.kpis["stock_value"], self.recommended_value
+        short = self.money.short
+        if now is None:
+            stock = f"Hold about {short(then)} of stock"
+        elif abs(then - now) <= _SAME_STOCK * now:
+            stock = f"Keep stock near {short(now)} and rebalance it"
+        else:
+            stock = f"{'Lower' if then < now else 'Raise'} stock from {short(now)} to {short(then)}"
+        if self.service is None:
+            return f"{stock}; the service that it gives is not yet tested"
+        expected = percent(self.service, 0 if self.service < 0.985 else 1)
+        if self.misses_target(self.service):
+            return (
+                f"{stock}, but expect only {percent(self.service)} {self.served}, against a target "
+                f"of {short_percent(self.target)}"
+            )
+        return f"{stock}, and expect {expected} {self.served}"
+
+    @property
+    def evidence(self) -> str:
+        if self.service is None:
+            return (
+                "The plan has not been replayed on past months: the back-test is switched off, or "
+                "the history is too short for it."
+            )
+        text = (
+            f"Replayed on the last {counted(self.replay['month_count'], 'month')} of orders, "
+            f"without hindsight, this method gave {self._result(self.replay)}."
+        )
+        rivals = {"current": "Today's ERP settings", "textbook": "The textbook formula"}
+        for name, subject in rivals.items():
+            if name in self.replays and name != self.settings.policy.approach:
+                return f"{text} {subject} gave {self._result(self.replays[name])}."
+        return text
+
+    def _result(self, replay: Row) -> str:
+        stock = self.money.short(replay["stock_value"])
+        return f"{percent(replay['achieved_service'])} with {stock} of stock"
+
+    @property
+    def valuation(self) -> str:
+        """What money stands for, where that is not the cost in `items`."""
+        total, counts = self.kpis["item_count"], self.counts
+        if counts["default_cost_count"]:
+            cost = number(self.settings.costs.default_unit_cost)
+            return f"No item has a cost or a price, so every unit is valued at {cost}."
+        if counts["costed_count"] == 0:
+            return "No item has a cost, so stock is valued at selling prices."
+        if counts["costed_count"] < 0.9 * total:
+            return (
+                f"{number(total - counts['costed_count'])} of {number(total)} item-locations have "
+                "no cost, and are valued at their selling price or at the median cost."
+            )
+        return ""
+
+    @property
+    def actions(self) -> list[Action]:
+        """What to do this month, the first step first."""
+        counts, kpis, short = self.counts, self.kpis, self.money.short
+        actions = [*self._checks(), self._upload()]
+        if counts["short_count"]:
+            actions.append(
+                Action(
+                    f"Chase supply for {counted(counts['short_count'], 'item-location')}.",
+                    f"Stock is {short(kpis['short_value'])} short of safety stock and backorders.",
+                )
+            )
+        if counts["excess_count"]:
+            actions.append(
+                Action(
+                    f"Let {short(kpis['excess_value'])} of excess run down.",
+                    f"Order nothing for {counted(counts['excess_count'], 'item-location')} that "
+                    "hold more than the plan ever would.",
+                )
+            )
+        if counts["dead_count"]:
+            years = counted(self.settings.health.dead_after_years, "year")
+            actions.append(
+                Action(
+                    f"Sell, return or scrap {short(kpis['dead_value'])} of dead stock.",
+                    f"No demand for {years} at {counted(counts['dead_count'], 'item-location')}.",
+                )
+            )
+        if counts["review_count"]:
+            actions.append(
+                Action(
+                    f"Review the {counted(counts['review_count'], 'item')} with most at stake.",
+                    "Where a planner knows better, an override wins.",
+                )
+            )
+        return actions
+
+    def _checks(self) -> Iterator[Action]:
+        """What to settle before anything goes into the ERP."""
+        without_lead_time = self.counts["default_lead_time_count"]
+        if without_lead_time > self.kpis["item_count"] / 2:
+            yield Action(
+                "Check the lead time first.",
+                f"{counted(without_lead_time, 'item-location')} have none in the data and are "
+                f"planned on {number(self.settings.lead_time.default_days)} days.",
+            )
+        if self.misses_target(self.service):
+            best = max(self.replays.values(), key=lambda row: row["achieved_service"] or 0)
+            remedy = "Raise the target, or accept the gap"
+            if best is not self.replay:
+                remedy = f"The approach {best['approach']} gave {self._result(best)}"
+            yield Action("Decide whether that service is enough.", f"{remedy}.")
+
+    def _upload(self) -> Action:
+        counts, short = self.counts, self.money.short
+        if not counts["upload_count"]:
+            return Action("Leave the ERP as it is.", "No setting moved enough to be worth loading.")
+        moves = {
+            "raised_count": f"up by {short(counts['raised_value'])}",
+            "lowered_count": f"down by {short(counts['lowered_value'])}",
+            "first_count": "for the first time",
+            "kept_count": "unchanged",
+        }
+        parts = [f"{number(counts[name])} {text}" for name, text in moves.items() if counts[name]]
+        detail = f"Reorder points in erp_upload.csv: {', '.join(parts)}."
+        if counts["first_count"] == counts["upload_count"]:
+            detail = "erp_upload.csv has each safety stock, reorder point and lot."
+        return Action(
+            f"Load new settings for {counted(counts['upload_count'], 'item-location')}.", detail
+        )

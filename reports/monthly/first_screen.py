@@ -1,0 +1,129 @@
+"""The decision, its four figures, and what to do."""
+
+from markupsafe import Markup
+
+from stockpoint.reports.charts import Bar, Colour, bars
+from stockpoint.reports.findings import Findings
+from stockpoint.reports.formats import (
+    MISSING,
+    counted,
+    day_name,
+    month_name,
+    percent,
+    short_percent,
+    signed,
+)
+from stockpoint.reports.page import Block, KeyFigure, key_figures, side_by_side
+from stockpoint.reports.templating import render
+
+_VALUE_CLASSES = {"T": "top sellers", "A": "", "B": "", "C": "", "D": "lowest turnover"}
+
+
+def blocks(findings: Findings) -> list[Block]:
+    chart = _bridge(findings) if findings.is_counted else _by_value_class(findings)
+    return [
+        findings.evidence,
+        key_figures(
+            _stock_now(findings), _recommended(findings), _service(findings), _promise(findings)
+        ),
+        side_by_side(render("actions.html", actions=findings.actions), chart),
+        _caveats(findings),
+    ]
+
+
+def _stock_now(findings: Findings) -> KeyFigure:
+    if not findings.is_counted:
+        return KeyFigure("Stock now", MISSING, "Not known: there is no stock count in the inputs")
+    day = findings.counts["stock_date"]
+    note = f"Counted on {day_name(day)}" if day else "At the latest count"
+    if findings.is_partly_counted:
+        note += ", at some of the sites"
+    return KeyFigure("Stock now", findings.money.short(findings.kpis["stock_value"]), note)
+
+
+def _recommended(findings: Findings) -> KeyFigure:
+    now, then, short = (
+        findings.kpis["stock_value"],
+        findings.recommended_value,
+        findings.money.short,
+    )
+    note = f"On average, with {short(findings.counts['safety_stock_value'])} of safety stock"
+    if now:
+        direction = "less" if then < now else "more"
+        note = (
+            f"{short(abs(then - now))} or {percent(abs(then / now - 1), 0)} {direction}, on "
+            f"average{' at those sites' * findings.is_partly_counted}, once stock has settled"
+        )
+    return KeyFigure("Recommended stock", short(then), note)
+
+
+def _service(findings: Findings) -> KeyFigure:
+    aim = f"; the target is {short_percent(findings.target)}" if findings.target else ""
+    if findings.service is None:
+        return KeyFigure("Service to expect", MISSING, f"Not yet tested{aim}")
+    return KeyFigure(
+        "Service to expect",
+        percent(findings.service),
+        f"{findings.served.capitalize()} in the replay{aim}",
+        "bad" if findings.misses_target(findings.service) else "",
+    )
+
+
+def _promise(findings: Findings) -> KeyFigure:
+    label = "Last cycle's promise"
+    if not findings.scores:
+        return KeyFigure(label, MISSING, "No earlier plan to score yet; the next cycle scores this")
+    score = findings.scores[-1]
+    service, month = score["achieved_service"], month_name(score["scored_cycle"])
+    if service is None:
+        return KeyFigure(label, MISSING, f"No orders came in {month}")
+    replayed = f"The plan for {month}, on the orders that came"
+    if findings.misses_target(service):
+        return KeyFigure(label, percent(service), f"Missed. {replayed}", "bad")
+    if score["is_warm_up"] or findings.target is None:
+        flattered = "; flattered by starting with full shelves" * score["is_warm_up"]
+        return KeyFigure(label, percent(service), replayed + flattered)
+    verdict = "Kept" if service >= findings.target else "Nearly kept"
+    return KeyFigure(label, percent(service), f"{verdict}. {replayed}", "good")
+
+
+def _bridge(findings: Findings) -> Markup:
+    kpis, short = findings.kpis, findings.money.short
+    (gaps,) = findings.tables.query("bridge")
+    steps = {
+        "Excess runs down": -kpis["excess_value"],
+        "Dead stock goes": -kpis["dead_value"],
+        "Some items hold less": gaps["trimmed_value"],
+        "Others hold more": gaps["added_value"],
+    }
+    level = kpis["stock_value"]
+    rows = [Bar("Stock now", level, colour="grey")]
+    for label, step in steps.items():
+        if step:
+            colour: Colour = "sky" if step < 0 else "orange"
+            rows.append(Bar(label, step, "", colour, level, signed(short(step))))
+            level += step
+    rows.append(Bar("Recommended", findings.recommended_value))
+    return bars(rows, short, "From the stock now to the recommended stock")
+
+
+def _by_value_class(findings: Findings) -> Markup:
+    cells, rows = findings.tables.query("by_class"), []
+    for name, meaning in _VALUE_CLASSES.items():
+        if own := [cell for cell in cells if cell["value_class"] == name]:
+            items = counted(sum(cell["item_count"] for cell in own), "item")
+            value = sum(cell["expected_stock_value"] for cell in own)
+            rows.append(Bar(f"Class {name}", value, ", ".join(filter(None, [items, meaning]))))
+    return bars(rows, findings.money.short, "Where the recommended stock goes, by value class")
+
+
+def _caveats(findings: Findings) -> Block:
+    warnings = len(findings.tables.rows("cycle_notices", severity="warning"))
+    parts = [
+        findings.valuation,
+        f"The run raised {counted(warnings, 'warning')}." if warnings else "",
+        "" if findings.is_counted else "More inputs would sharpen this plan.",
+    ]
+    text = " ".join(filter(None, parts))
+    link = Markup('<p class="note">{} <a href="#data-quality">See data quality.</a></p>')
+    return link.format(text) if text else ""
