@@ -33,16 +33,25 @@ def random_tree(random: np.random.Generator, sites: int) -> np.ndarray:
 def random_network(
     profile: str, seed: int, sites: int | None = None, lead_time_cv: float | None = None
 ) -> Network:
-    """A network of 3 to 15 sites whose characteristics are low or high as in `profile`.
+    """A network of 3 to 15 sites whose characteristics are low or high as in `profile`."""
+    random = np.random.default_rng(seed)
+    figures = [
+        np.exp(random.uniform(*np.log(ranges[label == "H"])))
+        for label, ranges in zip(profile, _RANGES.values(), strict=True)
+    ]
+    figures[3] = lead_time_cv or figures[3]
+    return network_like(figures, random, seed, sites)
+
+
+def network_like(
+    figures: list[float], random: np.random.Generator, seed: int, sites: int | None = None
+) -> Network:
+    """A random tree with these five characteristics.
 
     Lots follow the product's defaults: the economic lot, at most nine weeks of demand. A quarter of
     the supplying sites have customers of their own.
     """
-    random = np.random.default_rng(seed)
-    demand, lead_time, demand_cv, drawn_cv, holding_cost = (
-        np.exp(random.uniform(*np.log(ranges[label == "H"])))
-        for label, ranges in zip(profile, _RANGES.values(), strict=True)
-    )
+    demand, lead_time, demand_cv, lead_time_cv, holding_cost = figures
     source = random_tree(random, sites or random.integers(3, 16))
     count = len(source)
     has_customers = ~np.isin(np.arange(count), source) | (random.random(count) < 0.25)
@@ -57,7 +66,7 @@ def random_network(
         sd_demand=demand * demand_cv * np.sqrt(share),
         unit_cost=np.full(count, holding_cost / 0.2),
         target=np.full(count, 0.98),
-        lead_time_sd_days=lead_time_days[0] * (lead_time_cv or drawn_cv),
+        lead_time_sd_days=lead_time_days[0] * lead_time_cv,
         seed=seed,
     )
     flow = network.echelon(network.mean_demand)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from stockpoint.assets.cycle import Cycle
 from stockpoint.assets.framework import file_asset, table_asset
+from stockpoint.erp.preview import staged_file
 from stockpoint.errors import DataError
 from stockpoint.methods.network.cases import in_networks, network_cases
 from stockpoint.methods.network.results import NetworkStudy
@@ -20,30 +21,72 @@ from stockpoint.project.tables.network import (
     NETWORK_TARGETS,
     NETWORK_WHAT_IF,
 )
+from stockpoint.project.tables.schema import Table
 from stockpoint.reports.network import network_page
 
 _STUDY = "network"
-_studies: WeakKeyDictionary[Cycle, NetworkStudy] = WeakKeyDictionary()
+_INPUTS = ["planning_items", "order_lines", "receipts", "lanes"]
+_studies: WeakKeyDictionary[Cycle, NetworkStudy | None] = WeakKeyDictionary()
 
 
-def _study(cycle: Cycle) -> NetworkStudy:
-    """Simulated once a run, for all its tables."""
+def _study(cycle: Cycle) -> NetworkStudy | None:
+    """Simulated once a run. None if a company without lanes only asks what some would change."""
     if cycle not in _studies:
-        chosen = in_networks(cycle.planning)
-        cases = network_cases(cycle.planning, cycle.customer_lines, chosen)
+        cases = network_cases(cycle.planning, cycle.customer_lines, in_networks(cycle.planning))
         if not cases and not cycle.what_if_lanes:
             raise DataError(
                 "The network study needs items with lanes and recent demand, and there are none. "
                 f"Add the lanes in {cycle.project.inputs / 'lanes.csv'}, with the columns "
                 "location_id, source_location_id and lead_time_days."
             )
-        _studies[cycle] = NetworkStudy(cycle.planning, cases)
+        _studies[cycle] = NetworkStudy(cycle.planning, cases) if cases else None
     return _studies[cycle]
 
 
-@table_asset(NETWORK_PLACEMENT, deps=["planning_items", "order_lines", "receipts"], study=_STUDY)
+def _no_rows(table: Table) -> pd.DataFrame:
+    return pd.DataFrame(columns=table.names)
+
+
+@table_asset(NETWORK_WHAT_IF, deps=_INPUTS, study=_STUDY)
+def network_what_if(cycle: Cycle) -> pd.DataFrame:
+    if (file := cycle.what_if_lanes) is None:
+        return _no_rows(NETWORK_WHAT_IF)
+    lanes = _read_lanes(cycle, file)
+    other = rewired(cycle.customers, lanes, str(file))
+    for site in other.opened:
+        cycle.notice(f"In {file.name}, {site} is a new centre.")
+    for site, successor in other.closed:
+        cycle.notice(f"In {file.name}, {site} closes, and {successor} serves its customers.")
+    if unknown := sorted(set(lanes["item_id"].dropna()) - set(cycle.customers.items["item_id"])):
+        text = f"{len(unknown):,} item(s) of {file.name} are not planned, such as {unknown[0]}."
+        cycle.notice(text, "warning")
+    if free := int(lanes["transport_cost"].isna().sum()):
+        text = f"{free:,} lane(s) of {file.name} have no transport_cost, and count as free."
+        cycle.notice(text, "warning")
+    frame = compare_networks(cycle.customers, other.customers, cycle.settings)
+    if frame is None:
+        raise DataError(f"{file}: no lane leads to a site with recent demand. Check its names.")
+    return frame
+
+
+def _read_lanes(cycle: Cycle, file: Path) -> pd.DataFrame:
+    """Like any input, but whole: without one of its lanes it would be another network."""
+    with staged_file(file, "lanes", cycle.project) as (connection, result):
+        rejected = "select source_row, reason from staged.rejected_rows order by source_row"
+        if faults := connection.execute(rejected).fetchall():
+            row, reason = faults[0]
+            raise DataError(f"{file}, row {row}: {reason}. Correct the row, or remove it.")
+        for warning in result.warnings:
+            cycle.notice(warning, "warning")
+        return connection.execute("from staged.lanes order by source_row").df()
+
+
+# After the what-if, so that a faulty file is refused before the long part of the study.
+@table_asset(NETWORK_PLACEMENT, deps=[*_INPUTS, NETWORK_WHAT_IF], study=_STUDY)
 def network_placement(cycle: Cycle) -> pd.DataFrame:
-    frame = cycle.keyed(_study(cycle).placement())
+    if (study := _study(cycle)) is None:
+        return _no_rows(NETWORK_PLACEMENT)
+    frame = cycle.keyed(study.placement())
     with_lanes = cycle.portfolio.items["item_id"][in_networks(cycle.planning)]
     if idle := with_lanes.nunique() - frame["item_id"].nunique():
         cycle.notice(f"{idle:,} item(s) with lanes had no recent demand, and are not in the study.")
@@ -52,36 +95,17 @@ def network_placement(cycle: Cycle) -> pd.DataFrame:
 
 @table_asset(NETWORK_COMPARISON, deps=[NETWORK_PLACEMENT], study=_STUDY)
 def network_comparison(cycle: Cycle) -> pd.DataFrame:
-    return _study(cycle).comparison()
+    return study.comparison() if (study := _study(cycle)) else _no_rows(NETWORK_COMPARISON)
 
 
 @table_asset(NETWORK_SAVINGS, deps=[NETWORK_COMPARISON], study=_STUDY)
 def network_savings(cycle: Cycle) -> pd.DataFrame:
-    return _study(cycle).savings()
+    return study.savings() if (study := _study(cycle)) else _no_rows(NETWORK_SAVINGS)
 
 
 @table_asset(NETWORK_TARGETS, deps=[NETWORK_PLACEMENT], study=_STUDY)
 def network_targets(cycle: Cycle) -> pd.DataFrame:
-    return _study(cycle).targets()
-
-
-@table_asset(NETWORK_WHAT_IF, deps=["planning_items", "order_lines", "receipts"], study=_STUDY)
-def network_what_if(cycle: Cycle) -> pd.DataFrame:
-    if (file := cycle.what_if_lanes) is None:
-        return pd.DataFrame(columns=NETWORK_WHAT_IF.names)
-    other = rewired(cycle.customers, _read_lanes(cycle, file), str(file))
-    for site in other.opened:
-        cycle.notice(f"In {file.name}, {site} is a new centre.")
-    for site, successor in other.closed:
-        cycle.notice(f"In {file.name}, {site} closes, and {successor} serves its customers.")
-    frame = compare_networks(cycle.customers, other.customers, cycle.settings)
-    if frame is None:
-        raise DataError(f"{file}: no lane leads to a site with recent demand. Check its names.")
-    return frame
-
-
-def _read_lanes(cycle: Cycle, file: Path) -> pd.DataFrame:
-    return pd.read_csv(file).reindex(columns=["location_id","source_location_id","lead_time_days","item_id","transport_cost"]).assign(source_row=1)
+    return study.targets() if (study := _study(cycle)) else _no_rows(NETWORK_TARGETS)
 
 
 @file_asset("network.html", deps=[NETWORK_SAVINGS, NETWORK_TARGETS, NETWORK_WHAT_IF], study=_STUDY)

@@ -49,6 +49,13 @@ def _study(cycle: Cycle) -> DesignStudy:
             "market_id",
             "cannot be reached from any factory. Add legs that meet at a centre, in one mode",
         )
+        _refuse(
+            tables["design_products"][
+                chain.mean > chain.capacity[np.isfinite(chain.unit_cost)].max()
+            ],
+            "item_id",
+            "has more demand than any one factory can make. Split it into several products",
+        )
         _studies[cycle] = DesignStudy(chain, options)
     return _studies[cycle]
 

@@ -5,7 +5,6 @@ open factory. Where capacities bind, they are priced for the bound, and HiGHS pa
 """
 
 import heapq
-import itertools
 import time
 from typing import NamedTuple
 
@@ -28,6 +27,13 @@ class Assignment(NamedTuple):
     """The share by which a better design could still be cheaper; 0 once proven best."""
 
 
+class _Node(NamedTuple):
+    bound: float
+    undecided: int
+    modes: tuple[int, ...]
+    """Of the first factories."""
+
+
 class _Priced(NamedTuple):
     bound: float
     prices: Floats
@@ -36,17 +42,18 @@ class _Priced(NamedTuple):
 def assign(cost: Floats, volume: Floats, capacity: Floats, seconds: float) -> Assignment | None:
     """`cost` is by product, factory and mode, and `capacity` by factory and mode.
 
-    None if no design is feasible. With capacities, the search stops after `seconds`.
+    None if no design is feasible. After `seconds`, the search stops as soon as it has a design.
     """
-    factories = cost.shape[1]
-    is_limited = bool((capacity < volume.sum()).any())
-    deadline, gap = (time.monotonic() + seconds, _GAP) if is_limited else (np.inf, 0.0)
-    order, best, unproven = itertools.count(), None, np.inf
-    queue: list[tuple[float, int, int, tuple[int, ...]]] = [(0.0, 0, 0, ())]
-    while queue and queue[0][0] < (ceiling := best.cost * (1 - gap) if best else np.inf):
-        if best and time.monotonic() > deadline:
+    factories, deadline = cost.shape[1], time.monotonic() + seconds
+    cost = np.where(volume[:, None, None] > capacity, np.inf, cost)
+    gap = _GAP if (capacity < volume.sum()).any() else 0.0
+    best, unproven = None, np.inf
+    queue = [_Node(0.0, factories, ())]
+    while queue and queue[0].bound < (ceiling := best.cost * (1 - gap) if best else np.inf):
+        is_late = time.monotonic() > deadline
+        if best and is_late:
             break
-        bound, _, _, modes = heapq.heappop(queue)
+        bound, _, modes = _deepest(queue) if is_late else heapq.heappop(queue)
         if len(modes) == factories:
             chosen = np.arange(factories), np.array(modes)
             own = cost[:, chosen[0], chosen[1]]
@@ -59,11 +66,22 @@ def assign(cost: Floats, volume: Floats, capacity: Floats, seconds: float) -> As
             is_open = np.ones(capacity.shape, bool)
             is_open[np.arange(len(branch)), 1 - np.array(branch)] = False
             bound = _priced(cost[:, is_open], volume, capacity[is_open], ceiling).bound
-            heapq.heappush(queue, (bound, -len(branch), next(order), branch))
+            if bound < ceiling:
+                heapq.heappush(queue, _Node(bound, factories - len(branch), branch))
+            else:
+                unproven = min(unproven, bound)
     if best is None:
         return None
-    unproven = min(unproven, queue[0][0] if queue else np.inf, best.cost)
+    unproven = min(unproven, queue[0].bound if queue else np.inf, best.cost)
     return best._replace(gap=round(1 - unproven / best.cost, 12) if best.cost > 0 else 0.0)
+
+
+def _deepest(queue: list[_Node]) -> _Node:
+    """Take out the node that is nearest to a whole design."""
+    node = min(queue, key=lambda each: (each.undecided, each.bound))
+    queue.remove(node)
+    heapq.heapify(queue)
+    return node
 
 
 def _total(cost: Floats, factory: Ints) -> float:

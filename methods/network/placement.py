@@ -12,6 +12,7 @@ from stockpoint.methods.network.guaranteed_service import NO_LIMIT, service_time
 from stockpoint.methods.network.scenarios import TUNING, Sampler
 from stockpoint.methods.network.simulator import Outcome, Simulation
 from stockpoint.methods.network.tuning import Tuner
+from stockpoint.methods.safety_stock import Exposure, for_fill_rate
 
 _SEARCH_DAYS = 20_000
 _FILL_RATE_SLACK = 5e-4
@@ -65,7 +66,7 @@ class Placer:
         return network.feasible(per_root_day * np.sqrt(times.covered_days))
 
     def multi_echelon(self, target: Floats, pinned: Floats | None = None) -> Floats:
-        """From the base-stock levels, search on a short run; then meet the targets on a long one."""
+        """Search from the base-stock levels on a short run; meet the targets on a long one."""
         pinned = np.full(len(self.network), np.nan) if pinned is None else pinned
         wished = Tuner(self._short, target, pinned).search(self._base_stock_start(target))
         tuner = Tuner(self._long, target, pinned)
@@ -139,27 +140,16 @@ class Placer:
         return seen
 
     def _each_alone(self, target: Floats, days: Floats, sd_days: Floats) -> Floats:
-        network = self.network
+        network, unused = self.network, np.zeros(len(self.network))
         mean = network.echelon(network.mean_demand)
-        point = _temp(mean, self._seen_sd, days, sd_days, network.order_quantity, target)
+        exposure = Exposure(*[unused] * len(Exposure._fields))._replace(
+            mean=mean,
+            sd=self._seen_sd,
+            lead_time_days=days,
+            lead_time_sd_days=sd_days,
+            review_days=unused + network.review_days,
+            service_level=target,
+            lot=network.order_quantity,
+        )
+        point = for_fill_rate(exposure, is_gamma=True) + mean * exposure.days
         return network.feasible(np.where(mean > 0, point - network.cover, 0.0))
-
-
-def _temp(mean, sd, days, sd_days, lot, target):
-    mean = np.maximum(mean, 1e-9)
-    sd = np.maximum(sd, 1e-6 * mean)
-    a = (mean / sd) ** 2
-    lam = a / mean
-    u = (a + 1) / (2 * lam)
-    vu = (a + 1) * (a + 2) / (3 * lam**2) - u**2
-    m = mean * days + u
-    v = sd**2 * days + mean**2 * sd_days**2 + vu
-    k = m * m / v
-    th = v / m
-    loss = lambda s: m * special.gammaincc(k + 1, s / th) - s * special.gammaincc(k, s / th)
-    lo, hi = np.zeros(len(m)), m + 20 * np.sqrt(v)
-    for _ in range(20):
-        mid = (lo + hi) / 2
-        ok = (loss(mid) - loss(mid + lot)) / lot <= 1 - target
-        lo, hi = np.where(ok, lo, mid), np.where(ok, mid, hi)
-    return hi

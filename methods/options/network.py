@@ -33,7 +33,7 @@ class DesignOptions(Options):
     rule_cv_limits: tuple[Positive, ...] = (0.40, 0.58, 0.80)
     """One rule for each: a product with a higher monthly CV is agile whatever its volume."""
     time_limit_seconds: Positive = 120.0
-    """For each design with factory capacities; then the best so far is given, with its gap."""
+    """For each design; then the best so far is given, with its `optimality_gap`."""
 
 
 class NetworkOptions(Options):

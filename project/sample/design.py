@@ -24,7 +24,9 @@ _LEGS = {
 }
 
 
-def design_tables(rows: pd.DataFrame, lines: pd.DataFrame, day_count: int) -> dict[str, pd.DataFrame]:
+def design_tables(
+    rows: pd.DataFrame, lines: pd.DataFrame, day_count: int
+) -> dict[str, pd.DataFrame]:
     """The inputs of the design study. Its products are the rows that sold in the last 12 months."""
     month = (day_count - 1 - lines["day"].to_numpy()) // DAYS_A_MONTH
     recent = lines[month < 12]
