@@ -111,14 +111,17 @@ def variability(planning: Planning) -> Ints:
 
 @technique(_SERVE_A_MOST)
 def teunter(planning: Planning) -> Ints:
-    """Demand over lot size: Teunter's b·μ/(h·Q), with both costs in proportion to value."""
+    """Teunter's b·μ/(h·Q): shortage cost times demand, over holding cost times lot size."""
+    options = planning.options.segments
     score = planning.get(own_demand).mean / planning.get(order_quantities)
-    return cut(ranked(planning, score, True), planning.options.segments.teunter_item_shares)
+    if options.teunter_shortage_cost == "equal":  # else b and h cancel
+        score = score / planning.portfolio.column("unit_cost")
+    return cut(ranked(planning, score, True), options.teunter_item_shares)
 
 
 @technique({"normal": 1, "variable": 2, "sporadic": 3})
 def demand_clusters(planning: Planning) -> Ints:
-    """Normal, variable or sporadic, by the count of recent lines and the variation of their size."""
+    """Normal, variable or sporadic, by the count of recent lines and how their sizes vary."""
     varies = planning.get(own_demand).size_cv > planning.options.segments.cluster_size_cv
     return np.maximum(planning.get(classes.counted_frequency_classes), varies)
 

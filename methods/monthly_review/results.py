@@ -33,6 +33,17 @@ def order_up_to_results(planning: Planning) -> pd.DataFrame:
     return pd.concat(_results(planning), ignore_index=True)
 
 
+def last_year_totals(table: pd.DataFrame) -> dict[Any, tuple[float, float]]:
+    """By basis and variant: the share of all cycles that were met, and the mean stock value."""
+    year = table[table["first_month"] == table["first_month"].max()]
+    parts = year.assign(
+        met=year["cycle_service_level"] * year["cycle_count"],
+        stock=year["stock_value"] * year["month_count"] / year["month_count"].max(),
+    )
+    sums = parts.groupby(["basis", "variant"])[["met", "cycle_count", "stock"]].sum()
+    return {case: (met / count, stock) for case, met, count, stock in sums.itertuples() if count}
+
+
 def _results(planning: Planning) -> Iterator[pd.DataFrame]:
     cycles = planning.get(past_cycles)
     for variant in VARIANTS:

@@ -59,6 +59,8 @@ class SegmentOptions(Options):
     """In `demand_clusters`, a frequent item is variable above this variation of line size."""
     teunter_item_shares: TwoShares = (0.20, 0.50)
     """Cumulative shares of items at which Teunter's classes A and B end."""
+    teunter_shortage_cost: Literal["equal", "by_value"] = "equal"
+    """Whether a missing unit costs the same for every item, or in proportion to its value."""
     abc_shares: TwoShares = (0.80, 0.95)
     """Cumulative shares of their criterion at which A and B end in the other ABC techniques."""
     criterion_weights: dict[Criterion, Annotated[float, Field(ge=0)]] = Field(default_factory=dict)

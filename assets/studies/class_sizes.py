@@ -1,0 +1,80 @@
+"""The study `class-sizes`: the best class boundaries for the target, as settings to paste."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from stockpoint.assets.cycle import Cycle
+from stockpoint.assets.framework import file_asset, table_asset
+from stockpoint.methods.studies.class_levels import segmented_settings
+from stockpoint.methods.studies.class_sizes import Trial, best_class_sizes
+from stockpoint.project.database import Connection
+from stockpoint.project.settings import Settings
+from stockpoint.project.settings.describing import as_toml
+from stockpoint.project.tables.studies import CLASS_SIZES
+from stockpoint.reports.files import written_whole
+from stockpoint.reports.studies.class_sizes import PASTE, class_sizes_page, finding
+from stockpoint.reports.studies.common import Study
+
+_STUDY = "class-sizes"
+
+
+def _as_settings(settings: Settings, trial: Trial, class_names: list[str]) -> str:
+    """What makes `segmented` plan as the trial did."""
+    levels = dict(zip(class_names, trial.solution.levels.tolist(), strict=True))
+    keys = segmented_settings(settings).items()
+    sections: dict[str, dict[str, Any]] = {
+        "policy": {"approach": "segmented"},
+        "segments": {"technique": settings.segments.technique, **trial.boundaries},
+        "segmented": {"class_service_levels": levels}
+        | {key: value for key, value in keys if value != getattr(settings.segmented, key)},
+    }
+    return "\n\n".join(
+        "\n".join(
+            [f"[{name}]", *(f"{key} = {as_toml(_plain(value))}" for key, value in own.items())]
+        )
+        for name, own in sections.items()
+    )
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {str(key): inner for key, inner in value.items()}
+    return list(value) if isinstance(value, tuple) else value
+
+
+@table_asset(
+    CLASS_SIZES, deps=["planning_items", "order_lines", "receipts", "forecasts"], study=_STUDY
+)
+def class_sizes(cycle: Cycle) -> pd.DataFrame:
+    found, settings = best_class_sizes(cycle.planning), cycle.settings
+
+    def row(kind: str, trial: Trial) -> dict[str, Any]:
+        return trial.solution.figures | {
+            "kind": kind,
+            "technique": settings.segments.technique,
+            "target": settings.service.target,
+            "is_target_met": trial.solution.is_reached,
+            "settings": _as_settings(settings, trial, found.class_names),
+        }
+
+    moved = [
+        row("moved", trial)
+        | {
+            "setting": boundary.setting,
+            "class_name": boundary.class_name,
+            "boundary": trial.boundaries[boundary.setting][boundary.place],
+        }
+        for boundary, trial in found.around_best
+    ]
+    rows = [row("current", found.current), row("best", found.best), *moved]
+    table = pd.DataFrame(rows, columns=CLASS_SIZES.names).assign(trial=range(len(rows)))
+    cycle.notice(f"{finding(table.iloc[0], table.iloc[1])}. {PASTE}\n\n{rows[1]['settings']}")
+    return table
+
+
+@file_asset("class_sizes.html", deps=[CLASS_SIZES], study=_STUDY)
+def class_sizes_html(cycle: Cycle, published: Connection, path: Path) -> None:
+    with written_whole(path) as file:
+        file.write(class_sizes_page(Study(published, cycle.name, cycle.settings)).encode())

@@ -1,0 +1,145 @@
+"""The class boundaries with which the chosen technique reaches the target with the least stock."""
+
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from stockpoint.methods import classes
+from stockpoint.methods.forecasts import forecasts
+from stockpoint.methods.history import own_demand
+from stockpoint.methods.lead_times import lead_time_days
+from stockpoint.methods.lots import order_quantities
+from stockpoint.methods.planning import Planning
+from stockpoint.methods.segmentation import chosen_technique
+from stockpoint.methods.statistics import turnover
+from stockpoint.methods.studies.class_levels import ClassLevels, Solution, class_codes, class_names
+from stockpoint.methods.studies.trials import changed, past_months
+
+_Result = TypeVar("_Result")
+Boundaries = dict[str, tuple[float, ...]]
+"""Keys of [segments] with their values."""
+
+# The settings that hold boundaries, and the class that each boundary ends.
+_CLASSES_ENDED = {
+    "value_turnover_shares": "TABC",
+    "value_item_shares": "TABC",
+    "frequency_line_shares": "XY",
+    "frequency_line_counts": "ZY",
+    "variability_cvs": "UV",
+    "teunter_item_shares": "AB",
+    "abc_shares": "AB",
+    "forecast_error_limits": "XY",
+}
+_SHARES = (0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.98, 0.99, 0.998)
+_MULTIPLES = (0.25, 0.5, 0.7, 1, 1.4, 2, 4)
+_LEAST_GAIN = 0.005  # less is within the noise of reaching the target
+_MOST_ROUNDS = 4
+_SAME_FOR_ALL_BOUNDARIES = (
+    own_demand,
+    turnover,
+    forecasts,
+    lead_time_days,
+    order_quantities,
+    classes.location_codes,
+    classes.value_ahead,
+    classes.lines_ahead,
+)
+
+
+class Boundary(NamedTuple):
+    setting: str
+    place: int
+
+    @property
+    def class_name(self) -> str:
+        return _CLASSES_ENDED[self.setting][self.place]
+
+
+class Trial(NamedTuple):
+    boundaries: Boundaries
+    solution: Solution
+
+    @property
+    def badness(self) -> tuple[bool, float]:
+        return not self.solution.is_reached, self.solution.figures["stock_value"]
+
+
+class ClassSizes(NamedTuple):
+    current: Trial
+    best: Trial
+    around_best: list[tuple[Boundary, Trial]]
+    """Each boundary at each of its values, with the others at their best."""
+    class_names: list[str]
+
+
+class _Recut(Planning):
+    """A planning with other class boundaries, which shares the work that they do not touch."""
+
+    def __init__(self, original: Planning, boundaries: Boundaries) -> None:
+        super().__init__(original.portfolio, changed(original.options, segments=boundaries))
+        self._original = original
+
+    def get(self, step: Callable[[Planning], _Result]) -> _Result:
+        is_shared = any(step is shared for shared in _SAME_FOR_ALL_BOUNDARIES)
+        return self._original.get(step) if is_shared else super().get(step)
+
+
+def _moved(planning: Planning, start: Boundaries, boundary: Boundary) -> Iterator[Boundaries]:
+    """With one boundary at each of its values. It pushes along the neighbours that it passes."""
+    setting, place = boundary
+    own, values = getattr(planning.options.segments, setting)[place], start[setting]
+    is_share = setting.endswith("shares")
+    candidates = _SHARES if is_share else [float(f"{own * times:.3g}") for times in _MULTIPLES]
+    for value in sorted({*candidates, own, values[place]}):
+        below, above = np.minimum(values[:place], value), np.maximum(values[place + 1 :], value)
+        yield start | {setting: (*below.tolist(), value, *above.tolist())}
+
+
+def _boundaries_in_use(planning: Planning) -> list[Boundary]:
+    """Those which, moved between their neighbours, put some item under another service level."""
+    technique, options = chosen_technique(planning), planning.options.segments
+    now, found = class_codes(planning, technique), []
+    for setting in _CLASSES_ENDED:
+        values: tuple[float, ...] = getattr(options, setting)
+        ends = (0.0, *values, 1.0 if setting.endswith("shares") else np.inf)
+        for place in range(len(values)):
+            moved = [(*values[:place], end, *values[place + 1 :]) for end in ends[place::2][:2]]
+            others = (class_codes(_Recut(planning, {setting: m}), technique) for m in moved)
+            if any((other != now).any() for other in others):
+                found.append(Boundary(setting, place))
+    return found
+
+
+def best_class_sizes(planning: Planning) -> ClassSizes:
+    """Moves one boundary at a time to its best value, until none moves."""
+    technique, varied = chosen_technique(planning), _boundaries_in_use(planning)
+    replays, months = ClassLevels(planning), list(past_months(planning))
+    names, target = list(class_names(technique)), planning.options.service.target
+    trials: dict[Any, Trial] = {}
+
+    def tried(boundaries: Boundaries) -> Trial:
+        if (key := tuple(boundaries.values())) not in trials:
+            table = replays.no_classes()
+            for month, (rows, earlier) in enumerate(months):
+                table[rows, month] = class_codes(_Recut(earlier, boundaries), technique)
+            trials[key] = Trial(boundaries, *replays.solve(table, len(names), [target]))
+        return trials[key]
+
+    def along(boundary: Boundary, start: Trial) -> list[Trial]:
+        return [tried(moved) for moved in _moved(planning, start.boundaries, boundary)]
+
+    current = best = tried(
+        {b.setting: getattr(planning.options.segments, b.setting) for b in varied}
+    )
+    for _ in range(_MOST_ROUNDS):
+        before = best
+        for boundary in varied:
+            rival = min(along(boundary, best), key=lambda trial: trial.badness)
+            fails, stock = best.badness
+            if rival.badness < (fails, stock * (1 - _LEAST_GAIN)):
+                best = rival
+        if best is before:
+            break
+    around = [(boundary, trial) for boundary in varied for trial in along(boundary, best)]
+    return ClassSizes(current, best, around, names)

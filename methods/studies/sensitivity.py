@@ -1,0 +1,107 @@
+"""Named what-ifs side by side: today's plan and the back-test under each."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stockpoint.errors import SettingsError
+from stockpoint.methods.approaches import APPROACHES
+from stockpoint.methods.options import PlanningOptions
+from stockpoint.methods.options.studies import BASELINE, WhatIf
+from stockpoint.methods.planning import Planning
+from stockpoint.methods.portfolio import Portfolio
+from stockpoint.methods.studies.trials import at_target, back_tested, changed
+
+_SECTIONS = {
+    "holding_rate": "costs",
+    "order_cost": "costs",
+    "review_days": "policy",
+    "approach": "policy",
+}
+
+
+def is_seasonal(options: PlanningOptions) -> bool:
+    return options.segmented.seasonal != "off"
+
+
+def usual_what_ifs(options: PlanningOptions) -> dict[str, WhatIf]:
+    """Each setting once down and once up, or switched over."""
+    target, costs = options.service.target, options.costs
+    is_daily, seasonal = options.policy.review_days == 1, is_seasonal(options)
+    return {
+        "lower_target": WhatIf(target=round(max(2 * target - 1, target / 2), 12)),
+        "higher_target": WhatIf(target=round((1 + target) / 2, 12)),
+        "shorter_lead_times": WhatIf(lead_time_factor=0.75),
+        "longer_lead_times": WhatIf(lead_time_factor=1.25),
+        "half_holding_cost": WhatIf(holding_rate=costs.holding_rate / 2),
+        "double_holding_cost": WhatIf(holding_rate=costs.holding_rate * 2),
+        "half_order_cost": WhatIf(order_cost=costs.order_cost / 2),
+        "double_order_cost": WhatIf(order_cost=costs.order_cost * 2),
+        "weekly_review" if is_daily else "daily_review": WhatIf(review_days=7 if is_daily else 1),
+        "seasonal_off" if seasonal else "seasonal_on": WhatIf(seasonal=not seasonal),
+    }
+
+
+def _with_lead_times(portfolio: Portfolio, factor: float) -> Portfolio:
+    """The suppliers' times, stated or measured, so many times as long."""
+    items, receipts = portfolio.items, portfolio.receipts
+    stated = {name: items[name] * factor for name in ("lead_time_days", "lead_time_sd_days")}
+    days = np.rint((receipts["receipt_day"] - receipts["order_day"]) * factor).astype(np.int64)
+    measured = receipts.assign(order_day=receipts["receipt_day"] - days)
+    return replace(portfolio, items=items.assign(**stated), receipts=measured)
+
+
+def supposing(planning: Planning, what_if: WhatIf) -> Planning:
+    """The planning under a what-if. It owes nothing to the last cycle's reorder points."""
+    portfolio = planning.portfolio
+    options = (planning if what_if.target is None else at_target(planning, what_if.target)).options
+    for name, section in _SECTIONS.items():
+        if (value := getattr(what_if, name)) is not None:
+            options = changed(options, **{section: {name: value}})
+    if what_if.seasonal not in (None, is_seasonal(options)):
+        options = changed(
+            options, segmented={"seasonal": "detected" if what_if.seasonal else "off"}
+        )
+    if factor := what_if.lead_time_factor:
+        portfolio = _with_lead_times(portfolio, factor)
+        options = changed(
+            options, lead_time={"default_days": options.lead_time.default_days * factor}
+        )
+    return Planning(portfolio, options)
+
+
+def sensitivity(planning: Planning, what_ifs: Mapping[str, WhatIf]) -> pd.DataFrame:
+    """A line for the unchanged settings, and one for each what-if."""
+    what_ifs = {BASELINE: WhatIf(), **(what_ifs or usual_what_ifs(planning.options))}
+    for name, what_if in what_ifs.items():
+        if (approach := what_if.approach or planning.options.policy.approach) not in APPROACHES:
+            raise SettingsError(
+                f'The what-if {name} needs the approach "{approach}", and there is none. '
+                f"Choose from {', '.join(sorted(APPROACHES))}."
+            )
+    table = pd.DataFrame(
+        {"what_if": name, "position": position} | _outcome(planning, what_if)
+        for position, (name, what_if) in enumerate(what_ifs.items())
+    )
+    stock = table["stock_value"]
+    return table.assign(stock_change=stock / stock[0] - 1 if stock[0] > 0 else np.nan)
+
+
+def _outcome(planning: Planning, what_if: WhatIf) -> dict[str, Any]:
+    supposed = supposing(planning, what_if)
+    options, cost = supposed.options, supposed.portfolio.column("unit_cost")
+    policy = supposed.get(APPROACHES[options.policy.approach])
+    return back_tested(supposed, options.policy.approach) | {
+        "approach": options.policy.approach,
+        "target": options.service.target,
+        "lead_time_factor": what_if.lead_time_factor or 1.0,
+        "holding_rate": options.costs.holding_rate,
+        "order_cost": options.costs.order_cost,
+        "review_days": options.policy.review_days,
+        "is_seasonal": is_seasonal(options),
+        "safety_stock_value": (policy.safety_stock * cost).sum(),
+        "reorder_point_value": (policy.reorder_point * cost).sum(),
+    }

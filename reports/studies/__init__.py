@@ -1,0 +1,1 @@
+"""The pages of the studies `techniques`, `class-sizes` and `sensitivity`."""
