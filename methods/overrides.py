@@ -102,7 +102,7 @@ def _lead_time_demand(item: Outlook) -> Floats:
 
 
 def _point_for(item: Outlook, target: Floats, measure: Measure, is_normal: Bools) -> Floats:
-    spread = np.sqrt(item.sd**2 + item.line_size_sd**2)
+    spread = np.hypot(item.sd, item.line_size_sd)
     surely_enough = 2 * (item.mean + item.line_size + spread / np.sqrt(1 - target)) + 1
     least = least_where(lambda s: item.service(s, measure) >= target, 0 * target, surely_enough)
     point = np.where(is_normal, item.mean + special.ndtri(target) * item.sd, least)

@@ -87,8 +87,8 @@ class Money:
 
     def short(self, value: float | None) -> str:
         """€1.23M."""
-        is_whole = is_known(value) and abs(value) >= 10
-        return self._marked(short(round(value or 0) if is_whole else value))
+        is_whole = is_known(value) and 10 <= abs(value) < 9_999.5
+        return self._marked(number(value, 0) if is_whole else short(value))
 
     def price(self, value: float | None) -> str:
         """€4.60, and more decimals for less than a tenth."""

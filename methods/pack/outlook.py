@@ -39,42 +39,42 @@ class Outlook(NamedTuple):
         """Mean stock on hand in the evening: the mean position, less demand, plus backorders."""
         days = self.lead_time_days + (self.review_days + 1) / 2
         position = point + (self.lot - self.is_whole) / 2
-        moving = position - self.demand_over(days)[0] + self._backorders(point, days)
-        return np.where(self.mean > 0, np.maximum(moving, 0), position * (point > 0))
+        mean, sd = self.demand_over(days)
+        moving = np.maximum(position - mean + self._beyond(point, mean, sd), 0)
+        return np.where(self.mean > 0, moving, position * (point > 0))
 
     def service(self, point: Floats, measure: Measure) -> Floats:
-        """NaN without demand."""
-        days = self.lead_time_days + self.review_days
-        if measure == "line_fill_rate":
-            missed = self._lines_missed(point)
-        elif measure == "unit_fill_rate":
-            added = self._backorders(point, days) - self._backorders(point, self.lead_time_days)
-            missed = ratio(added, self.mean * self.review_days / days)
-        else:
-            missed = gamma_tail(point + self.is_whole / 2, self.mean, self.sd)
-        return np.where(self.mean > 0, np.clip(1 - missed, 0, 1), np.nan)
+        """NaN without demand.
 
-    def _backorders(self, point: Floats, days: Floats) -> Floats:
-        """Whole positions s … s + Q − 1 stand for the range from s − ½ to s + Q − ½."""
-        lowest, demand = point - self.is_whole / 2, self.demand_over(days)
-        first, last = (gamma_second_loss(level, *demand) for level in (lowest, lowest + self.lot))
-        return np.maximum(first - last, 0) / self.lot
-
-    def _lines_missed(self, point: Floats) -> Floats:
-        """A line waits if it and the demand before it exceed the position of a lead time ago.
-
-        A slow mover often has no such demand, which no gamma shows, so that case stands apart.
+        A line meets the position of a lead time ago, less the demand since. A slow mover often has
+        no such demand, which no gamma shows, so that case stands apart.
         """
 
-        def missed(before: Floats, variance: Floats) -> Floats:
-            need = self.line_size + before, np.sqrt(self.line_size_sd**2 + variance)
-            return (gamma_loss(point, *need) - gamma_loss(point + self.lot, *need)) / self.lot
+        def missed_after(before: Floats, sd: Floats) -> Floats:
+            need = self.line_size + before, np.hypot(self.line_size_sd, sd)
+            if measure == "line_fill_rate":
+                return (gamma_loss(point, *need) - gamma_loss(point + self.lot, *need)) / self.lot
+            return ratio(
+                self._beyond(point, *need) - self._beyond(point, before, sd), self.line_size
+            )
 
-        mean, sd = self.demand_over(self.lead_time_days + self.review_days / 2)
-        chance = -np.expm1(-ratio(mean, self.line_size, np.inf))
-        if_any = ratio(mean, chance)
-        variance = np.maximum(ratio(sd**2 + mean**2, chance) - if_any**2, 0)
-        return (1 - chance) * missed(0 * mean, 0 * mean) + chance * missed(if_any, variance)
+        if measure == "cycle_service_level":
+            missed = gamma_tail(point + self.is_whole / 2, self.mean, self.sd)
+        else:
+            mean, sd = self.demand_over(self.lead_time_days + self.review_days / 2)
+            chance = -np.expm1(-ratio(mean, self.line_size, np.inf))
+            if_any = ratio(mean, chance)
+            spread = np.sqrt(np.maximum(ratio(sd**2 + mean**2, chance) - if_any**2, 0))
+            missed = (1 - chance) * missed_after(0 * mean, 0 * mean)
+            missed += chance * missed_after(if_any, spread)
+        return np.where(self.mean > 0, np.clip(1 - missed, 0, 1), np.nan)
+
+    def _beyond(self, point: Floats, mean: Floats, sd: Floats) -> Floats:
+        """E[(D − position)⁺]. Whole positions stand as a range with their mean and variance."""
+        width = np.sqrt(np.maximum(self.lot**2 - self.is_whole, 1e-4 * self.lot**2))
+        lowest = point + (self.lot - self.is_whole - width) / 2
+        first, last = (gamma_second_loss(level, mean, sd) for level in (lowest, lowest + width))
+        return np.maximum(first - last, 0) / width
 
 
 def outlook(planning: Planning, policy: Policy, model: pd.DataFrame | None) -> Outlook:

@@ -95,18 +95,19 @@ def inputs(item: Item) -> Step:
         sites = ", ".join(row["location_id"] for row in supplied)
         parts.append(f"Demand includes that of the sites supplied from here: {sites}.")
     if master["predecessor_id"]:
-        parts.append(f"The plan also draws on the history of {master['predecessor_id']}.")
+        parts.append(f"It also has the history of {master['predecessor_id']}, its predecessor.")
     return Step("Inputs", parts)
 
 
 def segment(item: Item) -> Step:
     own, seen, options = item.segment, item.statistics, item.settings["segments"]
     ranked = "turnover" if options["value_basis"] == "turnover" else "items"
+    long_days = figure(options["long_lead_time_working_days"])
     life_cycle = {
         1: f"It is phasing in or under {options['new_months']} months old, which comes first",
         2: "It is new and has a predecessor, which comes first",
-        7: f"Its lead time is at most {figure(options['long_lead_time_working_days'])} working days",
-        8: f"Its lead time is over {figure(options['long_lead_time_working_days'])} working days",
+        7: f"Its lead time is at most {long_days} working days",
+        8: f"Its lead time is over {long_days} working days",
         9: "It is being phased out, which comes first",
     }
     decided = life_cycle.get(own["segment"], "It is neither new nor being phased out")

@@ -1,0 +1,201 @@
+"""The sample company's report in a browser, and its workbook in another library."""
+
+import re
+
+import openpyxl
+import pytest
+from projects import query
+
+from stockpoint.project.folder import Project
+from stockpoint.project.warehouse.reading import open_published
+from stockpoint.reports import workbook
+from stockpoint.reports.findings import Findings
+
+CYCLE = "2025-07"
+_HEALTH = "from latest.stock_health"
+_CHOSEN = "from latest.backtest_summary semi join latest.recommendations using (approach)"
+FIGURES = {
+    "Stock now": "select sum(greatest(on_hand, 0) * unit_cost) from latest.planning_items",
+    "Recommended stock": "select sum(expected_stock_value) from latest.stock_plan",
+    "Service to expect": f"select line_fill_rate {_CHOSEN}",
+    "Last cycle's promise": "select line_fill_rate from latest.cycle_scores",
+    "Service target": f"select service_target {_CHOSEN}",
+    "Safety stock": "select sum(safety_stock_value) from latest.recommendations",
+    "Item-locations planned": "select count(*) from latest.recommendations",
+    "Item-locations in the upload": "select count(*) from latest.stock_plan where is_uploaded",
+    "Excess stock": f"select sum(excess_value) {_HEALTH} where status = 'excess'",
+    "Dead stock": f"select sum(stock_value) {_HEALTH} where status = 'dead'",
+    "Strategic stock": f"select sum(stock_value * (status = 'strategic')::int) {_HEALTH}",
+    "Short by": f"select sum(short_value) {_HEALTH}",
+    "Could have been bought later": f"select sum(deferrable_value) {_HEALTH}",
+    "Written down": f"select sum(written_down_value) {_HEALTH}",
+    "Turnover": "select turnover from latest.kpis",
+    "Days on hand": "select days_on_hand from latest.kpis",
+    "Coverage": "select coverage_days from latest.kpis",
+    "Availability": "select line_availability from latest.kpis",
+    "Guideline compliance": """select avg((current_method = guideline_method)::int)
+        from latest.planning_items join latest.segments using (item_id, location_id)""",
+}
+
+
+def numbers_in(text):
+    """Each number as written, with the tolerance of its last digit."""
+    found = re.findall(r"(−?)€?(\d[\d,]*)(?:\.(\d+))?([kM%]?)", text)
+    scales = {"": 1, "k": 1e3, "M": 1e6, "%": 0.01}
+    return [
+        pytest.approx(
+            float(f"{'-' * len(sign)}{whole.replace(',', '')}.{decimals}0") * scales[suffix],
+            abs=0.5001 * scales[suffix] / 10 ** len(decimals),
+        )
+        for sign, whole, decimals, suffix in found
+    ]
+
+
+@pytest.fixture(scope="module")
+def published(sample_project):
+    return {label: query(sample_project, text)[0][0] for label, text in FIGURES.items()}
+
+
+@pytest.fixture(scope="module")
+def book(sample_project):
+    return openpyxl.load_workbook(sample_project / "outputs" / CYCLE / "recommendations.xlsx")
+
+
+def test_the_report_opens_offline_with_its_charts_drawn(sample_project, open_report):
+    ((approaches,),) = query(sample_project, "select count(*) from latest.backtest_summary")
+    with open_report(sample_project, CYCLE) as page:
+        curve = page.get_by_role("img", name="What each approach would have delivered")
+        assert curve.locator("circle:visible").count() == approaches > 1
+        assert curve.locator("polyline:visible").count() == approaches
+        assert page.locator(".matrix td small:visible").count() > 5
+        assert max(bar.bounding_box()["width"] for bar in page.locator(".bars i").all()) > 200
+        figures = page.locator(".lead .side-by-side").bounding_box()
+        assert figures["y"] + figures["height"] < 800
+        assert not re.search(r"\b(nan|None|inf)\b", page.inner_text("main"))
+
+
+def test_the_list_is_searched_sorted_and_an_item_opens(sample_project, open_report):
+    listed = query(
+        sample_project, "select item_id, location_id from latest.review_items order by rank"
+    )
+    item, site = listed[0]
+    with open_report(sample_project, CYCLE) as page:
+        names = page.locator("#review .item button:visible")
+        assert names.all_inner_texts() == [name for name, _ in listed]
+        page.get_by_role("button", name="Item", exact=True).click()
+        assert names.all_inner_texts() == sorted(name for name, _ in listed)
+        page.get_by_role("button", name="At stake").click()
+        assert names.first.inner_text() == item
+
+        page.get_by_role("searchbox").fill("no such thing")
+        assert names.count() == 0
+        page.get_by_role("searchbox").fill(f"{site.lower()} {item}")
+        assert names.all_inner_texts() == [item]
+
+        assert page.locator("#review svg:visible").count() == 0
+        names.press("Enter")
+        for chart, mark in [
+            ("Demand history", "rect"),
+            ("Demand in a lead time", "polyline"),
+            ("Replayed stock", "polygon"),
+        ]:
+            assert page.get_by_role("img", name=chart).locator(mark).first.is_visible()
+
+
+def test_a_phone_needs_no_sideways_scrolling(sample_project, open_report):
+    with open_report(sample_project, CYCLE, width=375) as page:
+        page.locator("#review .summary").first.click()
+        assert page.evaluate("document.documentElement.scrollWidth") == 375
+
+
+def test_every_headline_figure_of_the_report_equals_a_query(sample_project, open_report, published):
+    with open_report(sample_project, CYCLE) as page:
+        labels = page.locator(".figures dt").all_inner_texts()
+        values = page.locator(".figures .value").all_inner_texts()
+        headline, actions = page.inner_text("h1"), page.inner_text(".actions")
+        bridge = page.locator(".lead .bars .number").all_inner_texts()
+    assert len(labels) == 9
+    assert [published[label] for label in labels] == numbers_in(" ".join(values))
+    assert published["Stock now"] in numbers_in(headline)
+    assert published["Service to expect"] in numbers_in(headline)
+    for label in ("Item-locations in the upload", "Excess stock", "Dead stock", "Short by"):
+        assert published[label] in numbers_in(actions)
+    *steps, end = numbers_in(" ".join(bridge))
+    assert end == published["Recommended stock"]
+    assert sum(step.expected for step in steps) == pytest.approx(end.expected, rel=0.02)
+
+
+def test_every_figure_of_the_workbooks_summary_equals_a_query(sample_project, book, published):
+    expected = dict(published)
+    replays = "select approach, line_fill_rate, stock_value from latest.backtest_summary"
+    for name, service, stock in query(sample_project, replays):
+        label = name.capitalize().replace("_", " ")
+        expected |= {f"{label}: service": service, f"{label}: mean stock": stock}
+    rows = book["Summary"].iter_rows(values_only=True)
+    shown = {label.partition(",")[0]: value for label, value in rows if value is not None}
+    assert shown == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("title", "table", "headings", "columns"),
+    [
+        ("Exceptions", "latest.review_items", "Item|Site|Rank", "item_id, location_id, rank"),
+        (
+            "Recommendations",
+            "latest.recommendations",
+            "Item|Site|Safety stock|Reorder point|Reason",
+            "item_id, location_id, safety_stock, reorder_point, reason",
+        ),
+        ("Stock health", "latest.stock_health", "Item|Site|Status", "item_id, location_id, status"),
+        ("Overrides", "latest.override_costs", "Item|Valid to", "item_id, valid_to::timestamp"),
+        ("Rejected rows", "rejected_rows", "Source file|Source row", "source_file, source_row"),
+    ],
+)
+def test_each_list_holds_its_table_under_a_frozen_header_with_a_filter(
+    sample_project, book, title, table, headings, columns
+):
+    sheet = book[title]
+    header, *rows = sheet.iter_rows(values_only=True)
+    places = [header.index(heading) for heading in headings.split("|")]
+    expected = query(sample_project, f"select {columns} from {table} order by all")
+    assert sorted(tuple(row[place] for place in places) for row in rows) == expected != []
+    assert sheet.freeze_panes.endswith("2")
+    assert sheet.auto_filter.ref == sheet.dimensions
+
+
+def test_identifiers_are_text_and_numbers_have_formats(book):
+    header, first = book["Recommendations"].iter_rows(max_row=2)
+    formats = {name.value: cell.number_format for name, cell in zip(header, first, strict=True)}
+    assert (formats["Item"], formats["Service target"]) == ("@", "0.0%")
+    assert (formats["Segment"], formats["Unit cost"]) == ("#,##0", "#,##0.00")
+
+
+def test_a_list_longer_than_a_sheet_goes_on_in_the_next(
+    sample_project, book, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(workbook, "MOST_ROWS", 50)
+    project = Project.at(sample_project)
+    with open_published(project.database) as tables:
+        workbook.write_workbook(Findings(tables, CYCLE, project.settings), tmp_path / "long.xlsx")
+    split = openpyxl.load_workbook(tmp_path / "long.xlsx")
+    parts = [list(split[title].values)[1:] for title in ("Recommendations", "Recommendations 2")]
+    assert len(parts[0]) == 50
+    assert parts[0] + parts[1] == list(book["Recommendations"].values)[1:]
+
+
+@pytest.mark.parametrize(
+    ("now", "service", "headline"),
+    [
+        (2e6, 0.953, "Lower stock from €2M to €1M, and expect 95% of order lines shipped at once"),
+        (1.01e6, 0.944, "Keep stock near €1.01M and rebalance it, and expect 94% of order lines"),
+        (5e5, 0.91, "Raise stock from €500k to €1M, but expect only 91.0% of order lines"),
+        (2e6, None, "Lower stock from €2M to €1M; the service that it gives is not yet tested"),
+    ],
+)
+def test_the_headline_says_what_the_replay_found(sample_project, now, service, headline):
+    project = Project.at(sample_project)
+    with open_published(project.database) as tables:
+        findings = Findings(tables, CYCLE, project.settings)
+    findings.kpis |= {"stock_value": now, "counted_expected_stock_value": 1e6}
+    findings.service = service
+    assert findings.headline.startswith(headline)
