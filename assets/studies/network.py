@@ -22,7 +22,8 @@ from stockpoint.project.tables.network import (
     NETWORK_WHAT_IF,
 )
 from stockpoint.project.tables.schema import Table
-from stockpoint.reports.network import network_page
+from stockpoint.reports.studies.common import Study
+from stockpoint.reports.studies.network import network_page
 
 _STUDY = "network"
 _INPUTS = ["planning_items", "order_lines", "receipts", "lanes"]
@@ -110,4 +111,4 @@ def network_targets(cycle: Cycle) -> pd.DataFrame:
 
 @file_asset("network.html", deps=[NETWORK_SAVINGS, NETWORK_TARGETS, NETWORK_WHAT_IF], study=_STUDY)
 def network_html(cycle: Cycle, published: Connection, path: Path) -> None:
-    path.write_text(network_page(published, cycle.name, cycle.settings), encoding="utf-8")
+    path.write_text(network_page(Study(published, cycle.name, cycle.settings)), encoding="utf-8")

@@ -20,7 +20,8 @@ from stockpoint.project.tables.network import (
     DESIGN_INPUTS,
     DESIGN_SENSITIVITY,
 )
-from stockpoint.reports.network_design import design_page
+from stockpoint.reports.studies.common import Study
+from stockpoint.reports.studies.network_design import design_page
 
 _STUDY = "network-design"
 _INPUTS = [table.name for table in DESIGN_INPUTS]
@@ -109,4 +110,4 @@ def design_sensitivity(cycle: Cycle) -> pd.DataFrame:
     study=_STUDY,
 )
 def network_design_html(cycle: Cycle, published: Connection, path: Path) -> None:
-    path.write_text(design_page(published, cycle.name, cycle.settings), encoding="utf-8")
+    path.write_text(design_page(Study(published, cycle.name, cycle.settings)), encoding="utf-8")

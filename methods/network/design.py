@@ -79,8 +79,8 @@ class DesignStudy:
         if best is None:
             raise DataError(
                 "design_factories: no design was found that makes every product with one mode a "
-                "factory and within the capacities. Raise a monthly_capacity, or add a mode or leg. "
-                "If the capacities are only tight, raise network.design.time_limit_seconds."
+                "factory and within the capacities. Raise a monthly_capacity, or add a mode or "
+                "leg. If the capacities are only tight, raise network.design.time_limit_seconds."
             )
         self.best = best
 

@@ -55,7 +55,7 @@ class NetworkStudy:
 
     def placement(self) -> pd.DataFrame:
         """With a `row` column."""
-        networks, frames = [case.network for case in self._cases], []
+        frames = []
         for index, approach in enumerate(APPROACHES):
             judged = Outcome(*self._found.judged[index].mean(axis=1))
             safety_stock = self._found.safety_stock[index]
@@ -63,11 +63,12 @@ class NetworkStudy:
                 "row": self._rows,
                 "approach": approach,
                 "source_location_id": self._sites["source_location_id"].to_numpy(),
-                "echelon": np.concatenate([network.level for network in networks]),
+                "echelon": self._each_site("level"),
+                "lead_time_days": self._each_site("lead_time_days"),
                 "safety_stock": safety_stock,
                 "reorder_point": self._found.reorder_point[index],
-                "order_quantity": np.concatenate([network.order_quantity for network in networks]),
-                "mean_daily_demand": np.concatenate([network.mean_demand for network in networks]),
+                "order_quantity": self._each_site("order_quantity"),
+                "mean_daily_demand": self._each_site("mean_demand"),
                 "unit_fill_rate": ratio(judged.demand_served, judged.demand, np.nan),
                 "internal_fill_rate": judged.internal_fill_rate,
                 "internal_fill_rate_target": (

@@ -50,6 +50,7 @@ def _by_row(planning: Planning, cases: list[Case]) -> pd.DataFrame:
     flow = np.concatenate([network.echelon(network.mean_demand) for network in networks])
     days = np.concatenate([network.lead_time_days for network in networks])
     return sites[["location_id", "source_location_id"]].assign(
+        lead_time_days=days,
         demand=outcome.demand,
         demand_served=outcome.demand_served,
         mean_daily_demand=np.concatenate([network.mean_demand for network in networks]),
@@ -66,6 +67,7 @@ def _by_site(rows: pd.DataFrame, options: PlanningOptions) -> pd.DataFrame:
     return sites.assign(
         source_location_id=groups["source_location_id"].agg(lambda s: s.mode(dropna=False)[0]),
         item_count=groups.size(),
+        lead_time_days=groups["lead_time_days"].median(),
         unit_fill_rate=ratio(sites["demand_served"].to_numpy(), sites["demand"].to_numpy(), np.nan),
         yearly_holding_cost=held * options.costs.holding_rate,
     ).reset_index()

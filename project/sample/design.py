@@ -9,9 +9,9 @@ from stockpoint.methods.arrays import DAYS_A_MONTH
 
 # Lean then agile: cost of a lot, cost of a unit, days of production.
 _FACTORIES = {
-    "BRNO": ((420, 6.0, 30), (45, 7.3, 6)),
-    "PORTO": ((380, 6.4, 28), (35, 7.1, 5)),
-    "PUNE": ((460, 5.6, 35), (60, 7.0, 8)),
+    "BRNO": ((170, 6.0, 30), (22, 7.3, 6)),
+    "PORTO": ((150, 6.4, 28), (18, 7.1, 5)),
+    "PUNE": ((190, 5.6, 35), (28, 7.0, 8)),
 }
 _THROUGHPUT_COST = {"ROTTERDAM": 0.06, "DUBAI": 0.04}
 _EASTERN = {"PUNE", "DUBAI", "SINGAPORE", "JAKARTA"}

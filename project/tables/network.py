@@ -101,6 +101,7 @@ def _label(name: str, of: str) -> Column:
 
 
 _A_YEAR = "currency a year"
+_LEAD_TIME = _amount("lead_time_days", "The lead time from its source.", "calendar days")
 _DEMAND = _amount("mean_daily_demand", "Customers' mean demand.", "base units a day")
 _FILL_RATE = _share("unit_fill_rate", "Customers' units shipped at once, in the simulation.")
 _ON_HAND = _amount("mean_on_hand", "Mean stock on hand.", _UNITS)
@@ -116,6 +117,7 @@ NETWORK_PLACEMENT = Table(
         APPROACH,
         Column("source_location_id", "varchar", "The supplying site; empty at the top."),
         _count("echelon", "1 for the top site, 2 for those that it supplies, and so on."),
+        _LEAD_TIME,
         Column("safety_stock", "double", "The safety stock.", _UNITS, required=True),
         _amount("reorder_point", "Order when the inventory position is below it.", _UNITS),
         _amount("order_quantity", "The lot.", _UNITS),
@@ -161,7 +163,7 @@ NETWORK_SAVINGS = Table(
         _figure("yearly_holding_saving", "The holding cost of that saving.", _A_YEAR),
         _figure("stock_saving_on_current", "Stock value saved against the ERP's settings."),
         _DEMAND,
-        _days("The outside supplier's lead time."),
+        replace(_LEAD_TIME, description="The outside supplier's lead time."),
         _amount("demand_cv", "Deviation over mean of daily demand, all sites together.", ""),
         _amount("lead_time_cv", "Deviation over mean of the outside supplier's lead time.", ""),
         _amount("yearly_unit_holding_cost", "The cost of holding one unit.", _A_YEAR),
@@ -202,6 +204,7 @@ NETWORK_WHAT_IF = Table(
         LOCATION_ID,
         Column("source_location_id", "varchar", "The site that supplies most of its items."),
         _count("item_count", "The items that it holds."),
+        replace(_LEAD_TIME, description="The median item's lead time from its source."),
         _DEMAND,
         _FILL_RATE,
         _STOCK_VALUE,
