@@ -164,10 +164,15 @@ DISTRIBUTION_FITS = Table(
         ITEM_ID,
         LOCATION_ID,
         _text("distribution", "The family."),
-        _text("period", "The period of one observation.", "day", "week", "month"),
+        _text(
+            "period",
+            "The period of one observation; `protection` is lead time and review, for a "
+            "recommendation's own model where that is no candidate.",
+            *("day", "week", "month", "protection"),
+        ),
         _text("parameters", "The fitted parameters by name, as JSON."),
         _count("observation_count", "Periods fitted."),
-        _amount("score", "Bayesian information criterion on cells shared by all; lower is better."),
+        Column("score", "double", "Bayesian information criterion on shared cells; lower is better."),
         Column("chi_square", "double", "The test's statistic; null if untested.", minimum=0),
         _count("degrees_of_freedom", "Bins, less one, less the fitted parameters; 0 if untested."),
         _share("p_value", "Of the chi-square test; null with too little data or no demand.", False),
@@ -176,7 +181,7 @@ DISTRIBUTION_FITS = Table(
         _text(
             "verdict",
             "What the chi-square test says.",
-            *("fits", "rejected", "too_little_data", "no_demand"),
+            *("fits", "rejected", "too_little_data", "no_demand", "not_tested"),
         ),
         _flag("is_best_fit", "Whether it has the item's lowest score, even if it is rejected."),
         _flag("is_selected", "The family that the recommendation uses, or else the best fit."),
