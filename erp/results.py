@@ -7,12 +7,13 @@ from pathlib import Path
 
 from stockpoint.erp.sources import Source
 from stockpoint.erp.spec import Spec
-from stockpoint.erp.statements import run, spool
+from stockpoint.erp.statements import places, run, spool
 from stockpoint.erp.wording import printable
 from stockpoint.project.database import Connection
 from stockpoint.project.tables.inputs import INPUT_FILES
 
 _WARNING = "warning: "
+_OUTCOMES = ("accepted", "netted", "excluded", "rejected")
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,9 @@ def account(
     """Write the input's rows of `staged.input_files` and `staged.rejected_rows`, and sum them."""
     outcomes: dict[int, Counter[str]] = defaultdict(Counter)
     causes: dict[int, Counter[str]] = defaultdict(Counter)
-    counts = run(connection, "outcome_counts", spec, is_demand=spec.is_demand).fetchall()
+    counts = run(
+        connection, "outcome_counts", spec, is_demand=spec.is_demand, is_accepted=_accepted(spec)
+    ).fetchall()
     counts += [(each.source_id, "excluded", "empty period", each.empty_periods) for each in sources]
     for source_id, outcome, cause, count in counts:
         outcomes[source_id][outcome] += count
@@ -61,8 +64,7 @@ def account(
         for note in dict.fromkeys(own):
             files_by_note[note].append(source.name)
         own += [f"excluded {n:,}: {cause}" for cause, n in causes[source.source_id].items()]
-        gone = [outcomes[source.source_id][each] for each in ("netted", "excluded", "rejected")]
-        figures = [source.rows_read, source.rows_read - sum(gone), *gone]
+        figures = [source.rows_read, *(outcomes[source.source_id][each] for each in _OUTCOMES)]
         totals = [total + figure for total, figure in zip(totals, figures, strict=True)]
         rows.append((spec.name, source.name, source.fingerprint, *figures, "\n".join(own)))
     columns = {column.name: column.type for column in INPUT_FILES.columns}
@@ -89,6 +91,15 @@ def account(
         notes=[line for line, is_warning in lines.items() if not is_warning],
         warnings=[line for line, is_warning in lines.items() if is_warning],
     )
+
+
+def _accepted(spec: Spec) -> str:
+    """Which usable rows are accepted: not credits, what they remove, or repeats of a key."""
+    gone = "loaded.credit_effects" if spec.is_demand else places(spec)["verdicts"]
+    match = "gone.source_id = usable.source_id and gone.line = usable.line"
+    match += " and gone.quantity_left = 0" if spec.is_demand else ""
+    stands = f"not exists (select 1 from {gone} as gone where {match})"
+    return f"usable.quantity >= 0 and {stands}" if spec.is_demand else stands
 
 
 def _files(names: Sequence[str]) -> str:

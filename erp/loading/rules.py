@@ -99,7 +99,7 @@ def _is_total(batch: Batch) -> str:
     signs = [names_total(name) for name in ("item_id", "location_id") if batch.has(name)]
     if batch.spec.is_demand and not first.periods:
         keys = [identifier(each.name) for each in batch.columns if each.type != "double"]
-        hints.append(f"coalesce({', '.join(keys)}) is null")
+        hints.append(f"(coalesce({', '.join(keys)}) is null and {value('quantity')} is not null)")
     else:
         key = next((each for each in required if each.type == "varchar"), required[0])
         word = literal(rf"(?i)(?:{TOTAL_WORDS}):?|.+ (?:Total|Ergebnis|Summe)")

@@ -14,7 +14,7 @@ _DRESSED = re.compile(
     rf"(?P<power>[eE][-+]?\d{{1,3}})? ?(?P<after>[-+)]?) ?(?P<suffix>%|{_CURRENCY})?(?P<last>\)?)"
 )
 _SIGNS = {"": 1, "+": 1, "-": -1, "()": -1}
-_LOOKALIKES = str.maketrans("\u00a0\u202f\u2009’−–", "   '--")
+_LOOKALIKES = str.maketrans("\u00a0\u202f\u2009’−–－．，", "   '---.,")
 _DAYS = {  # Business Central writes a lead time as 14D, 2W or 1M
     word: days
     for words, days in (

@@ -14,7 +14,7 @@ from stockpoint.erp.reading.vocabulary import TOTAL_LABEL
 Cells = tuple[int, str, list[str]]
 """A line, what is wrong with its shape (`outcome:reason`, or nothing) and its named cells."""
 
-_RULER = re.compile(r"[-=_+|:\s]*[-=_]{3}[-=_+|:\s]*")
+_RULER = re.compile(r"[-=_+|:\s]*[-=_]{3}[-=_+|:\s]*|```\w*")
 _TOTAL = re.compile(TOTAL_LABEL)
 _SAMPLE_ROWS = 200
 

@@ -25,6 +25,14 @@ with outcomes as (
         null as reason
     from loaded.credit_effects
     where $is_demand and quantity_left = 0
+    union all
+    -- Counted, and not taken as the rest, so that a row that gets lost shows.
+    select
+        source_id,
+        'accepted' as outcome,
+        null as reason
+    from $usable as usable
+    where $is_accepted
 )
 
 select
