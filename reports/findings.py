@@ -58,6 +58,9 @@ class Findings:
     def is_partly_counted(self) -> bool:
         return bool(0 < self.counts["counted_count"] < self.kpis["item_count"])
 
+    def items(self, count: int) -> str:
+        return counted(count, "item-location" if self.counts["location_count"] > 1 else "item")
+
     def misses_target(self, service: float | None) -> bool:
         """By more than a replay's own luck."""
         if service is None or self.target is None:
@@ -116,7 +119,7 @@ class Findings:
             return "No item has a cost, so stock is valued at selling prices."
         if counts["costed_count"] < 0.9 * total:
             return (
-                f"{number(total - counts['costed_count'])} of {number(total)} item-locations have "
+                f"{number(total - counts['costed_count'])} of {self.items(total)} have "
                 "no cost, and are valued at their selling price or at the median cost."
             )
         return ""
@@ -129,7 +132,7 @@ class Findings:
         if counts["short_count"]:
             actions.append(
                 Action(
-                    f"Chase supply for {counted(counts['short_count'], 'item-location')}.",
+                    f"Chase supply for {self.items(counts['short_count'])}.",
                     f"Stock is {short(kpis['short_value'])} short of safety stock and backorders.",
                 )
             )
@@ -137,8 +140,7 @@ class Findings:
             actions.append(
                 Action(
                     f"Let {short(kpis['excess_value'])} of excess run down.",
-                    f"Order nothing for {counted(counts['excess_count'], 'item-location')} that "
-                    "hold more than the plan ever would.",
+                    f"More than the plan ever holds, at {self.items(counts['excess_count'])}.",
                 )
             )
         if counts["dead_count"]:
@@ -146,7 +148,7 @@ class Findings:
             actions.append(
                 Action(
                     f"Sell, return or scrap {short(kpis['dead_value'])} of dead stock.",
-                    f"No demand for {years} at {counted(counts['dead_count'], 'item-location')}.",
+                    f"No demand for {years} at {self.items(counts['dead_count'])}.",
                 )
             )
         if counts["review_count"]:
@@ -164,15 +166,15 @@ class Findings:
         if without_lead_time > self.kpis["item_count"] / 2:
             yield Action(
                 "Check the lead time first.",
-                f"{counted(without_lead_time, 'item-location')} have none in the data and are "
-                f"planned on {number(self.settings.lead_time.default_days)} days.",
+                f"The data has none for {self.items(without_lead_time)}, so "
+                f"{number(self.settings.lead_time.default_days)} days are assumed.",
             )
         if self.misses_target(self.service):
             best = max(self.replays.values(), key=lambda row: row["achieved_service"] or 0)
             remedy = "Raise the target, or accept the gap"
             if best is not self.replay:
                 remedy = f"The approach {best['approach']} gave {self._result(best)}"
-            yield Action("Decide whether that service is enough.", f"{remedy}.")
+            yield Action("Decide whether this service is enough.", f"{remedy}.")
 
     def _upload(self) -> Action:
         counts, short = self.counts, self.money.short
@@ -188,6 +190,4 @@ class Findings:
         detail = f"Reorder points in erp_upload.csv: {', '.join(parts)}."
         if counts["first_count"] == counts["upload_count"]:
             detail = "erp_upload.csv has each safety stock, reorder point and lot."
-        return Action(
-            f"Load new settings for {counted(counts['upload_count'], 'item-location')}.", detail
-        )
+        return Action(f"Load new settings for {self.items(counts['upload_count'])}.", detail)

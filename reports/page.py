@@ -9,7 +9,7 @@ from markupsafe import Markup
 from stockpoint.reports.formats import MISSING
 from stockpoint.reports.templating import render
 
-Tone = Literal["", "good", "bad"]
+Tone = Literal["", "good", "bad", "absent"]
 Block = str | Markup
 """A `str` is a paragraph of plain text; `Markup` is a chart, a table or a rendered template."""
 
@@ -20,7 +20,7 @@ class KeyFigure:
     value: str
     note: str = ""
     tone: Tone = ""
-    """Colours the note."""
+    """Colours the note; `absent` greys a value that says why there is no number."""
 
 
 @dataclass(frozen=True)

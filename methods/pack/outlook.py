@@ -47,7 +47,8 @@ class Outlook(NamedTuple):
         """NaN without demand.
 
         A line meets the position of a lead time ago, less the demand since. A slow mover often has
-        no such demand, which no gamma shows, so that case stands apart.
+        no such demand, which no gamma shows, so that case stands apart. Lines are taken to ship in
+        turn; where a small one may pass a waiting large one, the line fill rate is somewhat higher.
         """
 
         def missed_after(before: Floats, sd: Floats) -> Floats:

@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from stockpoint.methods.arrays import Floats, Ints
+from stockpoint.methods.arrays import Floats, Ints, month_start
 from stockpoint.methods.loss import gamma_loss, gamma_tail
 from stockpoint.methods.pack.health import is_counted, stock_and_backorders
 from stockpoint.methods.pack.outlook import Outlook
+from stockpoint.methods.periods import period_totals
 from stockpoint.methods.portfolio import Portfolio
-from stockpoint.methods.wording import sentences
+from stockpoint.methods.wording import sentences, significant
 
 CONCERNS = ("stockout_risk", "large_change", "demand_review", "low_confidence")
 
@@ -18,7 +19,7 @@ _FINDINGS = (
     "{position} on hand or on order against {mean} expected before a new order can arrive: "
     "{chance} chance of running out.",
     "The {setting} {direction} from {was} to {now}.",
-    "A top seller whose demand of {monthly} a month swings by {swing}%. Ask sales what is coming.",
+    "A top seller: {last_month} last month against a mean of {monthly}, which swings by {swing}%.",
     "The figures rest on {evidence}.",
     "{owed} more is owed to customers than is on hand or on order.",
 )
@@ -61,18 +62,20 @@ def review_items(
         np.where(by_point, chosen[f"{side}_reorder_point"], chosen[f"{side}_safety_stock"])
         for side in ("baseline", "upload")
     )
+    last_month = np.array([month_start(portfolio.today, -1), portfolio.today])
     findings = sentences(
         _FINDINGS,
         np.where((concern == 0) & (position[rows] < 0), len(CONCERNS), concern),
-        position=position[rows],
-        owed=-position[rows],
-        mean=expected.mean[rows],
+        position=_written(position[rows]),
+        owed=_written(-position[rows]),
+        mean=_written(significant(expected.mean[rows], 3)),
         chance=[f"{min(round(100 * own), 99)}%" for own in chance[rows]],
         setting=np.where(by_point, "reorder point", "safety stock"),
         direction=np.where(now > was, "rises", "falls"),
-        was=[f"{own:,.10g}" for own in was],
-        now=[f"{own:,.10g}" for own in now],
-        monthly=chosen["mean_monthly_demand"],
+        was=_written(was),
+        now=_written(now),
+        last_month=_written(period_totals(portfolio.lines.take(rows), last_month)[:, 0]),
+        monthly=_written(significant(fact("mean_monthly_demand")[rows], 3)),
         swing=(100 * chosen["sd_monthly_demand"] / chosen["mean_monthly_demand"]).round(),
         evidence=[_evidence(lines) for lines in chosen["line_count"]],
     )
@@ -85,6 +88,10 @@ def review_items(
             "finding": findings,
         }
     )
+
+
+def _written(quantities: Floats) -> list[str]:
+    return [f"{quantity:,.10g}" for quantity in quantities]
 
 
 def _evidence(lines: int) -> str:

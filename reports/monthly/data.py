@@ -60,7 +60,7 @@ def _more_data(findings: Findings, given: set[str]) -> Block:
             counts["default_lead_time_count"] > 0,
             "items: lead_time_days",
             f"Reorder points that fit each supplier. The default of {days} days now stands in for "
-            f"{counted(counts['default_lead_time_count'], 'item-location')}.",
+            f"{findings.items(counts['default_lead_time_count'])}.",
         ),
         (
             counts["costed_count"] == 0,

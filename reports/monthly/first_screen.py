@@ -5,7 +5,6 @@ from markupsafe import Markup
 from stockpoint.reports.charts import Bar, Colour, bars
 from stockpoint.reports.findings import Findings
 from stockpoint.reports.formats import (
-    MISSING,
     counted,
     day_name,
     month_name,
@@ -33,7 +32,9 @@ def blocks(findings: Findings) -> list[Block]:
 
 def _stock_now(findings: Findings) -> KeyFigure:
     if not findings.is_counted:
-        return KeyFigure("Stock now", MISSING, "Not known: there is no stock count in the inputs")
+        return KeyFigure(
+            "Stock now", "Not known", "There is no stock count in the inputs", "absent"
+        )
     day = findings.counts["stock_date"]
     note = f"Counted on {day_name(day)}" if day else "At the latest count"
     if findings.is_partly_counted:
@@ -60,7 +61,7 @@ def _recommended(findings: Findings) -> KeyFigure:
 def _service(findings: Findings) -> KeyFigure:
     aim = f"; the target is {short_percent(findings.target)}" if findings.target else ""
     if findings.service is None:
-        return KeyFigure("Service to expect", MISSING, f"Not yet tested{aim}")
+        return KeyFigure("Service to expect", "Not tested", f"There is no replay{aim}", "absent")
     return KeyFigure(
         "Service to expect",
         percent(findings.service),
@@ -72,11 +73,13 @@ def _service(findings: Findings) -> KeyFigure:
 def _promise(findings: Findings) -> KeyFigure:
     label = "Last cycle's promise"
     if not findings.scores:
-        return KeyFigure(label, MISSING, "No earlier plan to score yet; the next cycle scores this")
+        return KeyFigure(
+            label, "None yet", "No earlier plan to score; the next cycle scores this one", "absent"
+        )
     score = findings.scores[-1]
     service, month = score["achieved_service"], month_name(score["scored_cycle"])
     if service is None:
-        return KeyFigure(label, MISSING, f"No orders came in {month}")
+        return KeyFigure(label, "No score", f"There was nothing to serve in {month}", "absent")
     replayed = f"The plan for {month}, on the orders that came"
     if findings.misses_target(service):
         return KeyFigure(label, percent(service), f"Missed. {replayed}", "bad")
@@ -119,8 +122,10 @@ def _by_value_class(findings: Findings) -> Markup:
 
 def _caveats(findings: Findings) -> Block:
     warnings = len(findings.tables.rows("cycle_notices", severity="warning"))
+    rejected = sum(row["rows_rejected"] for row in findings.tables.query("inputs"))
     parts = [
         findings.valuation,
+        f"{counted(rejected, 'input row')} could not be used." if rejected else "",
         f"The run raised {counted(warnings, 'warning')}." if warnings else "",
         "" if findings.is_counted else "More inputs would sharpen this plan.",
     ]

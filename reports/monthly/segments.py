@@ -75,7 +75,7 @@ def _moves(findings: Findings, segments: list[Row]) -> list[Block]:
     ]
     if rest := sum(row["item_count"] for row in moves[_MOVES_SHOWN:]):
         shown.append(Bar("Other moves", rest, colour="grey"))
-    note = f"{number(moved)} of {number(known)} item-locations ({percent(moved / known)}) moved."
+    note = f"{number(moved)} of {findings.items(known)} ({percent(moved / known)}) moved."
     return [bars(shown, number, title, note)]
 
 

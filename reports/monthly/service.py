@@ -9,10 +9,10 @@ from stockpoint.reports.formats import month_name, number, percent, short_percen
 from stockpoint.reports.page import Block, Field, Section, side_by_side, small_print, table
 
 _APPROACHES: dict[str, tuple[Colour, str]] = {
-    "optimised": ("blue", "Each item's stock goes where it buys most service"),
+    "optimised": ("blue", "Stock where it buys most service"),
     "current": ("orange", "Today's settings in the ERP"),
-    "textbook": ("grey", "One service level for all, normal demand"),
-    "segmented": ("green", "Nine segments, each with its own method"),
+    "textbook": ("grey", "One normal formula for all"),
+    "segmented": ("green", "A method for each of nine segments"),
     "policy_matrix": ("purple", "A policy for each class and demand pattern"),
     "order_up_to": ("ochre", "Monthly orders up to the forecast"),
 }
@@ -34,7 +34,8 @@ def section(findings: Findings) -> Section | None:
         small_print(
             "The replay runs real order lines against each month's reorder points, set from that "
             "month's past alone. Its stock includes what was left over when demand fell, so it "
-            "differs from the recommended stock. Overrides are not replayed."
+            "differs from the recommended stock. Yearly cost is holding and ordering. Overrides "
+            "are not replayed."
         ),
         _scores(findings),
     ]
@@ -64,6 +65,12 @@ def _target_rule(findings: Findings) -> tuple[float, str] | None:
     return None if target is None else (target, f"Target {short_percent(target)}")
 
 
+def _service_axis(findings: Findings) -> Axis:
+    """With room above the target for its label."""
+    above = [min(findings.target + 0.01, 1)] if findings.target else []
+    return Axis(words(findings.settings.service.measure), short_percent, above)
+
+
 def _curve(findings: Findings, replays: list[Row], curve: list[Row]) -> Markup:
     """Only the stretch around the approaches: the far ends would squeeze them into a corner."""
     lowest = min(row["achieved_service"] for row in replays) - _SERVICE_MARGIN
@@ -86,7 +93,7 @@ def _curve(findings: Findings, replays: list[Row], curve: list[Row]) -> Markup:
     return plot(
         lines + dots,
         Axis("Mean stock", findings.money.short),
-        Axis(words(findings.settings.service.measure), short_percent),
+        _service_axis(findings),
         "What each approach would have delivered",
         y_rule=_target_rule(findings),
     )
@@ -103,7 +110,7 @@ def _months(findings: Findings, replays: list[Row]) -> Markup:
     return plot(
         series,
         month_axis([row["month"] for row in rows]),
-        Axis(words(measure), short_percent),
+        _service_axis(findings),
         "Service month by month",
         y_rule=_target_rule(findings),
     )
@@ -116,14 +123,14 @@ def _approaches(findings: Findings, replays: list[Row]) -> Markup:
         Field("meaning", "What it is", is_optional=True),
         Field("achieved_service", words(findings.settings.service.measure), percent),
         Field("stock_value", "Mean stock", money),
-        Field("stock_value_at_equal_service", "Stock to match the plan's service", money),
+        Field("stock_value_at_equal_service", "Stock for the plan's service", money),
         Field("short_line_count", "Lines that waited", number, is_optional=True),
-        Field("yearly_cost", "Holding and ordering, a year", money, is_optional=True),
+        Field("yearly_cost", "Yearly cost", money, is_optional=True),
     ]
     rows = [
         row
         | {
-            "name": words(row["approach"]) + " (the plan)" * (row is findings.replay),
+            "name": words(row["approach"]) + "\u00a0(plan)" * (row is findings.replay),
             "meaning": _APPROACHES.get(row["approach"], _OTHER)[1],
         }
         for row in replays
@@ -139,7 +146,7 @@ def _scores(findings: Findings) -> Block:
         Field("month", "Cycle"),
         Field("achieved_service", words(findings.settings.service.measure), percent),
         Field("stock_value", "Mean stock", findings.money),
-        Field("line_count", "Order lines", number),
+        Field("line_count", "Order lines", number, is_optional=True),
         Field("short_line_count", "Lines that waited", number),
     ]
     rows = [

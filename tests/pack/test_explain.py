@@ -19,7 +19,8 @@ def explained(sample_project):
         sample_project,
         """select item_id, location_id, reorder_point, safety_stock, expected_stock
         from latest.recommendations join latest.stock_plan using (item_id, location_id)
-        qualify row_number() over (partition by segment, method order by item_id, location_id) = 1""",
+        qualify row_number() over (partition by segment, method order by item_id, location_id) = 1
+        """,
     )
     with open_published(sample_project / "stockpoint.duckdb") as published:
         return [(explain(published, item, site, None), *figures) for item, site, *figures in rows]
@@ -65,7 +66,8 @@ def test_a_change_since_the_last_cycle_is_shown(sample_project):
         sample_project,
         """select item_id, location_id, old.reorder_point, new.reorder_point
         from latest.recommendations as new join recommendations as old using (item_id, location_id)
-        where old.cycle = '2025-06' and old.reorder_point != new.reorder_point order by all limit 1""",
+        where old.cycle = '2025-06' and old.reorder_point != new.reorder_point
+        order by all limit 1""",
     )
     text = flat(stockpoint("explain", item, "--location", site, "--project", sample_project).out)
     assert f"Reorder point {before:,g} {now:,g}" in text.partition("Since the last cycle")[2]

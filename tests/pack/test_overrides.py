@@ -108,8 +108,15 @@ def test_expected_stock_and_service_are_those_of_a_long_replay(rate, size, point
     )
     at = np.array([float(point)])
     assert item.stock(at)[0] == pytest.approx(seen.unit_days / days, rel=0.04)
-    for measure in ("line_fill_rate", "unit_fill_rate"):
-        assert item.service(at, measure)[0] == pytest.approx(seen.service(measure), abs=0.04)
+    units, whole_lines = (item.service(at, f"{kind}_fill_rate")[0] for kind in ("unit", "line"))
+    assert units == pytest.approx(seen.service("unit_fill_rate"), abs=0.02)
+
+    # The replay lets a small line pass a waiting one, so count lines that ship in turn as well.
+    so_far = np.cumsum(lines.quantity)
+    earlier = np.concatenate([[0], so_far])[np.searchsorted(day, day - 9)]
+    in_turn = np.mean(so_far - earlier <= point + (-earlier) % lot)
+    assert whole_lines == pytest.approx(in_turn, abs=0.02)
+    assert whole_lines < seen.service("line_fill_rate") + 0.01
 
 
 def test_published_overrides_are_those_in_force_with_their_reasons(sample_project):
