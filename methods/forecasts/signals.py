@@ -1,5 +1,6 @@
 """Significance tests for a season and a trend. Tables are months by rows, in whole years."""
 
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,11 @@ _SEASON_MONTHS = 24
 _SEASON_MONTHS_WITH_DEMAND = 6  # two sales a year apart would otherwise be a perfect season
 _TREND_MONTHS = 12
 _ROUNDING_NOISE = 1e-12
+
+
+def over_months(table: Floats) -> Floats:
+    """The sum down the first axis. NumPy's own adds a lone row's months in another order."""
+    return reduce(np.add, table)
 
 
 class Line(NamedTuple):
@@ -31,16 +37,16 @@ def fit_line(values: Floats, seen: Bools, by_calendar_month: bool) -> Line:
     count = weight.sum(axis=0)
 
     def centred(table: Floats) -> Floats:
-        means = (table * weight).sum(axis=0) / np.maximum(count, 1)
+        means = over_months(table * weight) / np.maximum(count, 1)
         return np.asarray((table - means) * weight).reshape(months, rows)
 
     y = centred(values.reshape(shape))
     t = centred(np.arange(months, dtype=np.float64).reshape((*shape[:2], 1)))
-    covariance = (t * y).sum(axis=0)
-    slope = ratio(covariance, (t * t).sum(axis=0))
+    covariance = over_months(t * y)
+    slope = ratio(covariance, over_months(t * t))
     explained = slope * covariance
-    noise = _ROUNDING_NOISE * (values * values).sum(axis=0)
-    residual = np.maximum((y * y).sum(axis=0) - explained, noise)
+    noise = _ROUNDING_NOISE * over_months(values * values)
+    residual = np.maximum(over_months(y * y) - explained, noise)
     return Line(slope, explained, residual, (count > 0).sum(axis=0) + 1.0)
 
 

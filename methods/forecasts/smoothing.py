@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stockpoint.methods.arrays import Bools, Floats
+from stockpoint.methods.forecasts.signals import over_months
 from stockpoint.methods.history import ratio
 
 _LEAST_INDEX = 0.01
@@ -50,7 +51,7 @@ def holt_winters(
         trend = trend + beta * correction * started
         index += gamma * seen * (ratio(actual, level, index) - index)
         np.maximum(index, _LEAST_INDEX, out=index)
-    scale = indices.sum(axis=0) / 12
+    scale = over_months(indices) / 12
     return Smoothed(one_step, level * scale, trend * scale, indices / scale)
 
 
@@ -58,12 +59,12 @@ def first_indices(rate: Floats, seen: Bools, slope: Floats) -> Floats:
     """Each calendar month's first rate over the trend line. The last year plays no part in it."""
     months, rows = rate.shape
     time, count = np.arange(months)[:, None], seen.sum(axis=0)
-    mean, middle = (ratio((table * seen).sum(axis=0), count) for table in (rate, time))
+    mean, middle = (ratio(over_months(table * seen), count) for table in (rate, time))
     line = np.maximum(mean + slope * (time - middle), mean / 4)
     relative = np.where(seen, ratio(rate, line, 1.0), 1.0).reshape(months // 12, 12, rows)
     first_year = seen.reshape(relative.shape).argmax(axis=0)
     indices = np.maximum(np.take_along_axis(relative, first_year[None], axis=0)[0], _LEAST_INDEX)
-    return np.asarray(indices * 12 / indices.sum(axis=0))
+    return np.asarray(indices * 12 / over_months(indices))
 
 
 def croston(rate: Floats, weight: Floats, alpha: float) -> tuple[Floats, Floats]:

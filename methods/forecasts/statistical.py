@@ -50,9 +50,9 @@ def fit_model(
     quantity, days = (table.T.copy() for table in period_table(portfolio, edges, start_day))
     rate, weight = ratio(quantity, days), days / np.diff(edges)[:, None]
     seen = weight >= 0.5
-    count, total = seen.sum(axis=0).astype(np.float64), (rate * seen).sum(axis=0)
+    count, total = seen.sum(axis=0).astype(np.float64), signals.over_months(rate * seen)
     mean = ratio(total, count)
-    cv = ratio(sample_sd((rate * rate * seen).sum(axis=0), mean * total, count), mean)
+    cv = ratio(sample_sd(signals.over_months(rate * rate * seen), mean * total, count), mean)
     volatility = np.searchsorted(options.volatility_cvs, cv)
     active_share = ratio((seen & (rate > 0)).sum(axis=0), count)
 
@@ -75,11 +75,11 @@ def fit_model(
         season_p_value=season_p,
         trend_p_value=trend_p,
         yearly_trend=ratio(12 * slope, mean),
-        indices=smoothed.indices.T,
+        indices=smoothed.indices.T.copy(),
         level=smoothed.level,
         trend=smoothed.trend,
-        actual=np.where(seen, rate, np.nan).T,
-        one_step=smoothed.one_step.T,
+        actual=np.where(seen, rate, np.nan).T.copy(),
+        one_step=smoothed.one_step.T.copy(),
     )
 
 

@@ -118,13 +118,15 @@ def past_cycles(planning: Planning) -> Cycles:
     )
 
 
-def cycles_from(planning: Planning, levels: Floats) -> Cycles:
-    """`past_cycles`, with each row's demand counted from its first level."""
+def cycles_from(planning: Planning, forecast: Floats) -> Cycles:
+    """`past_cycles`, under other forecasts, with each row's demand counted from its first."""
     cycles, lines = planning.get(past_cycles), planning.get(inherited).lines
     by_review, by_end, is_finished = cycle_demand(
-        lines, planning.get(review_days), cycles.lead_time_days, first_months(levels)
+        lines, planning.get(review_days), cycles.lead_time_days, first_months(forecast)
     )
-    return cycles._replace(by_review=by_review, by_end=by_end, is_finished=is_finished)
+    return cycles._replace(
+        forecast=forecast, by_review=by_review, by_end=by_end, is_finished=is_finished
+    )
 
 
 def _frozen_forecasts(planning: Planning, edges: Ints) -> tuple[Floats, Floats]:

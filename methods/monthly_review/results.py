@@ -25,6 +25,7 @@ from stockpoint.methods.replay import Outcome
 VARIANTS: tuple[SafetyStockVariant, ...] = get_args(SafetyStockVariant)
 PERFECT_INFORMATION = "perfect_information"
 HINDSIGHT, OUT_OF_SAMPLE = "hindsight", "out_of_sample"
+_FORECAST = "forecast"
 _TRIAL_MONTHS = 12 + 3  # the first three fill the pipeline
 
 
@@ -58,7 +59,7 @@ def _results(planning: Planning) -> Iterator[pd.DataFrame]:
 
     last_year = month_label(planning.get(review_days)[-13])
     trials = _as_planned(planning)
-    restarted = cycles_from(planning, trials["normal"])
+    restarted = cycles_from(planning, trials.pop(_FORECAST))
     for name, levels in trials.items():
         trial = _by_year(planning, restarted, levels)
         yield trial[trial["first_month"] == last_year].assign(variant=name, basis=OUT_OF_SAMPLE)
@@ -66,16 +67,19 @@ def _results(planning: Planning) -> Iterator[pd.DataFrame]:
 
 def _todays_levels(planning: Planning) -> Arrays:
     forecast = planning.get(past_cycles).forecast[:, -1]
-    return {
+    return {_FORECAST: forecast} | {
         variant: np.maximum(forecast + safety_stocks(planning, variant).by_month[:, -1], 0)
         for variant in VARIANTS
     }
 
 
 def _as_planned(planning: Planning) -> dict[str, Floats]:
-    """The levels that each of the last months would have set, from its own past alone."""
+    """The forecast and levels that each recent month would have set from its own past."""
     edges = planning.get(review_days)
-    levels = {name: np.full((len(planning.portfolio), len(edges)), np.nan) for name in VARIANTS}
+    levels = {
+        name: np.full((len(planning.portfolio), len(edges)), np.nan)
+        for name in (_FORECAST, *VARIANTS)
+    }
     for month in range(max(len(edges) - 1 - _TRIAL_MONTHS, 0), len(edges) - 1):
         rows, earlier = planning.as_planned_on(int(edges[month]))
         if len(rows):
@@ -84,7 +88,7 @@ def _as_planned(planning: Planning) -> dict[str, Floats]:
                 table[rows, month] = planned[name]
     for table in levels.values():
         table[:, -1] = 0  # so that every row has a first month; today's is not replayed
-    return dict(levels.items())
+    return levels
 
 
 def _by_year(planning: Planning, cycles: Cycles, levels: Floats) -> pd.DataFrame:

@@ -121,6 +121,10 @@ class ClassLevels:
         factors, expected = self._path(classes[:, self._window.warm_up :], class_count)
         return [self._reach(classes, factors, expected, target) for target in targets]
 
+    def figures(self, classes: Ints, levels: Floats) -> Figures:
+        """Of a replay with these service levels of the classes."""
+        return figures_of(self._backtest(classes, special.ndtri(levels)))
+
     def _backtest(self, classes: Ints, factors: Floats) -> Backtest:
         monthly = []
         for month, (rows, terms) in enumerate(self._months):
@@ -158,7 +162,7 @@ class ClassLevels:
 
         def tried(place: float) -> Solution:
             levels = _as_levels(np.array([np.interp(place, steps, f) for f in factors.T]))
-            figures = figures_of(self._backtest(classes, special.ndtri(levels)))
+            figures = self.figures(classes, levels)
             return Solution(levels, figures, figures[measure] >= target)
 
         fails, passes, aim = -1.0, float(len(steps)), target + _CLOSE_ENOUGH / 2

@@ -172,7 +172,9 @@ DISTRIBUTION_FITS = Table(
         ),
         _text("parameters", "The fitted parameters by name, as JSON."),
         _count("observation_count", "Periods fitted."),
-        Column("score", "double", "Bayesian information criterion on shared cells; lower is better."),
+        Column(
+            "score", "double", "Bayesian information criterion on shared cells; lower is better."
+        ),
         Column("chi_square", "double", "The test's statistic; null if untested.", minimum=0),
         _count("degrees_of_freedom", "Bins, less one, less the fitted parameters; 0 if untested."),
         _share("p_value", "Of the chi-square test; null with too little data or no demand.", False),
