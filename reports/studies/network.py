@@ -87,6 +87,7 @@ class _Findings:
                     "label": label,
                     "item_count": len(items),
                     "fill_rate": fill_rate(items),
+                    "item_fill_rate": items["unit_fill_rate"].mean(),
                     "worst_site": by_site.min(),
                     "stock_value": items["stock_value"].sum(),
                     "history_fill_rate": fill_rate(items, "history_unit_fill_rate"),
@@ -170,26 +171,28 @@ class _Findings:
     def approaches(self) -> list[Block]:
         options, rows = self.options, self.totals.to_dict("records")
         points = [
-            Series(r["label"], [r["fill_rate"]], [r["stock_value"]], "points", colour)
+            Series(r["label"], [r["item_fill_rate"]], [r["stock_value"]], "points", colour)
             for r in rows
             for colour in [_APPROACHES[r["approach"]][1]]
         ]
         fields = [
             Field("label", "Approach"),
-            Field("approach", "Name in the tables", is_optional=True),
+            Field("approach", "In the tables", is_optional=True),
             Field("item_count", "Items", number, is_optional=True),
             Field("stock_value", "Mean stock", self.money),
-            Field("fill_rate", "Fill rate", percent),
-            Field("worst_site", "At the worst site", percent),
+            Field("item_fill_rate", "Fill rate, average item", percent),
+            Field("fill_rate", "All units", percent),
+            Field("worst_site", "Worst site", percent, is_optional=True),
             Field("history_stock_value", "Stock on real orders", self.money, is_optional=True),
-            Field("history_fill_rate", "Fill rate on real orders", percent, is_optional=True),
+            Field("history_fill_rate", "All units, real orders", percent, is_optional=True),
         ]
         return [
             "Every approach meets the same demand and the same late deliveries, none of which it "
-            "was tuned on. Less stock is a saving only where every site still meets the target.",
+            "was tuned on. Less stock is a saving only where each item and site meets the target; "
+            "a count of all units hides slow items behind fast ones.",
             plot(
                 points,
-                Axis("Units shipped at once", short_percent),
+                Axis("Fill rate of the average item", short_percent),
                 Axis("Mean stock", self.money.short, include=[0]),
                 height_px=260,
                 x_rule=(options.unit_fill_rate_target, f"target {self.target}"),
@@ -245,7 +248,7 @@ class _Findings:
         text = text if most else "No item gains."
         if losers:
             text += (
-                f" For {number(losers)}, planning together takes more stock. That happens where "
+                f" For {number(losers)}, planning together takes more stock. That is mostly where "
                 "the formula for a site alone falls short of the target."
             )
         top = savings.head(_ITEMS_SHOWN)

@@ -83,7 +83,7 @@ def _headline(products: pd.DataFrame, designs: pd.DataFrame, money: Money) -> st
         return f"The cheapest design makes every product {'lean' if lean else 'agile'}"
     split = f"{counted(lean, 'product')} lean and {number(len(products) - lean)} agile"
     if (saving := _saving_on(designs, "I")) > 0:
-        return f"Making {split} saves {money.short(saving)} a year on the best single mode"
+        return f"Making {split} saves {money.short(saving)} a year against a single mode"
     return f"The cheapest design makes {split}"
 
 
@@ -97,8 +97,10 @@ def _lead(designs: pd.DataFrame, money: Money) -> list[Block]:
             KeyFigure(
                 "Yearly cost", money.short(best["yearly_cost"]), "making, transport and stock"
             ),
-            KeyFigure("Saved on one mode", money.short(_saving_on(designs, "I")), "a year"),
-            KeyFigure("Saved on the best rule", money.short(_saving_on(designs, "II")), "a year"),
+            KeyFigure("Saved against one mode", money.short(_saving_on(designs, "I")), "a year"),
+            KeyFigure(
+                "Saved against the best rule", money.short(_saving_on(designs, "II")), "a year"
+            ),
             KeyFigure(
                 "Agile products",
                 percent(best["agile_share"], 0),

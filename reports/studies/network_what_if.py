@@ -1,5 +1,7 @@
 """The part of the network page that sets other lanes against today's."""
 
+import math
+
 import pandas as pd
 from markupsafe import Markup
 
@@ -51,6 +53,7 @@ def what_if_blocks(rows: pd.DataFrame, money: Money) -> list[Block]:
     ]
     service = {"today": percent(fill_rate(today)), "other": percent(fill_rate(other))}
     lines.append({"figure": "Unit fill rate", **service, "change": MISSING})
+    margin = math.hypot(*((r["stock_value_high"] - r["stock_value"]).sum() for r in (today, other)))
     fields = [
         Field("figure", ""),
         Field("today", "Today's lanes", str),
@@ -59,7 +62,7 @@ def what_if_blocks(rows: pd.DataFrame, money: Money) -> list[Block]:
     ]
     return [
         f"{verdict(rows, money)}. Both networks serve the same customers, each with its best "
-        "placement.",
+        f"placement. A change in stock of up to {money.short(margin)} may be chance.",
         table(fields, lines, is_marked=lambda row: row["figure"] == _AMOUNTS["yearly_cost"]),
         _map(other, money),
         small_print(

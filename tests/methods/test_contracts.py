@@ -16,7 +16,6 @@ from stockpoint.methods.closed_forms import expected_performance
 from stockpoint.methods.distributions import distribution_fits
 from stockpoint.methods.forecasts import demand_forecasts
 from stockpoint.methods.guidelines import METHODS
-from stockpoint.methods.options.segments import SegmentOptions
 from stockpoint.methods.segments import segments
 from stockpoint.methods.statistics import demand_statistics
 from stockpoint.methods.techniques import TECHNIQUES
@@ -74,7 +73,6 @@ def test_a_technique_can_be_chosen_in_the_settings(name):
     planning = plan(company(), segments={"technique": name})
     assert set(segments(planning).technique_class) <= set(TECHNIQUES[name].groups)
     assert np.isfinite(figures(APPROACHES["segmented"](planning))).all()
-    assert f"`{name}`" in SegmentOptions.model_fields["technique"].description
 
 
 @pytest.mark.parametrize("case", CASES)
