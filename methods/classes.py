@@ -24,7 +24,8 @@ def location_codes(planning: Planning) -> Ints:
 def share_ahead(location: Ints, score: Floats, weight: Floats, tie_break: Floats) -> Floats:
     """The share of its location's weight that ranks above each row; 1 for a row without any."""
     order = np.lexsort((-tie_break, -score, location.astype(np.min_scalar_type(len(location)))))
-    share = ratio(weight, np.bincount(location, weight)[location])[order]
+    totals = np.bincount(location, weight).astype(np.float64)
+    share = ratio(weight, totals[location])[order]
     before = np.cumsum(share) - share
     sorted_location = location[order]
     first = np.searchsorted(sorted_location, np.arange(location.max(initial=0) + 1))

@@ -22,4 +22,4 @@ def is_new(planning: Planning) -> Bools:
         | (portfolio.column("predecessor_row") >= 0)
     )
     is_phasing_in = np.asarray(portfolio.items["lifecycle_status"] == "phase_in", bool)
-    return (is_phasing_in | (is_recent & has_begun)) & ~planning.get(is_phasing_out)
+    return np.asarray((is_phasing_in | (is_recent & has_begun)) & ~planning.get(is_phasing_out))

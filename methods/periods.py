@@ -40,7 +40,7 @@ def period_edges(portfolio: Portfolio, period: Grain, since: int) -> Ints:
     months = np.array([since - 1, portfolio.today], "datetime64[D]").astype("datetime64[M]")
     starts = np.arange(min(months[0] + 1, months[1]), months[1] + 1)
     edges = starts.astype("datetime64[D]").astype(np.int64)
-    return np.minimum(edges + (last - edges) % step, last)
+    return np.asarray(np.minimum(edges + (last - edges) % step, last))
 
 
 def lost_spans(portfolio: Portfolio) -> Spans:

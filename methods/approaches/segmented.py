@@ -196,9 +196,7 @@ def _demand_model(planning: Planning, work: Workings) -> pd.DataFrame:
     model.loc[gamma, "parameters"] = parameters.to_numpy(object)
     if work.fitted is not None:
         rows = _uses(planning, ("quantile",))
-        model.loc[rows, "distribution"] = np.where(
-            work.fitted.family == "", None, work.fitted.family
-        )
+        model.loc[rows, "distribution"] = pd.Series(work.fitted.family).replace("", None).to_numpy()
         model.loc[rows, "parameters"] = work.fitted.parameters()
         model.loc[rows, "sd"] = np.sqrt(work.fitted.moments.variance)
     return model

@@ -78,7 +78,7 @@ def _fit_shard(
     for part in np.array_split(np.arange(count), count * len(edges) // _MOST_CELLS_AT_ONCE + 1):
         rows, sample = samples(portfolio.take(part), start[part], edges)
         if len(rows):
-            observations[part[rows]] = sample.count
+            observations[part[rows]] = sample.size
             moments[part[rows]] = np.column_stack(sample.moments)
             tables[:, part[rows]] = _judged(options, sample, with_tests)
     return Fits(observations, moments, *tables)
@@ -87,7 +87,7 @@ def _fit_shard(
 def _judged(options: PlanningOptions, sample: Samples, with_tests: bool) -> Floats:
     """The tables of `Fits`, for rows with demand."""
     names, least = candidates(options), options.distributions.min_expected_count
-    tables = np.full((6, len(sample.count), len(names)), np.nan)
+    tables = np.full((6, len(sample.size), len(names)), np.nan)
     shared_cells: Cells = cells(sample)
     steps = goodness.empirical_steps(sample) if with_tests else None
     for place, family in enumerate(FAMILIES[name] for name in names):

@@ -113,7 +113,7 @@ def empirical_steps(sample: Samples) -> Steps:
     differs, ends = values[:, 1:] != values[:, :-1], np.ones((len(values), 1), bool)
     row, first = np.nonzero(np.hstack([ends, differs]) & np.isfinite(values))
     _, last = np.nonzero(np.hstack([differs, ends]) & np.isfinite(values))
-    return Steps(row, values[row, first], first / sample.count[row], (last + 1) / sample.count[row])
+    return Steps(row, values[row, first], first / sample.size[row], (last + 1) / sample.size[row])
 
 
 def kolmogorov_smirnov(
@@ -124,7 +124,7 @@ def kolmogorov_smirnov(
     at = tuple(values[steps.row] for values in parameters)
     above = steps.up_to - family.cdf(steps.value + half, *at)
     under = family.cdf(np.maximum(steps.value - half, 0), *at) * (steps.value > 0) - steps.below
-    distance = np.zeros(len(sample.count))
+    distance = np.zeros(len(sample.size))
     np.maximum.at(distance, steps.row, np.maximum(np.abs(above), np.abs(under)))
-    root = np.sqrt(sample.count)
+    root = np.sqrt(sample.size)
     return distance, special.kolmogorov((root + 0.12 + 0.11 / root) * distance)

@@ -21,7 +21,7 @@ _TAIL = 0.98
 class Samples(NamedTuple):
     values: Floats
     """Rows by periods, each row rising; infinite for the periods that were not seen."""
-    count: Floats
+    size: Floats
     moments: Moments
     is_whole: Bools
 
@@ -74,8 +74,8 @@ def cells(sample: Samples) -> Cells:
     values = sample.values
     is_positive = (values > 0) & np.isfinite(values)
     positive = is_positive.sum(axis=1)
-    mean = sample.moments.mean * sample.count / positive
-    second = (sample.moments.variance + sample.moments.mean**2) * sample.count / positive
+    mean = sample.moments.mean * sample.size / positive
+    second = (sample.moments.variance + sample.moments.mean**2) * sample.size / positive
     spread = np.clip(second / mean**2 - 1, _LEAST_CELL_CV**2, 4)[:, None] / 9
     steady = sample.moments.variance < (_LEAST_CELL_CV * sample.moments.mean) ** 2
     spread[steady, 0] = (sample.moments.variance / mean**2)[steady] / 9
@@ -88,4 +88,4 @@ def cells(sample: Samples) -> Cells:
     zero_bound = np.where(sample.is_whole, 0.5, smallest / 2)[:, None]
     edges = np.hstack([zero_bound, np.maximum(bounds, zero_bound)])
     below = np.column_stack([(values <= edge[:, None]).sum(axis=1) for edge in edges.T])
-    return Cells(edges, np.diff(below, axis=1, prepend=0, append=sample.count[:, None]))
+    return Cells(edges, np.diff(below, axis=1, prepend=0, append=sample.size[:, None]))

@@ -17,7 +17,7 @@ _ROUNDING_NOISE = 1e-12
 
 def over_months(table: Floats) -> Floats:
     """The sum down the first axis. NumPy's own adds a lone row's months in another order."""
-    return reduce(np.add, table)
+    return np.asarray(reduce(np.add, table))
 
 
 class Line(NamedTuple):

@@ -58,7 +58,7 @@ def holt_winters(
 def first_indices(rate: Floats, seen: Bools, slope: Floats) -> Floats:
     """Each calendar month's first rate over the trend line. The last year plays no part in it."""
     months, rows = rate.shape
-    time, count = np.arange(months)[:, None], seen.sum(axis=0)
+    time, count = np.arange(months, dtype=np.float64)[:, None], seen.sum(axis=0)
     mean, middle = (ratio(over_months(table * seen), count) for table in (rate, time))
     line = np.maximum(mean + slope * (time - middle), mean / 4)
     relative = np.where(seen, ratio(rate, line, 1.0), 1.0).reshape(months // 12, 12, rows)

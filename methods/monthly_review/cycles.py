@@ -169,7 +169,8 @@ def _yearly_targets(planning: Planning, year_ends: Ints) -> Floats:
     if not options.targets_by_class:
         return np.full((count, len(year_ends)), planning.options.service.target)
     usual = TECHNIQUES[margin_forecast_error.__name__].service_levels
-    levels = np.array(list({**usual, **dict(options.service_levels.items())}.values()))
+    own = {str(name): level for name, level in options.service_levels.items()}
+    levels: Floats = np.array([own.get(name, level) for name, level in usual.items()])
 
     def classes(year: Planning) -> Ints:
         if planning.get(lacks_margins):

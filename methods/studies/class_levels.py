@@ -98,10 +98,11 @@ class ClassLevels:
         count, cost = len(planning.portfolio), planning.portfolio.column("unit_cost")
         shape = len(_FACTORS), count, self._window.scored_months
         self._short, self._stock = np.empty(shape, np.float32), np.empty(shape, np.float32)
-        self._one_class = np.zeros((count, len(self._months)), np.int8)
         self._service = np.empty(len(_FACTORS))
         for place, factor in enumerate(_FACTORS):
-            outcome = self._backtest(self._one_class, np.array([factor])).outcome(np.arange(count))
+            outcome = self._backtest(self.no_classes(), np.array([factor])).outcome(
+                np.arange(count)
+            )
             served, asked = outcome.counts(options.service.measure)
             self._short[place] = (asked - served) / max(asked.sum(), 1e-300)
             self._stock[place] = outcome.unit_days * cost[:, None]
@@ -109,7 +110,7 @@ class ClassLevels:
 
     def no_classes(self) -> Ints:
         """A table of classes, rows by months, to be filled in."""
-        return self._one_class.copy()
+        return np.zeros((len(self._planning.portfolio), len(self._months)), np.int64)
 
     def unsegmented_curve(self) -> tuple[Floats, Floats]:
         """Service and stock value with one level for all, at each level of the grid."""
@@ -137,7 +138,7 @@ class ClassLevels:
 
     def _path(self, classes: Ints, class_count: int) -> tuple[Floats, Floats]:
         """The classes' safety factors after each step, and the service to expect of them."""
-        flat = classes.ravel().astype(np.int64)
+        flat = classes.ravel()
         stock, short = (
             np.array([np.bincount(flat, table.ravel(), class_count) for table in tables]).T
             for tables in (self._stock, self._short)

@@ -1,7 +1,7 @@
 """The class boundaries with which the chosen technique reaches the target with the least stock."""
 
-from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple, TypeVar
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,9 +14,8 @@ from stockpoint.methods.planning import Planning
 from stockpoint.methods.segmentation import chosen_technique
 from stockpoint.methods.statistics import turnover
 from stockpoint.methods.studies.class_levels import ClassLevels, Solution, class_codes, class_names
-from stockpoint.methods.studies.trials import changed, past_months
+from stockpoint.methods.studies.trials import Overlay, changed, past_months
 
-_Result = TypeVar("_Result")
 Boundaries = dict[str, tuple[float, ...]]
 """Keys of [segments] with their values."""
 
@@ -33,8 +32,6 @@ _CLASSES_ENDED = {
 }
 _SHARES = (0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.98, 0.99, 0.998)
 _MULTIPLES = (0.25, 0.5, 0.7, 1, 1.4, 2, 4)
-_LEAST_GAIN = 0.005  # less is within the noise of reaching the target
-_MOST_ROUNDS = 4
 _SAME_FOR_ALL_BOUNDARIES = (
     own_demand,
     turnover,
@@ -73,16 +70,9 @@ class ClassSizes(NamedTuple):
     class_names: list[str]
 
 
-class _Recut(Planning):
-    """A planning with other class boundaries, which shares the work that they do not touch."""
-
-    def __init__(self, original: Planning, boundaries: Boundaries) -> None:
-        super().__init__(original.portfolio, changed(original.options, segments=boundaries))
-        self._original = original
-
-    def get(self, step: Callable[[Planning], _Result]) -> _Result:
-        is_shared = any(step is shared for shared in _SAME_FOR_ALL_BOUNDARIES)
-        return self._original.get(step) if is_shared else super().get(step)
+def _recut(planning: Planning, boundaries: Boundaries) -> Planning:
+    options = changed(planning.options, segments=boundaries)
+    return Overlay(planning.portfolio, options, planning, _SAME_FOR_ALL_BOUNDARIES)
 
 
 def _moved(planning: Planning, start: Boundaries, boundary: Boundary) -> Iterator[Boundaries]:
@@ -105,7 +95,7 @@ def _boundaries_in_use(planning: Planning) -> list[Boundary]:
         ends = (0.0, *values, 1.0 if setting.endswith("shares") else np.inf)
         for place in range(len(values)):
             moved = [(*values[:place], end, *values[place + 1 :]) for end in ends[place::2][:2]]
-            others = (class_codes(_Recut(planning, {setting: m}), technique) for m in moved)
+            others = (class_codes(_recut(planning, {setting: m}), technique) for m in moved)
             if any((other != now).any() for other in others):
                 found.append(Boundary(setting, place))
     return found
@@ -122,7 +112,7 @@ def best_class_sizes(planning: Planning) -> ClassSizes:
         if (key := tuple(boundaries.values())) not in trials:
             table = replays.no_classes()
             for month, (rows, earlier) in enumerate(months):
-                table[rows, month] = class_codes(_Recut(earlier, boundaries), technique)
+                table[rows, month] = class_codes(_recut(earlier, boundaries), technique)
             trials[key] = Trial(boundaries, *replays.solve(table, len(names), [target]))
         return trials[key]
 
@@ -132,14 +122,10 @@ def best_class_sizes(planning: Planning) -> ClassSizes:
     current = best = tried(
         {b.setting: getattr(planning.options.segments, b.setting) for b in varied}
     )
-    for _ in range(_MOST_ROUNDS):
+    before = None
+    while best is not before:
         before = best
         for boundary in varied:
-            rival = min(along(boundary, best), key=lambda trial: trial.badness)
-            fails, stock = best.badness
-            if rival.badness < (fails, stock * (1 - _LEAST_GAIN)):
-                best = rival
-        if best is before:
-            break
+            best = min(best, *along(boundary, best), key=lambda trial: trial.badness)
     around = [(boundary, trial) for boundary in varied for trial in along(boundary, best)]
     return ClassSizes(current, best, around, names)

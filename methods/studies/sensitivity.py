@@ -9,11 +9,12 @@ import pandas as pd
 
 from stockpoint.errors import SettingsError
 from stockpoint.methods.approaches import APPROACHES
+from stockpoint.methods.backtest import backtest_window
 from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.options.studies import BASELINE, WhatIf
 from stockpoint.methods.planning import Planning
 from stockpoint.methods.portfolio import Portfolio
-from stockpoint.methods.studies.trials import at_target, back_tested, changed
+from stockpoint.methods.studies.trials import Overlay, at_target, back_tested, changed
 
 _SECTIONS = {
     "holding_rate": "costs",
@@ -55,7 +56,7 @@ def _with_lead_times(portfolio: Portfolio, factor: float) -> Portfolio:
 
 
 def supposing(planning: Planning, what_if: WhatIf) -> Planning:
-    """The planning under a what-if. It owes nothing to the last cycle's reorder points."""
+    """The planning under a what-if. It keeps the back-test's months, which lead times could move."""
     portfolio = planning.portfolio
     options = (planning if what_if.target is None else at_target(planning, what_if.target)).options
     for name, section in _SECTIONS.items():
@@ -70,7 +71,7 @@ def supposing(planning: Planning, what_if: WhatIf) -> Planning:
         options = changed(
             options, lead_time={"default_days": options.lead_time.default_days * factor}
         )
-    return Planning(portfolio, options)
+    return Overlay(portfolio, options, planning, shared=[backtest_window])
 
 
 def sensitivity(planning: Planning, what_ifs: Mapping[str, WhatIf]) -> pd.DataFrame:

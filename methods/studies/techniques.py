@@ -86,7 +86,7 @@ def _stock_ratios(curves: pd.DataFrame, replays: ClassLevels, measure: str) -> F
     order = np.argsort(stock, kind="stable")
     service, first = np.unique(np.maximum.accumulate(service[order]), return_index=True)
     reference = np.interp(curves[measure], service, stock[order][first], np.nan, np.nan)
-    return ratio(curves["stock_value"].to_numpy(), reference, np.nan)
+    return ratio(curves["stock_value"].to_numpy(), np.asarray(reference), np.nan)
 
 
 def _ranking(curves: pd.DataFrame, skipped: dict[str, str]) -> pd.DataFrame:

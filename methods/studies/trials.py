@@ -1,7 +1,7 @@
 """Plans and back-tests under other settings than the project's."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -11,8 +11,27 @@ from stockpoint.methods.arrays import Ints
 from stockpoint.methods.backtest import Backtest, Window, backtest_window, backtests, figures
 from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.planning import Planning
+from stockpoint.methods.portfolio import Portfolio
 
+_Result = TypeVar("_Result")
 Figures = dict[str, float]
+
+
+class Overlay(Planning):
+    """A planning that takes some steps from another one."""
+
+    def __init__(
+        self,
+        portfolio: Portfolio,
+        options: PlanningOptions,
+        original: Planning,
+        shared: Sequence[Callable[[Planning], Any]],
+    ) -> None:
+        super().__init__(portfolio, options)
+        self._original, self._shared = original, shared
+
+    def get(self, step: Callable[[Planning], _Result]) -> _Result:
+        return self._original.get(step) if step in self._shared else super().get(step)
 
 
 def changed(options: PlanningOptions, **sections: Mapping[str, Any]) -> PlanningOptions:

@@ -22,7 +22,12 @@ _METHOD = (
     "Each set of boundaries gets its best class service levels, and is replayed on the order lines "
     "of the past months. The choice is made in hindsight, so a gain of a few percent may not last."
 )
-PASTE = "Put these keys into stockpoint.toml, each under its section, in place of any that it has."
+_NOISE = 0.01
+PASTE = (
+    "To use the best, put these keys into stockpoint.toml, each under its section and in place of "
+    "any that it has. They switch the approach to segmented; `stockpoint study techniques` shows "
+    "how that compares with optimised."
+)
 
 
 def finding(current: "pd.Series[float]", best: "pd.Series[float]") -> str:
@@ -32,7 +37,7 @@ def finding(current: "pd.Series[float]", best: "pd.Series[float]") -> str:
         return f"No class sizes or service levels reach {target} with this technique"
     if not current["is_target_met"]:
         return f"Other class sizes reach {target}, which the present ones do not"
-    if best["stock_value"] >= current["stock_value"]:
+    if best["stock_value"] >= (1 - _NOISE) * current["stock_value"]:
         return f"The present class sizes are as good as any for {target}"
     change = more_or_less(best["stock_value"] / current["stock_value"])
     return f"Other class sizes reach {target} with {change} stock"
@@ -46,7 +51,7 @@ def class_sizes_page(study: Study) -> str:
         KeyFigure(
             label,
             study.money.short(row["stock_value"]),
-            f"mean stock, for a {measure} of {percent(row[study.measure])}",
+            f"mean stock at their best service levels; {measure} {percent(row[study.measure])}",
         )
         for label, row in (("Present class sizes", current), ("Best class sizes", best))
     ]
@@ -67,7 +72,12 @@ def _profile(study: Study, rows: pd.DataFrame, best_settings: str) -> Markup:
     met, best = rows[rows["is_target_met"]], rows[rows["settings"] == best_settings]
     missed = rows[~rows["is_target_met"]]
     series = [
-        Series("Reaches the target", met["boundary"], met["stock_value"], colour="blue"),
+        Series(
+            "Reaches the target" if len(missed) else "",
+            met["boundary"],
+            met["stock_value"],
+            colour="blue",
+        ),
         Series("", met["boundary"], met["stock_value"], "dots", "blue"),
         Series("best", best["boundary"], best["stock_value"], "points", "green"),
     ]

@@ -71,7 +71,7 @@ def _headline(what_ifs: list[dict[Any, Any]]) -> str:
         return "No what-if moves the stock"
     most = max(moving, key=lambda row: abs(row["stock_change"]))
     change = more_or_less(1 + most["stock_change"])
-    return f"The largest effect on stock: {change} with {words(most['what_if']).lower()}"
+    return f"The largest effect on stock: {change} under “{words(most['what_if'])}”"
 
 
 def _bars(rows: pd.DataFrame, column: str, format: Callable[[float], str], title: str) -> Markup:

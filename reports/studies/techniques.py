@@ -73,8 +73,8 @@ def _curves(
         if len(points) == 1:
             series.append(Series(words(name), x, y, "points", colour))
         elif len(points):
-            mark = "dashed" if name in _REFERENCES else "line"
-            series += [Series(words(name), x, y, mark, colour), Series("", x, y, "dots", colour)]
+            line = Series(words(name), x, y, "dashed" if name in _REFERENCES else "line", colour)
+            series += [line, Series("", x, y, "dots", colour)]
     return plot(
         series,
         Axis(words(study.measure), short_percent),

@@ -111,7 +111,7 @@ def test_class_sizes_move_a_boundary_that_tells_nothing_apart():
     assert best.figures["stock_value"] < 0.95 * found.current.solution.figures["stock_value"]
     assert {boundary.setting for boundary, _ in found.around_best} == {"abc_shares"}
     others = [trial.solution.figures["stock_value"] for _, trial in found.around_best]
-    assert best.figures["stock_value"] <= min(others) / 0.995
+    assert best.figures["stock_value"] == min(others)
     levels = dict(zip("ABC", best.levels, strict=True))
     assert under_segmented(company(), "price", levels, **found.best.boundaries) == approx(
         best.figures
