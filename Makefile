@@ -33,6 +33,7 @@ bench: .venv/dev
 
 docs: .venv/dev
 	$(BIN)/python docs/generate.py
+	$(BIN)/python tests/support/surface.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -29,6 +29,15 @@ from stockpoint.project.tables.schema import CYCLE, ITEM_KEY, Table
 from stockpoint.project.warehouse.reading import open_published
 
 
+def require_known_approaches(project: Project) -> None:
+    for name in (project.settings.policy.approach, *project.settings.policy.compare):
+        if name not in APPROACHES:
+            raise SettingsError(
+                f'{project.settings_file}: there is no approach "{name}". '
+                f"Choose from {', '.join(sorted(APPROACHES))}."
+            )
+
+
 class Cycle:
     """Its tables stand in a schema of their own in the work database, which is made current."""
 
@@ -45,6 +54,7 @@ class Cycle:
         self.cache = FolderCache(project.state / "cache")
         self.topic = ""
         """The table being built, under which notices are filed."""
+        require_known_approaches(project)
         self._require_accepted_inputs()
         self._enter_schema()
 
@@ -109,19 +119,23 @@ class Cycle:
         return list(names)
 
     def policy(self, name: str) -> Policy:
-        if name not in APPROACHES:
-            raise SettingsError(
-                f'{self.project.settings_file}: there is no approach "{name}". '
-                f"Choose from {', '.join(sorted(APPROACHES))}."
-            )
         return self.planning.get(APPROACHES[name])
 
     @cached_property
-    def recommended(self) -> Policy:
-        """The chosen approach's policy, after the network's placement and the overrides."""
+    def computed(self) -> Policy:
+        """The chosen approach's policy, after the network's placement."""
         policy = self.policy(self.settings.policy.approach)
-        policy = follow_network(self.planning, self.customer_lines, policy)
-        return apply_overrides(self.planning, policy)
+        return follow_network(self.planning, self.customer_lines, policy)
+
+    @cached_property
+    def recommended(self) -> Policy:
+        """The same with the planners' overrides."""
+        return apply_overrides(self.planning, self.computed)
+
+    @cached_property
+    def demand_model(self) -> pd.DataFrame | None:
+        """The distributions that the recommendations rest on."""
+        return self.recommended.demand_model() if self.recommended.demand_model else None
 
     def keyed(self, frame: pd.DataFrame) -> pd.DataFrame:
         """The frame with item_id and location_id, by its `row` column or else by position."""

@@ -5,6 +5,7 @@ import pandas as pd
 from stockpoint.assets.cycle import Cycle
 from stockpoint.assets.framework import Query, table_asset
 from stockpoint.methods import distributions, forecasts, statistics
+from stockpoint.methods.distributions.selection import with_selection
 from stockpoint.methods.lead_times import lead_times
 from stockpoint.methods.segments import segments as classified
 from stockpoint.project.tables.cycle import PLANNING_ITEMS
@@ -53,7 +54,7 @@ def segment_moves(cycle: Cycle) -> Query:
     return Query("marts/segment_moves")
 
 
-@table_asset(DISTRIBUTION_FITS, deps=[DEMAND_STATISTICS])
+@table_asset(DISTRIBUTION_FITS, deps=[SEGMENTS, DEMAND_FORECASTS])
 def distribution_fits(cycle: Cycle) -> pd.DataFrame:
     fits = distributions.distribution_fits(cycle.planning)
-    return cycle.keyed(fits.assign(is_selected=fits["is_best_fit"]))
+    return cycle.keyed(with_selection(fits, cycle.demand_model))

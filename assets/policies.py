@@ -30,7 +30,7 @@ def recommendations(cycle: Cycle) -> pd.DataFrame:
     for text in policy.notices:
         cycle.notice(text, "warning")
     frame = _figures(cycle, cycle.settings.policy.approach, policy)
-    model = policy.demand_model() if policy.demand_model else pd.DataFrame(index=frame.index)
+    model = pd.DataFrame() if cycle.demand_model is None else cycle.demand_model
     return frame.assign(
         lead_time_days=cycle.planning.get(lead_time_days),
         safety_stock_value=policy.safety_stock * cycle.portfolio.column("unit_cost"),

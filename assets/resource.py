@@ -90,17 +90,20 @@ def as_expected(error: BaseException | None) -> StockpointError | None:
     """The user's view of an error, or of one that caused it; None for a fault of ours."""
     if error is None or isinstance(error, StockpointError):
         return error
-    unchanged = "The published tables are whole."
+    cause, unchanged = str(error).partition("\n")[0], "The published tables are whole."
     is_full = isinstance(error, OSError) and error.errno in (
         errno.ENOSPC,
         errno.EDQUOT,
         errno.EFBIG,
     )
     if is_full or any(sign in str(error) for sign in _FULL_DISK):
-        return StockpointError(f"The disk is full ({error}). Free space and run again. {unchanged}")
+        return StockpointError(
+            f"The disk is full or takes no more writes ({cause}). Free space and run again. "
+            f"{unchanged}"
+        )
     if isinstance(error, duckdb.OutOfMemoryException | MemoryError):
         return StockpointError(
-            f"Out of memory ({str(error).partition(chr(10))[0]}). Raise compute.memory_limit_gb if "
+            f"Out of memory ({cause}). Raise compute.memory_limit_gb if "
             f"the machine has more, and run again. {unchanged}"
         )
     if isinstance(error, PermissionError):
@@ -111,6 +114,7 @@ def as_expected(error: BaseException | None) -> StockpointError | None:
 _FULL_DISK = (
     "No space left",
     "disk is full",
+    "disk I/O error",
     "File too large",
     "not enough space",
     "quota exceeded",

@@ -1,5 +1,7 @@
 """The `stockpoint` command. Each command imports what it needs, so the light ones start fast."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -207,6 +209,10 @@ def study(
 
 
 def main() -> None:
+    # Dagster and Great Expectations make a million objects on import. Seconds go into collecting
+    # among them at the default pace, and again on exit.
+    gc.set_threshold(100_000, 20)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

@@ -2,9 +2,14 @@
 
 import json
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import dagster as dg
+import sqlalchemy
+from dagster._core.storage.event_log.sqlite import sqlite_event_log
 from filelock import FileLock, Timeout
 
 from stockpoint.assets.resource import signs_of_life
@@ -36,6 +41,27 @@ def dagster_home(project: Project) -> Path:
 
 def open_instance(project: Project) -> dg.DagsterInstance:
     return dg.DagsterInstance.from_config(str(dagster_home(project)))
+
+
+@contextmanager
+def lasting_connections() -> Iterator[None]:
+    """Dagster opens its log anew for each event, which takes a third of a small cycle's time."""
+    engines: dict[str, Any] = {}
+    original = getattr(sqlite_event_log, "create_engine", None)
+
+    def lasting_engine(url: str, *, poolclass: object = None, **options: Any) -> Any:
+        if url not in engines:
+            engines[url] = sqlalchemy.create_engine(url, **options)
+            engines[url].dispose = lambda: None
+        return engines[url]
+
+    vars(sqlite_event_log)["create_engine"] = lasting_engine
+    try:
+        yield
+    finally:
+        vars(sqlite_event_log)["create_engine"] = original
+        for engine in engines.values():
+            engine.pool.dispose()
 
 
 def fail_killed_runs(project: Project, instance: dg.DagsterInstance) -> None:

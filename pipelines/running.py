@@ -9,13 +9,14 @@ from typing import Any
 
 import dagster as dg
 
+from stockpoint.assets.cycle import require_known_approaches
 from stockpoint.assets.dagster_assets import register_steps
 from stockpoint.assets.framework import studies
 from stockpoint.assets.metadata import NOTICES
 from stockpoint.assets.resource import RESOURCE_KEY, as_expected, sign_of_life
 from stockpoint.errors import SettingsError
 from stockpoint.pipelines.definitions import build_definitions
-from stockpoint.pipelines.instance import fail_killed_runs, open_instance
+from stockpoint.pipelines.instance import fail_killed_runs, lasting_connections, open_instance
 from stockpoint.pipelines.jobs import INGEST_JOB, PLAN_JOB, study_job
 from stockpoint.pipelines.months import default_cycle, month_name, month_number
 from stockpoint.pipelines.progress import Progress, say
@@ -38,13 +39,18 @@ def run_cycles(
     project: Project, last: str | None = None, first: str | None = None, count: int = 1
 ) -> Finished:
     """Up to `last` or else the default cycle: each from `first`, or else `count` of them."""
+    _require_order(first, last)
     with _runner(project) as runner:
         last = runner.read_inputs(last)
+        _require_order(first, last)
         end = month_number(last) + 1
         numbers = range(month_number(first) if first else end - count, end)
-        if not numbers:
-            raise SettingsError(f"--from {first} is after the last cycle, {last}.")
         return runner.run(PLAN_JOB, [month_name(number) for number in numbers])
+
+
+def _require_order(first: str | None, last: str | None) -> None:
+    if first and last and first > last:
+        raise SettingsError(f"--from {first} is after the last cycle, {last}.")
 
 
 def run_study(project: Project, study: str, cycle: str | None, lanes: Path | None) -> Finished:
@@ -59,8 +65,9 @@ def run_study(project: Project, study: str, cycle: str | None, lanes: Path | Non
 
 @contextmanager
 def _runner(project: Project) -> Iterator["_Runner"]:
+    require_known_approaches(project)
     try:
-        with project_lock(project, say), open_instance(project) as instance:
+        with project_lock(project, say), lasting_connections(), open_instance(project) as instance:
             fail_killed_runs(project, instance)
             yield _Runner(project, instance)
     except Exception as error:

@@ -9,15 +9,19 @@ from typing import Any
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from stockpoint.errors import StockpointError
 from stockpoint.project.database import Connection
 from stockpoint.project.tables.schema import Column, Table
 from stockpoint.sql import identifier
 
-_ROWS_A_BATCH = 2_000_000
+_CELLS_A_BATCH = 8_000_000
 _KEY_COUNT = "rows with this key"
 _LARGEST = sys.float_info.max
+_PRESENT = pa.scalar(1, pa.float32())
+_BETWEEN = "ExpectColumnValuesToBeBetween"
+_NOT_NULL = "ExpectColumnValuesToNotBeNull"
 
 
 @dataclass(frozen=True)
@@ -40,14 +44,14 @@ class Outcome:
 def rules_of(table: Table, *, with_key: bool = True) -> list[Rule]:
     rules = [rule for column in table.columns for rule in _column_rules(column)]
     if table.key and with_key:
-        rules.append(Rule("key", "ExpectColumnValuesToBeBetween", _KEY_COUNT, (("max_value", 1),)))
+        rules.append(Rule("key", _BETWEEN, _KEY_COUNT, (("max_value", 1),)))
     return rules
 
 
 def _column_rules(column: Column) -> Iterator[Rule]:
     name = column.name
     if column.required:
-        yield Rule(f"{name}:required", "ExpectColumnValuesToNotBeNull", name)
+        yield Rule(f"{name}:required", _NOT_NULL, name)
     if column.choices:
         choices = (("value_set", column.choices),)
         yield Rule(f"{name}:choices", "ExpectColumnValuesToBeInSet", name, choices)
@@ -55,7 +59,7 @@ def _column_rules(column: Column) -> Iterator[Rule]:
         low = -_LARGEST if column.minimum is None else column.minimum
         high = _LARGEST if column.maximum is None else column.maximum
         bounds = (("min_value", low), ("max_value", high))
-        yield Rule(f"{name}:range", "ExpectColumnValuesToBeBetween", name, bounds)
+        yield Rule(f"{name}:range", _BETWEEN, name, bounds)
 
 
 def validate(
@@ -63,20 +67,24 @@ def validate(
 ) -> list[Outcome]:
     """Each rule's outcome on the rows of `source`, which is a table's name or a subquery."""
     rules = rules_of(table, with_key=with_key)
+    alike: dict[object, list[Rule]] = {}
+    for rule in rules:
+        alike.setdefault((rule.expectation, rule.arguments), []).append(rule)
     counts = dict.fromkeys(rules, 0)
     examples: dict[Rule, tuple[str, ...]] = {}
     for batch in _batches(connection, table, source, rules):
-        for rule, result in _run_suite(table, rules, batch).items():
-            counts[rule] += result["unexpected_count"]
-            examples[rule] = examples.get(rule) or tuple(
-                map(str, result["partial_unexpected_list"][:3])
-            )
+        for group in alike.values():
+            # An expectation's fixed cost is high, so columns are judged together until one fails.
+            for rule in group if _unexpected(table, group, batch)[0] else ():
+                count, shown = _unexpected(table, [rule], batch)
+                counts[rule] += count
+                examples[rule] = examples.get(rule) or shown
     return [Outcome(rule.name, counts[rule], examples.get(rule, ())) for rule in rules]
 
 
 def _batches(
     connection: Connection, table: Table, source: str, rules: list[Rule]
-) -> Iterator[pa.RecordBatch]:
+) -> Iterator[pa.Table]:
     def value(name: str) -> str:
         quoted = identifier(name)
         if name == _KEY_COUNT:
@@ -88,38 +96,43 @@ def _batches(
         return f"if({quoted} is null, null, 1::float)"  # only its presence is checked
 
     names = dict.fromkeys(rule.column for rule in rules)
-    if names:
-        columns = ", ".join(f"{value(name)} as {identifier(name)}" for name in names)
-        yield from connection.sql(f"select {columns} from {source}").to_arrow_reader(_ROWS_A_BATCH)
+    if not names:
+        return
+    columns = ", ".join(f"{value(name)} as {identifier(name)}" for name in names)
+    size = _CELLS_A_BATCH // len(names)
+    parts: list[pa.RecordBatch] = []
+    for part in connection.sql(f"select {columns} from {source}").to_arrow_reader(size // 4):
+        parts.append(part)  # often much shorter than asked for
+        if sum(map(len, parts)) >= size:
+            yield pa.Table.from_batches(parts)
+            parts = []
+    if parts:
+        yield pa.Table.from_batches(parts)
 
 
-def _run_suite(table: Table, rules: list[Rule], batch: pa.RecordBatch) -> dict[Rule, Any]:
-    # A column without any value can break only the rule that requires one.
-    rules = [
-        rule
-        for rule in rules
-        if rule.name.endswith(":required") or batch[rule.column].null_count < len(batch)
-    ]
-    frame: pd.DataFrame = batch.select(list({rule.column for rule in rules})).to_pandas()
+def _unexpected(table: Table, rules: list[Rule], batch: pa.Table) -> tuple[int, tuple[str, ...]]:
+    """How many values in these rules' columns break the expectation they share, and a few."""
+    rule, columns = rules[0], [batch[each.column] for each in rules]
+    if rule.expectation == _NOT_NULL:
+        columns = [pc.if_else(column.is_valid(), _PRESENT, None) for column in columns]
+    elif rule.expectation == _BETWEEN:
+        columns = [column.drop_null().cast(pa.float64(), safe=False) for column in columns]
+    values = pa.chunked_array([chunk for c in columns for chunk in c.chunks], columns[0].type)
+    if not len(values):
+        return 0, ()
     gx, batch_definition = _great_expectations()
-    expectations = [
-        getattr(gx.expectations, rule.expectation)(
-            column=rule.column, meta={"rule": rule.name}, **dict(rule.arguments)
-        )
-        for rule in rules
-    ]
-    suite = gx.ExpectationSuite(name=table.name, expectations=expectations)
-    validation = batch_definition.get_batch({"dataframe": frame}).validate(
-        suite, result_format="BASIC"
+    expectation = getattr(gx.expectations, rule.expectation)(column="value", **dict(rule.arguments))
+    frame = pd.DataFrame({"value": values.to_pandas()}, copy=False)
+    found = batch_definition.get_batch({"dataframe": frame}).validate(
+        expectation, result_format="BASIC"
     )
-    results = {result.expectation_config.meta["rule"]: result for result in validation.results}
-    for name, result in results.items():
-        if "unexpected_count" not in result.result:
-            raise StockpointError(
-                f"The expectation {name} on {table.name} could not be evaluated: "
-                f"{result.exception_info}"
-            )
-    return {rule: results[rule.name].result for rule in rules}
+    if "unexpected_count" not in found.result:
+        raise StockpointError(
+            f"The expectation {rule.name} on {table.name} could not be evaluated: "
+            f"{found.exception_info}"
+        )
+    shown = found.result["partial_unexpected_list"][:3]
+    return found.result["unexpected_count"], tuple(map(str, shown))
 
 
 @cache

@@ -76,3 +76,13 @@ def cycle_rows(folder, cycle, but=()):
             for (name,) in database.execute(listing).fetchall()
             if name not in but
         }
+
+
+def all_rows(folder):
+    """Every row of every table."""
+    listing = "select table_name from duckdb_tables() where schema_name = 'main'"
+    with duckdb.connect(folder / "stockpoint.duckdb", read_only=True) as database:
+        return {
+            name: database.execute(f"from {name} order by all").fetchall()
+            for (name,) in database.execute(listing).fetchall()
+        }

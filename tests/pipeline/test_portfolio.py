@@ -1,0 +1,49 @@
+import pickle
+
+import numpy as np
+import pandas as pd
+
+from stockpoint.methods.arrays import day_number
+from stockpoint.methods.portfolio import Portfolio
+
+
+def portfolio(**columns):
+    lines = pd.DataFrame(
+        [
+            ("old", "2026-01-05", 1),
+            ("old", "2026-02-05", 2),
+            ("old", "2026-03-20", 3),
+            ("new", "2026-03-10", 4),
+            ("new", "2026-04-01", 5),
+        ],
+        columns=["item_id", "order_date", "quantity"],
+    )
+    items = pd.DataFrame({"item_id": ["new", "old", "unsold"], **columns})
+    return Portfolio.from_frames(items, lines, day_number("2026-04"))
+
+
+def quantities(lines):
+    return [list(lines.quantity[a:b]) for a, b in zip(lines.starts, lines.ends, strict=True)]
+
+
+def test_a_portfolio_holds_no_line_of_today_or_later():
+    assert quantities(portfolio().lines) == [[4], [1, 2, 3], []]
+    assert quantities(portfolio().before(day_number("2026-02-05")).lines) == [[], [1], []]
+
+
+def test_a_successor_inherits_only_the_lines_before_its_own_first():
+    joined = portfolio(predecessor_row=[1, -1, 1]).with_predecessors()
+    assert quantities(joined.lines) == [[1, 2, 4], [1, 2, 3], [1, 2, 3]]
+
+
+def test_history_starts_at_launch_but_not_before_the_data():
+    launch = [day_number("2001-01"), np.nan, day_number("2026-02")]
+    whole = portfolio(launch_day=launch)
+    expected = [day_number(day) for day in ("2026-01-05", "2026-01-05", "2026-02-01")]
+    assert list(whole.start_day) == expected
+    assert list(whole.take(np.array([0])).start_day) == expected[:1]
+
+
+def test_a_shard_travels_with_its_own_lines_only():
+    travelled = pickle.loads(pickle.dumps(portfolio().take(np.array([1]))))
+    assert list(travelled.lines.quantity) == [1, 2, 3]
