@@ -25,7 +25,7 @@ _WORDS = {
 }
 _STRAY_SHARE = 0.05
 """Up to this share of numbers with the other mark are typing errors, and are rejected."""
-_ROWS_FOR_OTHER_COLUMNS = 50_000
+_ROWS_FOR_OTHER_COLUMNS = 5000
 _CODE = re.compile(r"0\d.*|\d{1,3}[.,](19|20)\d\d")
 
 
@@ -103,27 +103,31 @@ def _own_side(sheet: Sheet, source: Source, topic: str, evidence: Evidence) -> i
 def _side_of_other_columns(sheet: Sheet, source: Source) -> int | None:
     """An amount such as 1.440,00 tells how to read the quantity 1.200 beside it."""
     unread = set(range(len(sheet.layout.header))) - {*sheet.positions.values(), *sheet.periods}
-    sides: dict[int, set[int | None]] = {position: set() for position in unread}
+    columns = {position: set[str]() for position in unread}
     for row, cells in islice(sheet.records(), _ROWS_FOR_OTHER_COLUMNS if unread else 0):
         for position in unread if row > sheet.layout.row else ():
-            text = cells[position] if position < len(cells) else ""
-            if isinstance(text, str) and re.search(r"\d", text):
-                sides[position] |= _sides_shown(text.strip())
-    shown = {position: found for position, found in sides.items() if found and None not in found}
-    if len(agreed := set[int | None]().union(*shown.values())) != 1:
+            if position < len(cells) and isinstance(text := cells[position], str):
+                columns[position].add(text.strip())
+    shown = {place: sides for place, texts in columns.items() if (sides := _sides_shown(texts))}
+    if len(agreed := set[int]().union(*shown.values())) != 1:
         return None
-    side = source.proven[NUMBERS] = agreed.pop() or 0
+    side = source.proven[NUMBERS] = agreed.pop()
     title = quoted(sheet.layout.header[min(shown)])
     source.notes.append(f"{_WORDS[NUMBERS][side]}, as column {title} shows")
     return side
 
 
-def _sides_shown(text: str) -> set[int | None]:
-    """Holds None if the text is no amount, such as the period 003.2026."""
-    point, comma = read_number(text)
-    if (point is None and comma is None) or _CODE.fullmatch(text):
-        return {None}
-    return {0} if comma is None else {1} if point is None else set()
+def _sides_shown(texts: set[str]) -> set[int]:
+    """None at all if a text is no amount, such as the period 003.2026."""
+    sides: set[int] = set()
+    for text in texts:
+        if not re.search(r"\d", text):
+            continue
+        readings = read_number(text)
+        if readings == (None, None) or _CODE.fullmatch(text):
+            return set()
+        sides |= {1 - readings.index(None)} if None in readings else set()
+    return sides
 
 
 def _likely_side(
@@ -143,6 +147,7 @@ def _likely_side(
     if (
         unsure.are_all_dotted
         and sheet.separator == ","
+        and not sheet.quotes_numbers  # within quotes, a decimal comma would have been no trouble
         and not are_at_odds
         and not _may_be_thousands(sheet, unsure)
     ):

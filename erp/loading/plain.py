@@ -122,6 +122,9 @@ def _query(batch: Batch, sheets: Sequence[Sheet], trusts_point: bool) -> str:
             values[name], values["minute_of_day"], test = _day(sheet, name)
         elif column.type == "double":
             values[name], test = _number(sheet, name, trusts_point)
+        elif name == "description":  # often padded, so worth tidying here
+            values[name], test = f"trimmed({cell}::varchar)", _is_short(f"{cell}::varchar")
+            test += f" and unwrapped({value(name)}) = {value(name)}"
         else:
             text, test = f"{cell}::varchar", _is_plain_text(batch, name)
             values[name] = text if name in _IDENTIFIERS else f"without_zero_fraction({text})"
@@ -171,13 +174,17 @@ def _number(sheet: Sheet, name: str, trusts_point: bool) -> tuple[str, str]:
     return f"try_cast({text} as double) + 0", test
 
 
+def _is_short(text: str) -> str:
+    return f"strlen({text}) <= {limits.CELL_CHARACTERS}"
+
+
 def _is_plain_text(batch: Batch, name: str) -> str:
     text, inputs = f"{identifier(name)}::varchar", batch.spec.inputs
     if name not in batch.spec.table.names:
         return f"({text} is null or has_clean_edges({text}))"
     if name == "movement_type":
         return is_movement(batch.spec, "demand")
-    test = f"is_plain_text({text}) and strlen({text}) <= {limits.CELL_CHARACTERS}"
+    test = f"is_plain_text({text}) and {_is_short(text)}"
     if name in _IDENTIFIERS:
         test += f" and not suffix({text}, '.0') and not {names_total(name)}"
     if name == "item_id":

@@ -18,11 +18,13 @@ from stockpoint.errors import DataError
 
 _SEPARATORS = ",;\t|"
 _MOST_LINES_IN_A_CELL = 200
+_HEAD_LINES = 200
+_QUOTED_NUMBER = re.compile(r'" *-?\d{1,3}\.\d{3}-? *"')
 
 
 def text_sheet(text: Text, name: str, spec: Spec) -> Sheet:
-    head = list(islice(_lines(text.path, name), 20))
-    if len(head) < 20 and not any(line.strip() for line in head):
+    head = list(islice(_lines(text.path, name), _HEAD_LINES))
+    if len(head) < _HEAD_LINES and not any(line.strip() for line in head):
         raise DataError(f"{name} is empty. Export it again, or remove it.")
     if re.match(r"\s*(<[?!a-zA-Z]|MIME-Version|%PDF|[{\[]\s*[{\"])", "".join(head)):
         raise DataError(
@@ -35,6 +37,7 @@ def text_sheet(text: Text, name: str, spec: Spec) -> Sheet:
     kind = "a list between bars" if is_framed else f"separated by {quoted(separator)}"
     sheet = Sheet(name, spec, layout, records, [f"text in {text.note}, {kind}"])
     sheet.separator, sheet.guessed_encoding = separator, text.guessed_encoding
+    sheet.quotes_numbers = any(map(_QUOTED_NUMBER.search, head))
     if text.guessed_encoding:
         sheet.notes.append(
             f"warning: it does not state its encoding, and is read as {text.guessed_encoding}; "
@@ -63,7 +66,9 @@ def _lines(path: Path, name: str) -> Iterator[str]:
             if len(line) > limits.LINE_CHARACTERS:
                 limits.check(f"{name}, row {row}", "its length", len(line), limits.LINE_CHARACTERS)
             if "\0" in line:
-                raise DataError(f"{name}, row {row}: it has a NUL byte, as damaged files do. Export it again.")
+                raise DataError(
+                    f"{name}, row {row}: it has a NUL byte, as damaged files do. Export it again."
+                )
             yield line.strip("\ufeff\x1a\x0c")  # files joined by hand, DOS and printers leave these
 
 

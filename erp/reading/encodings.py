@@ -64,8 +64,10 @@ def as_utf8(path: Path, name: str, spec: Spec, target: Path) -> Text:
         head = content.read(4096)
     encoding, errors, guess = _unicode_form(head), "strict", ""
     if not encoding and b"\0" in head:
-        raise DataError(f"{name} has NUL bytes, so it is damaged or is not text, a workbook or Parquet. "
-"Export it again as one of these.")
+        raise DataError(
+            f"{name} has NUL bytes, so it is damaged or is not text, a workbook or Parquet. "
+            "Export it again as one of these."
+        )
     if not encoding and (line_count := _utf8_line_count(path)) is not None:
         return Text(path, line_count, "UTF-8")
     encoding = note = encoding or spec.options.encoding or ""

@@ -155,7 +155,8 @@ def check_layout(name: str, layout: Layout, spec: Spec) -> None:
     for column, others in layout.rivals.items():
         position = layout.positions[column]
         title = layout.header[position]
-        if twins := [other for other in others if layout.header[other] == title]:
+        twins = [other for other in others if layout.header[other] == title]
+        if twins and column != "description":
             raise DataError(
                 f"{name}, row {layout.row}: columns {position + 1} and {twins[0] + 1} are both "
                 f"headed {quoted(title)}. Say which is {column}: set "

@@ -41,6 +41,7 @@ class Sheet:
     notes: list[str] = field(default_factory=list)
     scan: Scan | None = None
     separator: str = ""
+    quotes_numbers: bool = False
     periods: dict[int, str] = field(default_factory=dict)
     """The first day of each period column, in the wide layout."""
     empty_periods: int = 0

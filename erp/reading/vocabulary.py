@@ -60,6 +60,10 @@ _ITEM = (
     "Material Code; Part ID; Teilenummer; product_id; Artikel; Article; Product Variant; Product;"
     "Produkt; Part; No.; Nr.; Item"
 )
+_DESCRIPTION = (
+    "MAKTX; Material Description; Materialkurztext; Item Description; Beschreibung; Bezeichnung;"
+    "Product Name"
+)
 _ORDERED = "Order Date; date_order; Auftragsdatum; Bestelldatum"
 _POSTED = "BUDAT; Posting Date; Pstng Date; Buchungsdatum; Buch.dat.; Buch.Datum; BUDAT_MKPF"
 
@@ -82,6 +86,7 @@ _ANY_TABLE = {
 
 _BY_TABLE = {
     "order_lines": {
+        "description": _DESCRIPTION,
         "order_date": (
             f"{_ORDERED}; {_POSTED}; AUDAT; WADAT_IST; Goods Issue Date; Document Date; Doc. Date;"
             "BLDAT; Belegdatum; Invoice Date; FKDAT; Billing Date; Rechnungsdatum; Fakturadatum;"
@@ -117,10 +122,7 @@ _BY_TABLE = {
         ),
     },
     "items": {
-        "description": (
-            "MAKTX; Material Description; Materialkurztext; Item Description; Beschreibung;"
-            "Bezeichnung; Product Name; Name"
-        ),
+        "description": f"{_DESCRIPTION}; Name",
         "family": (
             "MATKL; Material Group; Matl Group; Warengruppe; Product Family; Item Category Code;"
             "Product Category; categ_id; Category"

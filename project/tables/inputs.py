@@ -39,6 +39,7 @@ ORDER_LINES = Table(
         Column("movement_type", "varchar", "The ERP's movement or entry type, such as 601."),
         Column("debit_credit", "varchar", "H or C for stock going out, S or D for coming in."),
         _PRICE_UNIT,
+        Column("description", "varchar", "The item's name, for items that `items` gives none."),
     ),
     has_cycles=False,
 )

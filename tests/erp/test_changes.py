@@ -66,7 +66,9 @@ def test_lock_files_are_ignored_and_a_file_of_no_input_is_named(work):
     assert unused_files(Project.at(work.root)) == ["inputs/itmes.csv"]
 
 
-def test_a_file_that_grows_while_it_is_read_is_not_taken_and_the_next_run_takes_it(work, monkeypatch):
+def test_a_file_that_grows_while_it_is_read_is_not_taken_and_the_next_run_takes_it(
+    work, monkeypatch
+):
     path = work.put("order_lines.csv", HEADER + "2026-03-02,A,1\n")
     work.ingest()
     path.write_text(HEADER + "2026-03-02,A,1\n2026-03-03,A,2")
@@ -96,7 +98,10 @@ def test_the_rows_depend_on_the_files_and_not_on_the_order_in_which_they_came(wo
     draw = random.Random(5)
     start = date(2026, 1, 1)
     lines = [
-        (day, f"{start + timedelta(day)},{number},{draw.choice('AB')},{draw.choice('XY')},{amount}\n")
+        (
+            day,
+            f"{start + timedelta(day)},{number},{draw.choice('AB')},{draw.choice('XY')},{amount}\n",
+        )
         for number, day in enumerate(sorted(draw.choices(range(120), k=400)))
         for amount in [draw.randint(1, 6) * draw.choice([1, 1, -1])]
     ]

@@ -86,7 +86,10 @@ EXPORTS = {
         "Material=item_id|Bestelldatum=order_date|Buchungsdatum=receipt_date|Menge=quantity|"
         "Lieferant=supplier_id",
     ),
-    "SAP stock": ("stock", "Material=item_id|Plant=location_id|SLoc=|Unrestricted=on_hand|Blocked="),
+    "SAP stock": (
+        "stock",
+        "Material=item_id|Plant=location_id|SLoc=|Unrestricted=on_hand|Blocked=",
+    ),
     "SAP requirements": ("forecasts", "MATNR=item_id|PDATU=period|PLNMG=quantity"),
     "SAP units": ("unit_conversions", "MATNR=item_id|MEINH=unit|UMREZ=factor|UMREN=denominator"),
     "Business Central routes": (
@@ -107,7 +110,9 @@ def test_the_usual_headers_are_recognised(export):
 
 def test_a_setting_wins_by_name_or_by_position_and_can_leave_a_column_out():
     columns = {"item_id": ["Code", "Artikel-Code"], "quantity": 4, "location_id": []}
-    layout, _ = layout_of("order_lines", "Date|Material|artikel code|Qty|Qty|Plant", columns=columns)
+    layout, _ = layout_of(
+        "order_lines", "Date|Material|artikel code|Qty|Qty|Plant", columns=columns
+    )
     assert layout.positions == {"order_date": 0, "item_id": 2, "quantity": 3}
 
 

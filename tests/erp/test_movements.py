@@ -87,7 +87,9 @@ def test_a_history_of_negative_quantities_waits_for_its_sign(work):
 
 def test_in_an_item_ledger_a_sale_is_negative_even_in_a_file_with_only_a_return(work):
     header = "Posting Date,Entry Type,Item No.,Quantity,Unit of Measure Code\n"
-    work.put("order_lines/1.csv", header + "2026-05-04,Sale,A,-24,BOX\n2026-05-04,Purchase,A,99,BOX")
+    work.put(
+        "order_lines/1.csv", header + "2026-05-04,Sale,A,-24,BOX\n2026-05-04,Purchase,A,99,BOX"
+    )
     work.put("order_lines/2.csv", header + "2026-05-05,Sale,A,12,BOX")
     work.ingest()
     assert work.demand(COLUMNS) == [("2026-05-04", "A", 12)]

@@ -46,7 +46,18 @@ def postgres():
             command = [programs / program, "-D", folder / "data", *arguments]
             subprocess.run(command, user=user, cwd=folder, check=True, timeout=120)
 
-        run("initdb", "-U", "planner", "--pwfile=password", "-A", "scram-sha-256", "-N", "--no-locale", "-E", "UTF8")
+        run(
+            "initdb",
+            "-U",
+            "planner",
+            "--pwfile=password",
+            "-A",
+            "scram-sha-256",
+            "-N",
+            "--no-locale",
+            "-E",
+            "UTF8",
+        )
         options = f"-h 127.0.0.1 -p {port} -k '' -c fsync=off"
         run("pg_ctl", "-w", "-l", "log", "-o", options, "start")
         try:
@@ -96,7 +107,7 @@ def test_a_query_cannot_write(work, postgres, monkeypatch):
     ("password", "query", "cause"),
     [
         (PASSWORD + "x", "select 1", "password authentication failed"),
-        (PASSWORD, f"select '{PASSWORD}'::int", 'integer: "***"'),
+        (PASSWORD, f"select reverse('{PASSWORD[::-1]}')::int", 'integer: "***"'),
     ],
     ids=["wrong password", "echoed by the server"],
 )

@@ -16,7 +16,9 @@ from projects import stockpoint
     ],
 )
 def test_each_sample_export_gives_the_expected_lines(shared, tmp_path, name):
-    result = stockpoint("read", shared / "inputs" / name, "--as", "order_lines", "--project", tmp_path)
+    result = stockpoint(
+        "read", shared / "inputs" / name, "--as", "order_lines", "--project", tmp_path
+    )
     assert result.out == (shared / "inputs/expected.csv").read_text()
 
 
@@ -29,7 +31,9 @@ def test_the_ambiguous_sample_is_refused_with_its_setting(shared, tmp_path):
 
 def test_rows_go_to_the_output_and_how_they_were_read_to_the_errors(work):
     work.put("unit_conversions.csv", "unit,factor\nBOX,6\n")
-    path = work.put("new.csv", "Datum;Artikel;Menge;ME\n13.03.2026;007;2,5;BOX\n14.03.2026;8;\x1b[2J;ST")
+    path = work.put(
+        "new.csv", "Datum;Artikel;Menge;ME\n13.03.2026;007;2,5;BOX\n14.03.2026;8;\x1b[2J;ST"
+    )
     result = stockpoint("read", path, "--as", "order_lines", "--project", work.root)
     assert result.out == "order_date,item_id,location_id,quantity\n2026-03-13,007,main,15\n"
     assert "quantity from 'Menge'" in result.err
