@@ -4,9 +4,13 @@ import numpy as np
 
 from stockpoint.methods.approaches.registry import approach
 from stockpoint.methods.arrays import DAYS_A_MONTH, Texts
-from stockpoint.methods.lots import round_up
 from stockpoint.methods.monthly_review.cycles import lacks_margins, past_cycles
-from stockpoint.methods.monthly_review.levels import forecast_error_sd, safety_stocks
+from stockpoint.methods.monthly_review.levels import (
+    forecast_error_sd,
+    most_needed,
+    safety_stocks,
+    todays_levels,
+)
 from stockpoint.methods.normal_model import normal_model
 from stockpoint.methods.planning import Planning
 from stockpoint.methods.policy import Policy
@@ -28,6 +32,8 @@ _ORDER = (
     "{forecast:exact} for the lead time and the month, and a safety stock of {safety:exact}. "
     "The safety stock "
 )
+_PHASING_OUT = "Phasing out: stock is held to the {level:exact} still expected to sell."
+_IDLE = "No stock: no demand was seen lately, or none is expected."
 _NO_MARGINS = (
     "`order_up_to` sets its targets by margin, and the items have no price above their cost; it "
     "ranks them by the value of their demand instead."
@@ -42,16 +48,26 @@ def order_up_to(planning: Planning) -> Policy:
     """
     options, cycles = planning.options.order_up_to, planning.get(past_cycles)
     stocks, forecast = safety_stocks(planning, options.safety_stock), cycles.forecast[:, -1]
-    safety = np.maximum(stocks.by_month[:, -1], -forecast) + 0.0
-    level, target = round_up(forecast + safety, cycles.is_whole), cycles.target[:, -1]
+    level, target = todays_levels(planning, stocks), cycles.target[:, -1]
+    safety = np.round(level - forecast, 9)
 
     def reasons() -> Texts:
         asked = list(_WHY).index(options.safety_stock)
         is_constant = (options.safety_stock == "smoothed") & (stocks.alpha == 1)
-        tests = [~stocks.is_tuned & (options.safety_stock != "normal"), is_constant]
+        most = planning.get(most_needed)
+        tests = [
+            most == 0,
+            level >= most,
+            ~stocks.is_tuned & (options.safety_stock != "normal"),
+            is_constant,
+        ]
         return sentences(
-            [f"{_ORDER}{why}." for why in (*_WHY.values(), _UNTUNED)],
-            np.select(tests, [len(_WHY), list(_WHY).index("constant")], asked),
+            [*(f"{_ORDER}{why}." for why in (*_WHY.values(), _UNTUNED)), _PHASING_OUT, _IDLE],
+            np.select(
+                tests,
+                [len(_WHY) + 2, len(_WHY) + 1, len(_WHY), list(_WHY).index("constant")],
+                asked,
+            ),
             pallet=cycles.pallet,
             level=level,
             forecast=forecast,

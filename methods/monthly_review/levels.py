@@ -7,8 +7,9 @@ from scipy import special
 
 from stockpoint.methods.arrays import DAYS_A_MONTH, Bools, Floats
 from stockpoint.methods.forecasts import forecasts
-from stockpoint.methods.history import inherited
+from stockpoint.methods.history import inherited, planning_demand
 from stockpoint.methods.lead_times import lead_time_days
+from stockpoint.methods.life_cycle import is_phasing_out
 from stockpoint.methods.lots import round_up
 from stockpoint.methods.monthly_review.cycles import past_cycles, review_days
 from stockpoint.methods.monthly_review.tuning import tune
@@ -45,3 +46,21 @@ def safety_stocks(planning: Planning, variant: SafetyStockVariant) -> SafetyStoc
     is_tuned = ~np.isnan(tuned.safety_stock[:, -1])
     by_month = np.where(is_tuned[:, None], tuned.safety_stock, normal)
     return SafetyStocks(by_month, is_tuned, tuned.alpha)
+
+
+def most_needed(planning: Planning) -> Floats:
+    """What a phase-out can still sell, and nothing without recent lines or a user's forecast.
+
+    Without this, a safety stock tuned on an item's good years would outlive its demand.
+    """
+    forecast = planning.get(forecasts)
+    is_expected = (forecast.quantity * forecast.is_given).any(axis=1)
+    is_idle = (planning.get(planning_demand).line_count == 0) & ~is_expected
+    cases = [is_idle, planning.get(is_phasing_out)]
+    return np.select(cases, [0, forecast.quantity.sum(axis=1)], np.inf)
+
+
+def todays_levels(planning: Planning, stocks: SafetyStocks) -> Floats:
+    cycles = planning.get(past_cycles)
+    wanted = cycles.forecast[:, -1] + stocks.by_month[:, -1]
+    return round_up(np.clip(wanted, 0, planning.get(most_needed)), cycles.is_whole)

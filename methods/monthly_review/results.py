@@ -16,7 +16,7 @@ from stockpoint.methods.monthly_review.cycles import (
     past_cycles,
     review_days,
 )
-from stockpoint.methods.monthly_review.levels import safety_stocks
+from stockpoint.methods.monthly_review.levels import safety_stocks, todays_levels
 from stockpoint.methods.monthly_review.ordering import deliver
 from stockpoint.methods.options.approaches import SafetyStockVariant
 from stockpoint.methods.planning import Arrays, Planning
@@ -65,11 +65,10 @@ def _results(planning: Planning) -> Iterator[pd.DataFrame]:
         yield trial[trial["first_month"] == last_year].assign(variant=name, basis=OUT_OF_SAMPLE)
 
 
-def _todays_levels(planning: Planning) -> Arrays:
+def _todays_figures(planning: Planning) -> Arrays:
     forecast = planning.get(past_cycles).forecast[:, -1]
     return {_FORECAST: forecast} | {
-        variant: np.maximum(forecast + safety_stocks(planning, variant).by_month[:, -1], 0)
-        for variant in VARIANTS
+        variant: todays_levels(planning, safety_stocks(planning, variant)) for variant in VARIANTS
     }
 
 
@@ -83,7 +82,7 @@ def _as_planned(planning: Planning) -> dict[str, Floats]:
     for month in range(max(len(edges) - 1 - _TRIAL_MONTHS, 0), len(edges) - 1):
         rows, earlier = planning.as_planned_on(int(edges[month]))
         if len(rows):
-            planned = earlier.remembered("order_up_to variants", partial(_todays_levels, earlier))
+            planned = earlier.remembered("order_up_to variants", partial(_todays_figures, earlier))
             for name, table in levels.items():
                 table[rows, month] = planned[name]
     for table in levels.values():

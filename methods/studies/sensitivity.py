@@ -56,7 +56,7 @@ def _with_lead_times(portfolio: Portfolio, factor: float) -> Portfolio:
 
 
 def supposing(planning: Planning, what_if: WhatIf) -> Planning:
-    """The planning under a what-if. It keeps the back-test's months, which lead times could move."""
+    """The planning under a what-if, on the back-test months of the baseline."""
     portfolio = planning.portfolio
     options = (planning if what_if.target is None else at_target(planning, what_if.target)).options
     for name, section in _SECTIONS.items():

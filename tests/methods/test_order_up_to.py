@@ -151,6 +151,14 @@ def test_a_short_history_takes_the_normal_formula_and_says_so():
     assert "ranks them by the value of their demand" in policy.notices[0]
 
 
+def test_a_safety_stock_tuned_on_good_years_does_not_outlive_the_demand():
+    histories = daily([5, 0, 0, 40] * 100 + [0] * 400), daily([10] * 800)
+    portfolio = portfolio_of(*histories, lifecycle_status=["active", "phase_out"])
+    policy = order_up_to(plan(portfolio, forecasts={"phase_out_months": 1}))
+    assert policy.reorder_point.tolist() == [0, 155]
+    assert [reason.split(":")[0] for reason in policy.reasons()] == ["No stock", "Phasing out"]
+
+
 def test_costs_are_holding_and_containers_of_whole_pallets():
     options = {"container_cost": 100, "pallets_per_container": 2}
     table = order_up_to_results(
