@@ -24,15 +24,11 @@ create or replace view $usable as
 with standing as (
     select candidates.*
     from $all_rows as candidates
-    where
-        candidates.outcome is null
-        and not exists (
-            select 1 from $verdicts as verdicts
-            where
-                verdicts.source_id = candidates.source_id
-                and verdicts.line = candidates.line
-                and verdicts.rule != 'repeat'
-        )
+    anti join $verdicts as verdicts
+        on
+            candidates.source_id = verdicts.source_id and candidates.line = verdicts.line
+            and verdicts.rule != 'repeat'
+    where candidates.outcome is null
 )
 
 select
