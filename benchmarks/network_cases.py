@@ -5,9 +5,12 @@ import itertools
 import numpy as np
 import pandas as pd
 
+from stockpoint.methods.network.cases import Case
+from stockpoint.methods.network.scenarios import JUDGING, Sampler
+from stockpoint.methods.network.simulator import Outcome, Simulation
 from stockpoint.methods.network.tree import Network
 
-# (low range, high range) of each characteristic: those of the 26 items in the Hilti case study.
+# (low range, high range) of each characteristic: those of a published 26-item case study.
 _RANGES = {
     "demand": ((0.1, 3.0), (3.0, 70.0)),
     "lead_time": ((3.0, 20.0), (20.0, 90.0)),
@@ -73,6 +76,19 @@ def network_like(
     economic = np.sqrt(2 * _ORDER_COST * flow * 365 / holding_cost)
     network.order_quantity[:] = np.ceil(np.minimum(economic, flow * _MOST_LOT_DAYS))
     return network
+
+
+def case_of(network: Network) -> Case:
+    """Without overrides, current settings or history."""
+    sites = len(network)
+    free, no_targets = np.full(sites, np.nan), np.zeros(sites, bool)
+    return Case(network, np.arange(sites), free, no_targets, None, None, range(0), np.empty(0, int))
+
+
+def long_run(network: Network, placements: np.ndarray, days: int) -> list[Outcome]:
+    """Each placement on the same days, drawn from a stream that no tuning uses."""
+    simulation = Simulation(network, Sampler(network).draw(JUDGING, days)[0])
+    return [simulation.run(safety_stock) for safety_stock in placements]
 
 
 def design_tables(

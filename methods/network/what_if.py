@@ -9,6 +9,7 @@ from stockpoint.methods.arrays import DAYS_A_YEAR
 from stockpoint.methods.dependent_demand import with_successors
 from stockpoint.methods.history import ratio
 from stockpoint.methods.network.cases import Case, for_each, in_networks, network_cases
+from stockpoint.methods.network.results import interval
 from stockpoint.methods.network.simulator import Outcome
 from stockpoint.methods.network.study import judged_placement
 from stockpoint.methods.options import PlanningOptions
@@ -44,17 +45,19 @@ def _with_dependent_demand(customers: Portfolio) -> Portfolio:
 
 def _by_row(planning: Planning, cases: list[Case]) -> pd.DataFrame:
     judged = for_each(judged_placement, cases, planning.options.network)
-    outcome = Outcome(*np.concatenate(judged, axis=-1).mean(axis=1))
+    runs = Outcome(*np.concatenate(judged, axis=-1))
+    on_hand = interval(runs.mean_on_hand)
     sites = planning.portfolio.items.iloc[np.concatenate([case.rows for case in cases])]
     networks = [case.network for case in cases]
     flow = np.concatenate([network.echelon(network.mean_demand) for network in networks])
     days = np.concatenate([network.lead_time_days for network in networks])
     return sites[["location_id", "source_location_id"]].assign(
         lead_time_days=days,
-        demand=outcome.demand,
-        demand_served=outcome.demand_served,
+        demand=runs.demand.mean(axis=0),
+        demand_served=runs.demand_served.mean(axis=0),
         mean_daily_demand=np.concatenate([network.mean_demand for network in networks]),
-        stock_value=outcome.mean_on_hand * sites["unit_cost"],
+        stock_value=on_hand.mean * sites["unit_cost"],
+        margin_squares=((on_hand.high - on_hand.mean) * sites["unit_cost"]) ** 2,
         pipeline_value=flow * days * sites["unit_cost"],  # Little's law
         yearly_transport_cost=flow * DAYS_A_YEAR * sites["transport_cost"].fillna(0.0),
     )
@@ -62,9 +65,12 @@ def _by_row(planning: Planning, cases: list[Case]) -> pd.DataFrame:
 
 def _by_site(rows: pd.DataFrame, options: PlanningOptions) -> pd.DataFrame:
     groups = rows.groupby("location_id")
-    sites = groups[[*_SUMS, "mean_daily_demand"]].sum()
+    sites = groups[[*_SUMS, "mean_daily_demand", "margin_squares"]].sum()
     held = sites["stock_value"] + sites["pipeline_value"]
+    margin = np.sqrt(sites["margin_squares"])  # items are simulated independently
     return sites.assign(
+        stock_value_low=(sites["stock_value"] - margin).clip(lower=0),
+        stock_value_high=sites["stock_value"] + margin,
         source_location_id=groups["source_location_id"].agg(lambda s: s.mode(dropna=False)[0]),
         item_count=groups.size(),
         lead_time_days=groups["lead_time_days"].median(),

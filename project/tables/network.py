@@ -207,7 +207,7 @@ NETWORK_WHAT_IF = Table(
         replace(_LEAD_TIME, description="The median item's lead time from its source."),
         _DEMAND,
         _FILL_RATE,
-        _STOCK_VALUE,
+        *_with_limits(_STOCK_VALUE),
         _amount("pipeline_value", "Mean stock on order or on its way to it, at cost.", "currency"),
         _amount("yearly_holding_cost", "The cost of holding stock and pipeline.", _A_YEAR),
         _amount("yearly_transport_cost", "The cost of the lanes that lead to it.", _A_YEAR),

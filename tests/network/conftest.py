@@ -1,0 +1,21 @@
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from stockpoint.methods.network.tree import Network
+
+# The generated networks and design problems are those of the benchmark.
+sys.path.append(str(Path(__file__).resolve().parents[2] / "benchmarks"))
+
+
+@pytest.fixture(scope="session")
+def tree():
+    """Makes a Network. A single number holds for every site."""
+
+    def make(source, days, mean, sd=0.0, lot=1.0, cost=1.0, target=0.98, **others):
+        figures = (np.full(len(source), value, float) for value in (lot, mean, sd, cost, target))
+        return Network(np.array(source), np.full(len(source), days), *figures, **others)
+
+    return make
