@@ -8,6 +8,7 @@ from projects import query, steady_lines, stockpoint, write_project
 
 from stockpoint.assets.studies import network as network_steps
 from stockpoint.assets.studies import network_design as design_steps
+from stockpoint.erp.ingest import ingest_table
 from stockpoint.errors import DataError
 from stockpoint.project.sample import write_sample_company
 from stockpoint.reports.studies.network_map import places
@@ -86,13 +87,13 @@ def test_a_product_that_cannot_be_made_is_refused_with_its_row(tmp_path):
         4: 'the market_id "US" cannot be reached from any factory',
         3: 'the item_id "HUGE" has more demand than any one factory can make',
     }
+    products = tmp_path / "inputs/design_products.csv"
     with built(tmp_path, "2025-01") as cycle:
         for row, message in faults.items():
             with pytest.raises(DataError, match=f"design_products.csv, row {row}: {message}"):
                 design_steps.design_assignments(cycle)
-            cycle.connection.execute(
-                "delete from staged.design_products where source_row = ?", [row]
-            )
+            products.write_text("\n".join(products.read_text().splitlines()[: row - 1]))
+            ingest_table(cycle.connection, cycle.project, "design_products")
         assert design_steps.design_assignments(cycle)["item_id"].tolist() == ["FINE"]
 
 
