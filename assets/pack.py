@@ -26,7 +26,8 @@ _SETTINGS = ("safety_stock", "reorder_point")
 
 
 def _in_row_order(cycle: Cycle, columns: str, table: str) -> pd.DataFrame:
-    return cycle.connection.sql(f"select {columns} from {table} order by item_id, location_id").df()
+    query = f"select {columns} from {table} order by item_id, location_id"
+    return cycle.connection.execute(query).df()
 
 
 def _outlook(cycle: Cycle) -> Outlook:

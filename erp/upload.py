@@ -22,24 +22,17 @@ _NAMES_SHOWN = 5
 
 
 def write_upload(published: Connection, cycle: str, settings: UploadSettings, path: Path) -> None:
-    rows = published.execute(sql.load("pack/upload"), {"cycle": cycle}).df()
-    if settings.layout == "sap":
-        rows["method"] = settings.mrp_type
+    rows = published.execute(sql.load("pack/upload"), {"cycle": cycle}).df().astype("str")
+    for name in ("safety_stock", "reorder_point", "order_quantity"):
+        rows[name] = rows[name].str.replace(".", settings.decimal_mark)
     if settings.guard_formulas:
-        for name in ("item_id", "location_id"):
-            text = rows[name].astype("str")
-            rows[name] = text.mask(text.str.match(_FORMULA_START), "'" + text)
+        # Under the approach `current`, the method is the user's own text too.
+        for name in ("item_id", "location_id", "method"):
+            rows[name] = rows[name].mask(rows[name].str.match(_FORMULA_START), "'" + rows[name])
     if settings.layout == "sap":
-        rows = rows.rename(columns=_SAP_FIELDS)
+        rows = rows.assign(method=settings.mrp_type).rename(columns=_SAP_FIELDS)
     with written_whole(path) as file:
-        rows.to_csv(
-            file,
-            sep=settings.separator,
-            decimal=settings.decimal_mark,
-            float_format="%.15g",
-            lineterminator="\r\n",
-            index=False,
-        )
+        rows.to_csv(file, sep=settings.separator, lineterminator="\r\n", index=False)
 
 
 def formula_warning(keys: pd.DataFrame, settings: UploadSettings) -> str | None:

@@ -14,6 +14,7 @@ from stockpoint.reports.templating import render
 Format = Callable[[float], str]
 Colour = Literal["blue", "orange", "green", "purple", "red", "ochre", "sky", "ink", "grey"]
 _COLOURS: tuple[Colour, ...] = ("blue", "orange", "green", "purple", "red", "ochre", "sky", "ink")
+_LINES = ("line", "dashed", "area")
 _LABEL_HEIGHT_PX = 15
 _LABEL_WIDTH_PERCENT = 22
 
@@ -136,6 +137,13 @@ def _drawable(series: Series, x: Axis, y: Axis) -> list[_Point]:
     return [point for point in points if fits(point.x, x) and fits(point.y, y)]
 
 
+def _corners(points: list[_Point]) -> list[_Point]:
+    """The same line without the points inside its level stretches."""
+    triples = zip(points, points[1:], points[2:], strict=False)
+    inner = [own for before, own, after in triples if not before.y == own.y == after.y]
+    return points[:1] + inner + points[1:][-1:]
+
+
 def plot(
     series: Sequence[Series],
     x: Axis,
@@ -157,16 +165,20 @@ def plot(
         colour = one.colour or _COLOURS[index % len(_COLOURS)]
         # Past the palette, a dashed line tells a colour's second use from its first.
         is_repeat = one.mark == "line" and not one.colour and index >= len(_COLOURS)
+        is_line = one.mark in _LINES
         placed = [
             _Point(
                 across(p.x),
                 round(100 - up(p.y), 2),
-                p.note or f"{one.name}: {x.format(p.x)}, {y.format(p.y)}",
+                "" if is_line else p.note or f"{one.name}: {x.format(p.x)}, {y.format(p.y)}",
             )
-            for p in points
+            for p in (_corners(points) if is_line else points)
         ]
         mark = "dashed" if is_repeat else one.mark
-        layers.append({"name": one.name, "mark": mark, "colour": colour, "points": placed})
+        path = " ".join(f"{p.x},{p.y}" for p in placed)
+        layers.append(
+            {"name": one.name, "mark": mark, "colour": colour, "points": placed, "path": path}
+        )
         if mark == "points" and one.name:
             labels += [_Point(p.x, p.y, one.name) for p in placed[:1]]
     return render(

@@ -7,13 +7,14 @@ is then replaced by the data's XML, built with Arrow's string functions.
 import re
 from collections.abc import Iterator, Mapping
 from typing import IO
-from zipfile import ZIP_DEFLATED, ZipFile
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 _ROWS_A_BATCH = 10_000
+_ROWS_SURELY_UNDER_2_GB = 600_000
 _LONGEST_CELL = 32_767
 _CUT_MARK = " [cut]"
 _EXCEL_DAY_OF_1970 = 25_569
@@ -30,11 +31,13 @@ def fill_sheets(layout: IO[bytes], rows: Mapping[int, pa.Table], target: IO[byte
     with ZipFile(layout) as source, ZipFile(target, "w", ZIP_DEFLATED, compresslevel=1) as book:
         for name in source.namelist():
             content = source.read(name)
-            with book.open(name, "w") as part:
-                for chunk in (
-                    _sheet(content.decode(), tables[name]) if name in tables else [content]
-                ):
-                    part.write(chunk)
+            if name not in tables:
+                book.writestr(ZipInfo(name), content, ZIP_DEFLATED)
+                continue
+            # Some spreadsheets dislike Zip64, so only a sheet that may pass 2 GB gets it.
+            is_huge = tables[name].num_rows > _ROWS_SURELY_UNDER_2_GB
+            with book.open(name, "w", force_zip64=is_huge) as part:
+                part.writelines(_sheet(content.decode(), tables[name]))
 
 
 def _sheet(xml: str, table: pa.Table) -> Iterator[bytes]:

@@ -90,4 +90,4 @@ def _bin_edges(reach: float, is_whole: bool) -> Floats:
         return np.concatenate([[-1], np.linspace(0, reach or 1, _MOST_BINS + 1)[1:]])
     values = max(np.ceil(reach) + 1, 6)
     width = np.ceil(values / _MOST_BINS)
-    return np.arange(np.ceil(values / width) + 1) * width - 0.5
+    return np.arange(-0.5, values + width - 0.5, width, dtype=np.float64)

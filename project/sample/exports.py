@@ -19,7 +19,7 @@ _FAULTS = (
 
 
 def _keys(rows: pd.DataFrame, row: Any) -> pd.DataFrame:
-    return rows[_KEY].iloc[row].reset_index(drop=True)
+    return rows[_KEY].take(row).reset_index(drop=True)
 
 
 def order_lines(
@@ -127,7 +127,7 @@ def overrides(rows: pd.DataFrame, last_day: pd.Timestamp) -> pd.DataFrame:
     by_value = (steady["lines_a_day"] * steady["line_size"] * steady["unit_cost"]).sort_values(
         ascending=False
     )
-    chosen = rows.loc[by_value.index[np.array([3, 8, 15, 25]) * len(steady) // 100]]
+    chosen: pd.DataFrame = rows.loc[by_value.index[np.array([3, 8, 15, 25]) * len(steady) // 100]]
     month_of_demand = np.ceil(30 * chosen["lines_a_day"] * chosen["line_size"]).to_numpy()
     first = last_day + pd.Timedelta(days=1)
     return (

@@ -13,6 +13,13 @@ _DAYS_A_YEAR = 365.25
 # These cover the lead time alone when the review is daily.
 _WITHOUT_FIRST_REVIEW_DAY = ("SB", "fill_rate", "none")
 _BY_NORMAL_FORMULA = ("normal", "SB9")
+_FORMULAS = {
+    "SB1": "forecast a day × safety days",
+    "SB5": "forecast a day × safety days + k × monthly error × √(days / 30.44)",
+    "SB8": "k × deviation between two orders + daily forecast error × days",
+    "SBA": "k × daily deviation × √days × forecast / past demand",
+    "SBB": "quantity / order lines",
+}
 
 
 def _days(figures: Row) -> tuple[float, str]:
@@ -38,6 +45,10 @@ def reorder_point(item: Item) -> Step:
     parts: list[Part] = [figures["reason"]]
     if figures["protection_mean"]:
         parts += _demand_model(item, figures)
+    if formula := _FORMULAS.get(figures["method"]):
+        if "k ×" in formula and 0 < figures["service_target"] < 1:
+            formula += f", with k of {figure(NormalDist().inv_cdf(figures['service_target']))}"
+        parts.append(("Its formula", formula))
     point, safety = figures["reorder_point"], figures["safety_stock"]
     parts.append(
         (

@@ -99,7 +99,7 @@ def _replay(rows: list[Row]) -> Block:
         return ""
 
     def place(day: date) -> float:
-        return month_number(f"{day:%Y-%m}") + (day.day - 1) / 31
+        return month_number(day.isoformat()) + (day.day - 1) / 31
 
     days = [place(row["day"]) for row in rows]
     stock, points = ([row[key] for row in rows] for key in ("on_hand", "reorder_point"))
@@ -116,7 +116,7 @@ def _replay(rows: list[Row]) -> Block:
     ]
     return plot(
         series if short else series[:2],
-        month_axis([f"{row['day']:%Y-%m}" for row in rows]),
+        month_axis(row["day"].isoformat() for row in rows),
         Axis(include=[0]),
         "Replayed stock",
         _CHART_HEIGHT_PX,

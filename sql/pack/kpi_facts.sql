@@ -32,7 +32,7 @@ select
     means.mean_stock_12_months,
     means.mean_stock_6_months,
     list_contains(
-        string_split(upper(segments.guideline_method || ', ' || segments.guideline_mrp_types), ', '),
+        split(upper(segments.guideline_method || ', ' || segments.guideline_mrp_types), ', '),
         upper(nullif(planning_items.current_method, ''))
     )::double as follows_guideline
 from stock_plan
