@@ -39,6 +39,8 @@ class Sightings:
     line: int = 0
     are_all_dotted: bool = False
     has_final_zero: bool = False
+    all_start_months: Sequence[bool | None] = ()
+    """For each side, whether it makes every date the first of a month."""
 
     def __str__(self) -> str:
         if not self.example:
@@ -139,6 +141,12 @@ def _likely_side(
         source.notes.append(f"{_WORDS[topic][side]}, as other files of this layout show")
         return side
     are_at_odds = any(e.layout_key == source.layout_key and topic in e.proven for e in siblings)
+    period = sheet.spec.period_column
+    is_monthly = period in sheet.positions and sheet.spec.grain(period) == "month"
+    if topic == DATES and is_monthly and True in unsure.all_start_months:
+        side = unsure.all_start_months.index(True)
+        source.notes.append(f"{_WORDS[topic][side]}, as each is then the first of a month")
+        return side
     if unsure.are_all_dotted and topic == DATES:
         source.notes.append(
             "day-first dates, as is usual with dots (a guess; `date_order` sets it)"

@@ -10,7 +10,7 @@ from datetime import date, timedelta
 
 from stockpoint.erp.loading.batch import Batch
 from stockpoint.erp.loading.cells import day_cell, repeats_header
-from stockpoint.erp.loading.movements import CAUSES, movement_kinds
+from stockpoint.erp.reading.movements import CAUSES, movement_kinds
 from stockpoint.erp.reading.sheets import FIRST_CELL, filter_cells
 from stockpoint.erp.reading.vocabulary import TOTAL_LABEL, TOTAL_WORDS
 from stockpoint.erp.spec import Spec
@@ -168,7 +168,7 @@ def _column_rules(spec: Spec, column: Column, garbled: Sequence[int]) -> Iterato
     if column.type != "varchar":
         fault = f"is not {_KIND_OF_VALUE.get(column.type, 'a number')}"
         if spec.is_demand and column.type == "date" and spec.grain(name) == "day":
-            fault += " (for weeks or months, set grain)"
+            fault += " (for another form set date_format, for weeks or months grain)"
         yield _rejected(f"{cell} is not null and {typed} is null", name, fault, "type")
     if column.minimum is not None:
         fault = f"is below {column.minimum:g}"

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import date, datetime, timedelta
 
 from stockpoint.erp.reading.vocabulary import folded
@@ -41,6 +42,7 @@ _MONTH = re.compile(r"(\d{4})(?:[-./ ]|-?m)(\d\d?)|(\d{4})(\d\d)|0?(\d\d?)[-./ ]
 _CLOCK = re.compile(
     r"(\d\d?):(\d\d)(?::(\d\d))?\s*(?:([ap])\.?m\.?|uhr)?\s*(z|utc|gmt)?\s*(?:([-+])(\d\d?):?(\d\d)?)?"
 )
+_PLAUSIBLE_HISTORY = timedelta(days=20 * 365)
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
 SPREADSHEET_DAY = re.compile(r"[2-6]\d{4}(?:[.,]\d+)?")
 
@@ -67,10 +69,11 @@ def read_day(text: str, grain: str = "day", patterns: Sequence[str] = ()) -> Day
 
 
 def _by_pattern(text: str, pattern: str) -> date | None:
-    try:
-        return datetime.strptime(text, pattern).date()
-    except (ValueError, re.error):
-        return None
+    # A time with colons has been taken off the text, and is read by itself.
+    for each in (pattern, re.sub(r",?[ T_]+%[HI]:.*", "", pattern)):
+        with suppress(ValueError, re.error):
+            return datetime.strptime(text, each).date()
+    return None
 
 
 def _day(year: str, month: str | int, day: str | int) -> date | None:
@@ -126,13 +129,14 @@ def read_clock(text: str) -> tuple[int | None, int | None]:
 
 def may_be_year_first(texts: Sequence[str]) -> bool:
     """Whether dates such as 26/03/13 look more like year, month and day than the reverse."""
-    parts = [re.fullmatch(r"(\d\d)[-/](\d\d)[-/](\d\d)", text) for text in texts]
+    parts = [re.fullmatch(r"(\d\d)[-/.](\d\d)[-/.](\d\d)", text) for text in texts]
     found = [match.groups() for match in parts if match]
     latest = date.today() + timedelta(days=366)
     days = [_day(*groups) for groups in found]
-    possible = [day for day in days if day and day <= latest]
+    possible = [day for day in days if day and latest - _PLAUSIBLE_HISTORY <= day <= latest]
     if not found or len(possible) < 0.9 * len(found):
         return False
     firsts, lasts = ([int(groups[place]) for groups in found] for place in (0, 2))
     first_span, last_span = max(firsts) - min(firsts), max(lasts) - min(lasts)
-    return last_span > first_span or (last_span == first_span and min(firsts) > max(lasts))
+    is_even = last_span == first_span and "." not in texts[0]  # with dots, day first is usual
+    return last_span > first_span or (is_even and min(firsts) > max(lasts))

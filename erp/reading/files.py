@@ -10,10 +10,10 @@ import duckdb
 
 from stockpoint.erp.discovery import SourceFile, unreadable
 from stockpoint.erp.reading.delimited import text_sheet
+from stockpoint.erp.reading.doubts import check_first_values
 from stockpoint.erp.reading.encodings import as_utf8, gunzip
 from stockpoint.erp.reading.headers import Record, check_layout, describe_layout, find_layout
 from stockpoint.erp.reading.queries import QUERY, database_sheet
-from stockpoint.erp.reading.saved import BATCH_ROWS
 from stockpoint.erp.reading.sheets import Scan, Sheet
 from stockpoint.erp.reading.wide import find_periods
 from stockpoint.erp.reading.workbooks import workbook_sheets
@@ -25,6 +25,7 @@ from stockpoint.project.database import Connection
 _GZIP = b"\x1f\x8b"
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _PARQUET = b"PAR1"
+_PARQUET_BATCH_ROWS = 2048
 
 
 def open_sheets(connection: Connection, file: SourceFile, spec: Spec, scratch: Path) -> list[Sheet]:
@@ -63,10 +64,12 @@ def _finish(sheet: Sheet) -> None:
     sheet.periods = {position: day.isoformat() for position, day in periods.items()}
     sheet.notes += describe_layout(sheet.layout, spec, periods)
     if periods:
-        span = counted(len(periods), spec.grain(spec.period_column))
+        span = counted(len(periods), "period")
         sheet.notes.append(
             f"{span} from {min(periods.values())} to {max(periods.values())}; each cell is a row"
         )
+    if spec.is_demand:
+        sheet.notes += check_first_values(sheet)
     if sheet.order_cells:
         sheet.notes.append("each line takes its order's fields from the order's first line")
     if periods or options.fill_down or options.first_row or sheet.order_cells:
@@ -84,7 +87,7 @@ def _parquet_sheet(connection: Connection, path: Path, name: str, spec: Spec) ->
     except duckdb.Error as error:
         raise damaged_parquet(name, error) from None
     layout = find_layout([(0, relation.columns)], spec)
-    records = partial(_parquet_records, connection, path)
+    records = partial(_parquet_records, connection, path, name)
     scan = Scan(path, types=tuple(map(str, relation.types)))
     return Sheet(name, spec, layout, records, ["a query" if name == QUERY else "Parquet"], scan)
 
@@ -94,10 +97,14 @@ def damaged_parquet(name: str, error: Exception) -> DataError:
     return DataError(f"{name} is a damaged Parquet file: {cause}. Export it again.")
 
 
-def _parquet_records(connection: Connection, path: Path) -> Iterator[Record]:
+def _parquet_records(connection: Connection, path: Path, name: str) -> Iterator[Record]:
     with connection.cursor() as cursor:
-        relation = cursor.read_parquet(exact_pattern(path), hive_partitioning=False)
         row = 1
-        while batch := relation.fetchmany(BATCH_ROWS):
-            yield from enumerate(batch, row)
-            row += len(batch)
+        try:
+            cursor.execute("set timezone = 'UTC'")
+            cursor.execute("from read_parquet(?, hive_partitioning = false)", [exact_pattern(path)])
+            while batch := cursor.fetchmany(_PARQUET_BATCH_ROWS):
+                yield from enumerate(batch, row)
+                row += len(batch)
+        except duckdb.Error as error:
+            raise damaged_parquet(name, error) from None

@@ -182,12 +182,10 @@ def _missing_columns(name: str, layout: Layout, spec: Spec) -> str:
         )
     else:
         remedy = "Name the header: set " + spec.setting(f'{column} = "..."', "columns") + "."
-    if (
-        spec.is_demand
-        and len(layout.header) > 6
-        and {"order_date", "quantity"} <= {*layout.missing}
-    ):
-        remedy += ' For one column a week or month, set layout = "wide" and grain.'
+    if len(layout.header) == 1:
+        remedy = f"Each row is one field. Export it as CSV, or set {spec.setting('separator')}."
+    elif {spec.period_column, "quantity"} <= {*layout.missing}:
+        remedy += ' For one column a week or month, set layout = "wide".'
     return f"{name}: no column found for {', '.join(layout.missing)}. {seen} {remedy}"
 
 
@@ -223,8 +221,8 @@ def _passed_over(layout: Layout, spec: Spec, unused: Sequence[str]) -> Iterator[
                 f"warning: {title} is not read; if it is the {topic}, name it in "
                 f"inputs.{spec.name}.columns"
             )
-        elif topic == "status" and spec.is_demand and "movement_type" not in given:
+        elif topic == "status" and spec.is_demand:
             yield (
-                f"warning: rows count whatever their {title}; to leave out quotations or "
-                "cancelled orders, set inputs.order_lines.exclude"
+                f"warning: rows count whatever their {title}; to leave out quotations, "
+                "cancelled orders or lines without stock, set inputs.order_lines.exclude"
             )

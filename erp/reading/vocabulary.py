@@ -218,6 +218,9 @@ _UNITS_OF = (
     (_words(_SALES_QUANTITY), _words(f"unit; {_SALES_UNIT}; {_ANY_UNIT}; {_BASE_UNIT}")),
 )
 _LEDGER_MARKS = frozenset(_words("Entry Type; Postenart"))
+# Business Central's sales lines tell an order from a quote or a credit by their document's type.
+_SALES_LINE_MARKS = ({"Document No.", "No."}, {"Belegnr.", "Nr."})
+_DOCUMENT_TYPE = ("Document Type", "Belegart")
 _ODOO_FIELDS = frozenset(("product_uom_qty", "product_qty", "product_uom", "price_subtotal"))
 _LINE_PREFIX = re.compile(
     r"(?i)(order[ _]lines?|invoice[ _]line(s|_ids)|auftrags(position|zeil)en|operations)/"
@@ -228,6 +231,7 @@ _PLAIN_MEASURE = re.compile(
     r"(?i)\s*[(\[](in )?(eur|usd|gbp|chf|lcy|[€$£]|pcs|pieces|units|ea|stk?|stück|days|tage)[)\]]$"
 )
 
+VAGUE_ITEM_HEADERS = frozenset(_words("No.; Nr.; Item"))
 PRICE_CONTROL, MOVING_PRICE = "price_control", "moving_price"
 VALUATION_HEADERS = {
     PRICE_CONTROL: _words("VPRSV; Price Control; Pr.; Preissteuerung; Prs"),
@@ -236,11 +240,10 @@ VALUATION_HEADERS = {
 """SAP values an item at its moving price where its price control is V."""
 
 TELLTALE_HEADERS = {
-    "status": re.compile(
-        r"status$|^state$|^abgru$|rejection|absage|cancel|storn|^(type|art|typ)$"
-        r"|(doc|document|order|invoice)type|belegart"
+    "status": re.compile(r"status$|^state$|^abgru$|rejection|absage|cancel|storn|^(type|art|typ)$"),
+    "movement_type": re.compile(
+        r"mvt|mvmt|movement(?!date)|bewegung|(doc|document|order|invoice)type|belegart"
     ),
-    "movement_type": re.compile(r"mvt|mvmt|movement(?!date)|bewegung"),
     "unit": re.compile(r"uom|unitofmeasure|mengeneinheit"),
     "lead_time_days": re.compile(r"leadtime|lieferzeit"),
 }
@@ -270,6 +273,8 @@ def bare_headers(header: Sequence[str]) -> list[str]:
         bare = [cell[found.end() :] if (found := dressing.match(cell)) else cell for cell in bare]
     if not _ODOO_FIELDS.isdisjoint(bare):  # there it is the price, and not how many it is for
         bare = ["unit_price" if cell == "price_unit" else cell for cell in bare]
+    if any(marks <= set(bare) for marks in _SALES_LINE_MARKS):
+        bare = ["movement_type" if cell in _DOCUMENT_TYPE else cell for cell in bare]
     return [_PLAIN_MEASURE.sub("", cell) for cell in bare]
 
 

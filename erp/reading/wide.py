@@ -1,5 +1,6 @@
 """The wide layout: which columns are periods, and when each begins."""
 
+from contextlib import suppress
 from datetime import date, timedelta
 from itertools import pairwise
 
@@ -13,7 +14,17 @@ from stockpoint.errors import DataError
 
 def find_periods(name: str, layout: Layout, spec: Spec) -> dict[int, date]:
     """The first day of each period column, by the column's position."""
-    options, grain = spec.options, spec.grain(spec.period_column)
+    try:
+        return _periods(name, layout, spec, spec.grain(spec.period_column))
+    except DataError:
+        if not spec.is_demand:  # forecasts may be by week, and are then added up
+            with suppress(DataError):
+                return _periods(name, layout, spec, "week")
+        raise
+
+
+def _periods(name: str, layout: Layout, spec: Spec, grain: str) -> dict[int, date]:
+    options = spec.options
     stated = _stated_positions(name, layout, spec)
     if options.first_period:
         first = _start(options.first_period, grain)

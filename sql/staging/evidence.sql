@@ -4,6 +4,8 @@ with sided as (
     select
         seen.*,
         readings.topic,
+        readings.first_value,
+        readings.second_value,
         case
             when readings.second_value is null then 'first'
             when readings.first_value is null then 'second'
@@ -25,6 +27,9 @@ select
     arg_min(text, (line, cell)) as example,
     min(line) as example_line,
     bool_and(contains(text, '.') and not contains(text, ',')) as are_all_dotted,
-    bool_or(suffix(text, '0')) as has_final_zero
+    bool_or(suffix(text, '0')) as has_final_zero,
+    [
+        bool_and(starts_month(first_value)), bool_and(starts_month(second_value))
+    ] as all_start_months
 from sided
 group by all

@@ -1,8 +1,9 @@
--- A cell without Excel's ="007" wrapper or a database's word for nothing.
+-- A cell without Excel's marks of text, as in ="007", or a database's word for nothing.
 create or replace temp macro unwrapped(cell) as (
     case
         when cell in ('', 'NULL', 'null', '\N', '#N/A', '#NV', '#REF!', 'nan') then null
         when prefix(cell, '="') and suffix(cell, '"') then nullif(cell[3:-2], '')
+        when prefix(cell, chr(39)) and regexp_full_match(cell, '.\d+') then cell[2:]
         else cell
     end
 );
@@ -66,6 +67,10 @@ create or replace temp macro without_product_name(cell) as (
     case when prefix(cell, '[') then regexp_replace(cell, '(?s)^\[([^\]]+)\] .+', '\1') else cell end
 );
 
+create or replace temp macro starts_month(day_number) as (
+    day(try(date '1970-01-01' + day_number::int)) = 1
+);
+
 create or replace temp macro unit_key(unit) as (rtrim(lower(unit), '.'));
 
 -- The day and minute at the site, for a moment whose zone is known.
@@ -80,7 +85,7 @@ create or replace temp macro at_site(moment, utc_offset_minutes, source_zone, si
 -- True only for text that none of the above would change. Cheap, since every row comes here.
 create or replace temp macro is_plain_text(cell) as (
     ascii(cell) between 36 and 126
-    and ascii(cell) not in (61, 91, 92)
+    and ascii(cell) not in (39, 61, 91, 92)
     and strlen(cell) = length(cell)
     and ascii(cell[-1]) > 32
     and cell != 'NULL' and cell != 'null' and cell != 'nan'

@@ -22,14 +22,13 @@ from blocks
 qualify count(*) over (partition by row_date, location_id) > 1;
 
 create or replace temp table repeated_lines as
-with numbered as (
+with shared as (
     select
         lines.source_id,
         lines.line,
         blocks.row_date,
         blocks.precedence,
-        $identity as content,
-        row_number() over (partition by lines.source_id, $identity order by lines.line) as copy
+        hash($identity) as content
     from $all_rows as lines
     inner join overlap_blocks as blocks
         on
@@ -37,6 +36,13 @@ with numbered as (
             and $day = blocks.row_date
             and lines.location_id is not distinct from blocks.location_id
     where lines.outcome is null
+),
+
+numbered as (
+    select
+        *,
+        row_number() over (partition by content, row_date, source_id order by line) as copy
+    from shared
 )
 
 select
@@ -44,7 +50,7 @@ select
     line,
     row_date
 from numbered
-qualify precedence > min(precedence) over (partition by content, copy);
+qualify precedence > min(precedence) over (partition by content, row_date, copy);
 
 with shared_days as (
     select

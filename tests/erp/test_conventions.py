@@ -8,7 +8,7 @@ HEADER = "order_date;item_id;quantity\n"
     [
         ("03/04/2026;A;5", "row 2: '03/04/2026' can be read with", "date_order"),
         ("13/04/2026;A;5\n04/14/2026;A;5", "has both day-first dates", "date_order"),
-        ("26/03/02;A;5\n26/03/19;A;5", "the year may be first or last", "date_format"),
+        ("26.03.02;A;5\n26.03.19;A;5", "the year may be first or last", "date_format"),
         ("2026-03-04;A;1.200\n2026-03-05;A;35", "row 2: '1.200' can be read with", "decimal"),
         ("2026-03-04;A;1.5\n2026-03-05;A;2,5", "has both a decimal point", "decimal"),
     ],

@@ -56,6 +56,7 @@ def test_one_table_saved_in_each_ordinary_way_gives_the_same_rows(work):
         "old mac.csv": TEXT.replace("\n", "\r").encode(),
         "decomposed.csv": TEXT.replace("Ä ", "A\u0308\u00a0").rstrip().encode(),
         "formula [1].csv": TEXT.replace("007", '="007"').encode(),
+        "as text.csv": TEXT.replace("007", "'007").encode(),
         "packed.csv.gz": gzip.compress(TEXT.encode()),
         "book.xlsx": xlsx(Notes=[["Read me"]], Lines=[[], *([None, *row] for row in typed)]),
         "book.xls": xls(typed),
@@ -203,6 +204,7 @@ def test_a_file_that_cannot_be_read_is_refused_with_the_cause(work):
     whole = parquet(*zip(*ROWS, strict=True))
     causes = {
         b"": "is empty",
+        b"Date   SKU   Qty\n": "Each row is one field",
         b"<html><table>": "holds HTML",
         b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR": "has NUL bytes",
         TEXT.encode() * 100 + b"\0\0\0\n": "row 301: it has a NUL byte",

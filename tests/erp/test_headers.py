@@ -58,7 +58,8 @@ EXPORTS = {
     ),
     "Business Central sales lines": (
         "order_lines",
-        "Document No.=order_id|Sell-to Customer No.=customer_id|No.=item_id|Quantity=|"
+        "Document Type=movement_type|Document No.=order_id|"
+        "Sell-to Customer No.=customer_id|No.=item_id|Quantity=|"
         "Unit of Measure Code=|Quantity (Base)=quantity|Shipment Date=order_date",
     ),
     "SAP material master": (
@@ -144,3 +145,24 @@ def test_every_mapping_and_every_header_passed_over_is_reported():
 def test_a_header_that_will_not_do_is_refused_with_the_remedy(header, options, message):
     with pytest.raises(DataError, match=message):
         layout_of("order_lines", header, **options)
+
+
+@pytest.mark.parametrize(
+    ("header", "values", "cause"),
+    [
+        ("No.,Goods", ("1,A", "2,A", "3,B"), "'No.' seems to number the lines"),
+        ("Item,Goods", ("10,A", "20,A", "10,B"), "'Item' seems to number the lines"),
+        ("SKU,Kind", ("A,601", "A,101", "B,601"), "'Kind' seems to hold movement types"),
+    ],
+)
+def test_values_that_belie_the_header_stop_the_reading(work, header, values, cause):
+    rows = "".join(f"2026-03-13,5,{each}\n" for each in values)
+    work.put("order_lines.csv", f"Date,Qty,{header}\n{rows}")
+    assert cause in work.refusal()
+
+
+def test_units_under_an_unknown_header_raise_a_warning_and_weights_do_not(work):
+    rows = "2026-03-13,A,5,dozen,kg\n2026-03-13,A,5,pcs,g\n"
+    work.put("order_lines.csv", "Date,SKU,Qty,Sold as,Weight in\n" + rows)
+    (warning,) = work.ingest().warnings
+    assert "'Sold as' seems to hold units" in warning

@@ -1,5 +1,7 @@
 """Units and prices, the wide layout, and the inputs other than order lines."""
 
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 
@@ -141,7 +143,8 @@ def test_period_columns_without_dates_count_from_the_first_period(work):
         period_columns = "B:C"
         first_period = 2025-12-28
         """)
-    work.put("order_lines.csv", "SKU,w52,w1,mean\nA,4,6,5\n")
+    table = pa.table({"SKU": ["A"], "w52": [4], "w1": [6.0], "mean": [5]})
+    pq.write_table(table, work.root / "inputs/order_lines.parquet")
     work.ingest()
     assert work.demand("order_date::varchar, quantity") == [("2025-12-28", 4), ("2026-01-04", 6)]
 
@@ -158,3 +161,16 @@ def test_period_headers_that_make_no_series_are_refused(work, header, cause):
     work.set('[inputs.order_lines]\nlayout = "wide"\ngrain = "month"')
     work.put("order_lines.csv", f"SKU,{header}\nA,1,2,3\n")
     assert cause in work.refusal()
+
+
+def test_forecasts_may_be_wide_by_week_or_dated_on_the_first_of_each_month(work):
+    work.set('inputs.forecasts.files."weeks.csv".layout = "wide"')
+    work.put("forecasts/weeks.csv", "SKU,2026-W05,2026-W06,2026-W07\nA,1,2,4\n")
+    work.put("forecasts/months.csv", "SKU,Month,Forecast\nB,02/01/26,5\nB,03/01/26,0\n")
+    work.ingest("forecasts")
+    assert work.rows("item_id, period::varchar, quantity", "forecasts") == [
+        ("A", "2026-01-01", 1),
+        ("A", "2026-02-01", 6),
+        ("B", "2026-02-01", 5),
+        ("B", "2026-03-01", 0),
+    ]

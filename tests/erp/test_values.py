@@ -96,3 +96,8 @@ def test_a_period_is_its_first_day(grain, texts, first_day):
 )
 def test_a_time_gives_its_minute_and_its_offset(text, minute, offset):
     assert read_clock(text) == (minute, offset)
+
+
+def test_a_date_format_may_include_the_time_that_is_read_apart():
+    assert read_day("26.03.13", patterns=["%y.%m.%d %H:%M"]) == (DAY, DAY)
+    assert read_day("2026-03-13", patterns=["%y.%m.%d"]) == (None, None)
