@@ -13,7 +13,7 @@ from scipy import optimize, sparse
 
 from stockpoint.methods.arrays import Bools, Floats, Ints
 
-_GAP = 1e-5  # at which packing into capacities stops; HiGHS by itself stops at 1e-4
+_GAP = 1e-4  # at which packing into capacities stops, as HiGHS does by default
 _MOST_CUTS = 200
 _FIRST_FREE_CHOICES = 300
 
@@ -168,7 +168,11 @@ def _highs(
             optimize.LinearConstraint(_widened(once), 1, 1),
             optimize.LinearConstraint(_widened(load), -np.inf, room / scale),
         ],
-        options={"mip_rel_gap": _GAP, "time_limit": max(deadline - time.monotonic(), 1.0)},
+        options={
+            "mip_rel_gap": _GAP,
+            "time_limit": max(deadline - time.monotonic(), 1.0),
+            "presolve": False,  # the choices are thinned already, and it is slow on what is left
+        },
     )
     if result.x is None:
         return None, np.inf if result.status == 2 else 0.0

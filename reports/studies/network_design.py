@@ -45,7 +45,7 @@ _NAMES = {
 _MODE_COLOURS: dict[str, Colour] = {"lean": "blue", "agile": "orange"}
 _TYPE_COLOURS: dict[str, Colour] = {"I": "grey", "II": "sky", "III": "blue"}
 _MOST_DOTS = 8000
-_NOTABLE_GAP = 1e-4
+_NOTABLE_GAP = 2e-4
 
 
 def design_page(study: Study) -> str:
