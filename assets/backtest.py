@@ -18,6 +18,9 @@ from stockpoint.methods.backtest import (
     valued,
     warm_up_months,
 )
+from stockpoint.methods.lead_times import lead_time_days
+from stockpoint.methods.optimised import workings
+from stockpoint.methods.optimised.sweep import rising_prices
 from stockpoint.methods.planning import Arrays, Planning
 from stockpoint.methods.replay import Outcome
 from stockpoint.methods.segmentation import segment_numbers
@@ -28,12 +31,15 @@ from stockpoint.project.tables.backtest import (
     BACKTEST_SEGMENTS,
     BACKTEST_SUMMARY,
     CYCLE_SCORES,
+    OPTIMISED_WORKINGS,
     SERVICE_CURVE,
+    SERVICE_PRICES,
 )
 from stockpoint.project.tables.demand import SEGMENTS
 from stockpoint.project.tables.recommendations import POLICIES, RECOMMENDATIONS
 from stockpoint.project.tables.schema import ITEM_KEY, Table
 
+_OPTIMISED = "optimised"
 _SCORED_CYCLES = 12
 _RULES = ("reorder_point", "order_quantity", "review_days", "order_up_to")
 
@@ -57,7 +63,7 @@ class _Tested:
 
     @cached_property
     def curve(self) -> pd.DataFrame:
-        steps = scaled_safety_stocks(self.backtest)
+        steps = (rising_prices if self.name == _OPTIMISED else scaled_safety_stocks)(self.backtest)
         return service_curve(self.backtest, self.by_month.total(), steps).assign(approach=self.name)
 
 
@@ -88,7 +94,7 @@ def _promise(cycle: Cycle, frame: pd.DataFrame) -> pd.DataFrame:
     service = cycle.settings.service
     return frame.assign(
         measure=service.measure,
-        service_target=service.target,
+        service_target=service.target if service.stock_budget is None else np.nan,
         achieved_service=frame[service.measure],
     )
 
@@ -123,7 +129,40 @@ def service_curves(cycle: Cycle) -> pd.DataFrame:
     return _joined(SERVICE_CURVE, [each.curve for each in _tested(cycle).values()])
 
 
-@table_asset(BACKTEST_SUMMARY, deps=[BACKTEST_ITEMS, SERVICE_CURVE])
+@table_asset(OPTIMISED_WORKINGS, deps=[POLICIES])
+def optimised_workings(cycle: Cycle) -> pd.DataFrame:
+    if _OPTIMISED not in cycle.approaches:
+        return _joined(OPTIMISED_WORKINGS, [])
+    return cycle.keyed(cycle.planning.get(workings.workings))
+
+
+@table_asset(SERVICE_PRICES, deps=[OPTIMISED_WORKINGS])
+def service_prices(cycle: Cycle) -> pd.DataFrame:
+    if _OPTIMISED not in cycle.approaches:
+        return _joined(SERVICE_PRICES, [])
+    prices = cycle.planning.get(workings.service_prices)
+    added = prices["floor_stock_value"].sum()
+    if added > 0 and cycle.settings.policy.approach == _OPTIMISED:
+        cycle.notice(
+            f"Floors, strategic items and launches add stock worth {added:,.0f}; the table "
+            "optimised_workings has each item's part."
+        )
+    return prices
+
+
+def _calibration_service(cycle: Cycle) -> float:
+    if _OPTIMISED not in cycle.approaches:
+        return np.nan
+    prices = cycle.planning.get(workings.service_prices)
+    lines = prices["calibration_line_count"]
+    return (
+        float((prices["calibration_service"] * lines).sum() / lines.sum())
+        if lines.any()
+        else np.nan
+    )
+
+
+@table_asset(BACKTEST_SUMMARY, deps=[BACKTEST_ITEMS, SERVICE_CURVE, SERVICE_PRICES])
 def backtest_summary(cycle: Cycle) -> pd.DataFrame:
     tested, window = _tested(cycle), cycle.planning.get(backtest_window)
     if not tested:
@@ -143,7 +182,7 @@ def backtest_summary(cycle: Cycle) -> pd.DataFrame:
     return summary.assign(
         first_month=month_label(window.scored_edges[0]),
         month_count=window.scored_months,
-        calibration_service=np.nan,
+        calibration_service=pd.Series({_OPTIMISED: _calibration_service(cycle)}),
         stock_value_at_equal_service=equal,
     )
 
@@ -152,7 +191,7 @@ def backtest_summary(cycle: Cycle) -> pd.DataFrame:
 def cycle_scores(cycle: Cycle) -> pd.DataFrame:
     """A cycle's recommendations stay in force until the next that was published."""
     planning = cycle.planning
-    warm_up = warm_up_months(planning) if len(planning.portfolio) else 0
+    warm_up = warm_up_months(planning.get(lead_time_days))
     columns = [*ITEM_KEY, "approach", *_RULES]
     earlier = cycle.earlier(RECOMMENDATIONS, columns, _SCORED_CYCLES + warm_up)
     if earlier.empty:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from stockpoint.methods.arrays import DAYS_A_MONTH, DAYS_A_YEAR, Floats, Ints, month_start
-from stockpoint.methods.lead_times import lead_times
+from stockpoint.methods.lead_times import lead_time_days, lead_times
 from stockpoint.methods.planning import Arrays, Planning
 from stockpoint.methods.policy import Policy
 from stockpoint.methods.replay import Outcome, Rules, daily_trace, replay
@@ -34,34 +34,26 @@ class Window(NamedTuple):
         return self.edges[self.warm_up :]
 
 
-def plannable_months(planning: Planning, most: int) -> Ints:
-    """First days of up to `most` past months that had some history before them, then today."""
-    today = planning.portfolio.today
-    begins = planning.portfolio.start_day.min(initial=today)
-    firsts = [month_start(today - 1, -back) for back in reversed(range(most))]
-    return np.array([day for day in firsts if day >= begins + _LEAST_HISTORY_DAYS] + [today])
+def warm_up_months(lead_time_days: Floats) -> int:
+    """How long a replay that starts with full shelves flatters service: most lead times."""
+    most = np.quantile(lead_time_days, 0.75) if len(lead_time_days) else 0
+    return int(np.clip(np.ceil(most / DAYS_A_MONTH), *_WARM_UP_MONTHS))
+
+
+def replay_window(first_day: int, today: int, months: int, lead_time_days: Floats) -> Window:
+    """Up to `months` after the warm-up. A short history gives a third of itself to that."""
+    warm_up = warm_up_months(lead_time_days) if months else 0
+    firsts = [month_start(today - 1, -back) for back in reversed(range(months + warm_up))]
+    edges = np.array([day for day in firsts if day >= first_day + _LEAST_HISTORY_DAYS] + [today])
+    available = len(edges) - 1
+    return Window(edges, min(warm_up, max(available - months, available // 3)))
 
 
 def backtest_window(planning: Planning) -> Window:
     """The months of the back-test."""
-    months = planning.options.backtest.months
-    if months == 0 or len(planning.portfolio) == 0:
-        return Window(np.array([planning.portfolio.today]), 0)
-    return replay_window(planning, months)
-
-
-def warm_up_months(planning: Planning) -> int:
-    """How long a replay that starts with full shelves flatters service: most lead times."""
-    lead_time = np.quantile(planning.get(lead_times)["lead_time_days"], 0.75)
-    return int(np.clip(np.ceil(lead_time / DAYS_A_MONTH), *_WARM_UP_MONTHS))
-
-
-def replay_window(planning: Planning, months: int) -> Window:
-    """Up to `months` after the warm-up. A short history gives a third of itself to that."""
-    warm_up = warm_up_months(planning)
-    edges = plannable_months(planning, months + warm_up)
-    available = len(edges) - 1
-    return Window(edges, min(warm_up, max(available - months, available // 3)))
+    today, months = planning.portfolio.today, planning.options.backtest.months
+    first_day = int(planning.portfolio.start_day.min(initial=today))
+    return replay_window(first_day, today, months, planning.get(lead_time_days))
 
 
 @dataclass(frozen=True)
@@ -98,8 +90,11 @@ class Backtest:
 
     def outcome(self, rows: Ints, safety_stock_factor: float = 1.0) -> Outcome:
         """The rows' scored months, shaped (row, month)."""
+        return self.replayed(rows, *self.rules(rows, safety_stock_factor))
+
+    def replayed(self, rows: Ints, rules: Rules, first_period: Ints) -> Outcome:
+        """The same under other rules."""
         portfolio = self.planning.portfolio
-        rules, first_period = self.rules(rows, safety_stock_factor)
         seeds = portfolio.items["seed"].to_numpy()[rows]
         whole = replay(portfolio.lines.take(rows), self.window.edges, rules, seeds, first_period)
         return whole.part(np.s_[:, self.window.warm_up :])

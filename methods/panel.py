@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stockpoint.methods.arrays import Floats, Ints
+from stockpoint.methods.arrays import DAYS_A_YEAR, Floats, Ints
+from stockpoint.methods.periods import period_totals
+from stockpoint.methods.portfolio import Portfolio
 
 _FILLING_ROUNDS = 8
 
@@ -14,6 +16,17 @@ class Panel(NamedTuple):
 
     rows: Ints
     weight: Floats
+
+
+def importance(portfolio: Portfolio, by_value: bool) -> Floats:
+    """Rows with many lines decide the service, and those with much turnover the stock."""
+    year = np.array([portfolio.today - int(DAYS_A_YEAR), portfolio.today])
+    by_lines = np.sqrt(portfolio.lines.since(int(year[0])).counts + 1.0)
+    if not by_value:
+        return by_lines
+    value = period_totals(portfolio.lines, year)[:, 0] * portfolio.column("unit_cost")
+    sold = value > 0
+    return np.asarray(by_lines + value * by_lines[sold].sum() / max(value[sold].sum(), 1e-300))
 
 
 def draw_panel(seeds: Ints, importance: Floats, size: int, group: Ints | None = None) -> Panel:

@@ -5,10 +5,9 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from stockpoint.methods.arrays import DAYS_A_YEAR, Floats
+from stockpoint.methods.arrays import Floats
 from stockpoint.methods.backtest import Backtest, figures, valued
-from stockpoint.methods.history import measure
-from stockpoint.methods.panel import Panel, draw_panel
+from stockpoint.methods.panel import Panel, draw_panel, importance
 from stockpoint.methods.planning import Planning
 from stockpoint.methods.replay import Outcome
 
@@ -17,12 +16,9 @@ _PANEL_ROWS = 5000
 
 
 def curve_panel(planning: Planning) -> Panel:
-    """Rows with many lines decide the service, and those with much turnover the stock."""
     portfolio = planning.portfolio
-    year = measure(portfolio, portfolio.today - int(DAYS_A_YEAR))
-    parts = np.sqrt(year.line_count + 1), year.quantity * portfolio.column("unit_cost")
-    importance = sum((part / part.sum() for part in parts if part.any()), np.zeros(len(portfolio)))
-    return draw_panel(portfolio.items["seed"].to_numpy(), importance, _PANEL_ROWS)
+    seeds = portfolio.items["seed"].to_numpy()
+    return draw_panel(seeds, importance(portfolio, by_value=True), _PANEL_ROWS)
 
 
 def scaled_safety_stocks(backtest: Backtest) -> list[Outcome]:

@@ -8,9 +8,9 @@ from stockpoint.methods.options.base import Options
 class PolicyOptions(Options):
     """How reorder points are set."""
 
-    approach: str = "segmented"
+    approach: str = "optimised"
     """The approach behind `recommendations`."""
-    compare: tuple[str, ...] = ("current", "textbook", "segmented")
+    compare: tuple[str, ...] = ("current", "textbook", "segmented", "optimised")
     """Approaches that are also computed and back-tested."""
     review_days: int = Field(1, ge=1, le=366)
     """Days between two looks at the inventory position."""

@@ -1,12 +1,13 @@
 """The service promise, and how `optimised` and the back-test keep it."""
 
-from typing import Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from stockpoint.methods.options.base import Options, ServiceLevel
 
 Measure = Literal["line_fill_rate", "unit_fill_rate", "cycle_service_level"]
+Floor = Annotated[float, Field(ge=0, lt=1)]
 
 
 class ServiceOptions(Options):
@@ -16,10 +17,38 @@ class ServiceOptions(Options):
     """How service is counted."""
     target: ServiceLevel = 0.95
     """The service to reach, as a share."""
+    scope: Literal["portfolio", "location"] = "portfolio"
+    """Whether `optimised` reaches the target over all locations together, or at each one."""
+    location_targets: dict[str, ServiceLevel] = Field(default_factory=dict)
+    """Locations with a target of their own under `optimised`, such as `{ HAMBURG = 0.98 }`."""
+    stock_budget: float | None = Field(None, gt=0)
+    """A mean stock value. If set, `optimised` buys the most service with it instead of meeting the
+    target."""
+    segment_floors: dict[Annotated[int, Field(ge=1, le=9)], Floor] = Field(default_factory=dict)
+    """The least service that `optimised` plans for each item, by segment: `{ 1 = 0.9 }`."""
+    strategic_floor: Floor | None = None
+    """The same for each strategic item; if unset, the target. 0 treats them as any other."""
+
+    @model_validator(mode="after")
+    def _budget_stands_alone(self) -> Self:
+        if self.stock_budget is not None and (self.scope == "location" or self.location_targets):
+            raise ValueError(
+                "stock_budget is for the whole portfolio, so it cannot be combined with "
+                'scope = "location" or location_targets; remove one or the other'
+            )
+        return self
 
 
 class OptimisedOptions(Options):
     """The `optimised` approach."""
+
+    calibration_months: int = Field(12, ge=0, le=36)
+    """Past months whose replay sets the price of service; with 0, the model alone sets it."""
+    season: bool = True
+    """Whether the same weeks of earlier years count, for each item and for the whole portfolio."""
+    min_gain: float = Field(0.02, ge=0, le=0.5)
+    """A reorder point moves only if that cuts the item's cost of stock and missed service by this
+    share. Twice a year it is set afresh in any case."""
 
 
 class BacktestOptions(Options):

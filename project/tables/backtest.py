@@ -1,5 +1,6 @@
 """The replay of each approach on past months, and the score of earlier cycles."""
 
+from stockpoint.project.tables.inputs import UNITS
 from stockpoint.project.tables.schema import APPROACH, ITEM_ID, ITEM_KEY, LOCATION_ID, Column, Table
 
 
@@ -126,7 +127,84 @@ CYCLE_SCORES = Table(
     key=("scored_cycle",),
 )
 
+SERVICE_PRICES = Table(
+    "service_prices",
+    "The price of service that `optimised` found: one row for the portfolio, and one for each "
+    "location with a promise of its own.",
+    (
+        Column("location_id", "varchar", "The site; null for all without a promise of their own."),
+        _MEASURE,
+        _share("service_target", "The target; null under a stock budget."),
+        _money("stock_budget", "The budget, if one is set.", required=False),
+        _money("price", "Holding cost that is worth paying to serve one more line, unit or cycle."),
+        Column("is_reached", "boolean", "Whether any price keeps the promise.", required=True),
+        _share(
+            "calibration_service",
+            "The service at this price in the replay that it was chosen from, with recent months "
+            "weighted more. It is in sample; null where nothing could be replayed.",
+        ),
+        _count("calibration_month_count", "Months in that replay."),
+        _count("calibration_line_count", "Order lines in that replay."),
+        _money("expected_stock_value", "Mean stock that this price leads to, at unit cost."),
+        Column(
+            "floor_stock_value",
+            "double",
+            "Stock that floors, strategic items and launches add to the best reorder points.",
+            "currency",
+            required=True,
+        ),
+    ),
+)
+
+OPTIMISED_WORKINGS = Table(
+    "optimised_workings",
+    "The figures behind each reorder point of `optimised`, before any override. A line's need is "
+    "its size plus the demand in the lead time before it.",
+    (
+        ITEM_ID,
+        LOCATION_ID,
+        Column("lines_per_month", "double", "Order lines expected.", "lines a month", True, 0),
+        Column("line_size", "double", "Their mean size; null without demand.", UNITS, minimum=0),
+        Column("season_factor", "double", "The portfolio's season in that rate.", minimum=0),
+        Column(
+            "forecast_factor",
+            "double",
+            "What the user's forecast multiplies that rate by; null without one.",
+            minimum=0,
+        ),
+        Column("need_median", "double", "The median need of a line.", UNITS, minimum=0),
+        Column("need_log_sd", "double", "The deviation of the need's logarithm.", minimum=0),
+        Column(
+            "best_reorder_point",
+            "double",
+            "The best point at the price of service, before rules and last month's point.",
+            UNITS,
+            required=True,
+            minimum=0,
+        ),
+        Column("reorder_point", "double", "The point chosen.", UNITS, required=True, minimum=0),
+        _share("expected_service", "The promised measure at that point, by the model."),
+        _money("expected_stock_value", "Mean stock at that point, by the model."),
+        Column(
+            "rule",
+            "varchar",
+            "The rule that moved the point, if any.",
+            choices=("segment_floor", "strategic_floor", "strategic_unit", "launch", "phase_out"),
+        ),
+        Column(
+            "rule_stock_value",
+            "double",
+            "Stock that the rule adds; negative where it saves.",
+            "currency",
+            required=True,
+        ),
+    ),
+    key=ITEM_KEY,
+)
+
 TABLES = (
+    SERVICE_PRICES,
+    OPTIMISED_WORKINGS,
     BACKTEST_SUMMARY,
     BACKTEST_MONTHS,
     BACKTEST_SEGMENTS,

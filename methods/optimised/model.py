@@ -1,0 +1,245 @@
+"""Predicts each row's lines and their needs: a formula, corrected by how it has erred so far.
+
+The formula takes demand as a Poisson count of lines with an uncertain rate, times lognormal sizes.
+Four small regressions over all items' past months then correct the rate, its uncertainty, and the
+level and spread of the need. Without such months the formula stands as it is.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from stockpoint.methods.arrays import Floats, Ints
+from stockpoint.methods.optimised import regression
+from stockpoint.methods.optimised.outcomes import Outcomes
+from stockpoint.methods.optimised.regression import combined
+from stockpoint.methods.optimised.season import Season
+from stockpoint.methods.optimised.signals import PLANNED_DAYS, Signals
+from stockpoint.methods.optimised.signals import RateFeature as F
+
+_RATE_RIDGE, _NEED_RIDGE = 20.0, 50.0
+_RATE_DOUBT = 0.1
+"""The squared coefficient of variation of a rate that many lines have shown, before any fit."""
+_SIZE_PRIOR_LINES = 3.0
+_LEAST_VARIANCE = 0.02
+_WIDEST_CORRECTION = 3.0
+
+
+class Terms(NamedTuple):
+    """The settings that shape a need."""
+
+    review_days: int
+    period_days: float
+    by_unit: bool
+
+    def exposed_days(self, lead_time_days: Floats) -> Floats:
+        """The days before a line whose demand no order has yet replaced, on average."""
+        return lead_time_days + (self.review_days - 1) / 2
+
+
+class Model(NamedTuple):
+    """What is pooled over the portfolio on one morning."""
+
+    terms: Terms
+    size_variance: float
+    rate: Floats
+    level: float
+    doubt: Floats
+    need_level: Floats
+    need_spread: Floats
+
+
+class Prediction(NamedTuple):
+    """One entry a row, for the lead time and the month planned."""
+
+    rate: Floats
+    """Lines a day."""
+    doubt: Floats
+    """The rate's squared coefficient of variation."""
+    size: Floats
+    size_square: Floats
+    """With `size`, the first two moments of a line."""
+    log_need: Floats
+    log_need_sd: Floats
+
+    def take(self, rows: Ints) -> "Prediction":
+        return Prediction._make(field[rows] for field in self)
+
+
+class Lesson(NamedTuple):
+    """A past morning of the panel, and what followed."""
+
+    signals: Signals
+    season: Season
+    weight: Floats
+    outcomes: Outcomes
+
+
+def fit(
+    terms: Terms, now: Signals, weight: Floats, season: Season, past: Sequence[Lesson]
+) -> Model:
+    """`now` and `weight` are today's panel. Each row of a lesson has had lines."""
+    none = np.zeros(0)
+    rate = np.zeros(len(now.rate_features))
+    model = Model(terms, _pooled_size_variance(now), rate, 0.0, none, none, none)
+    past = [lesson for lesson in past if len(lesson.weight)]
+    if not past:
+        return model._replace(level=_level(rate, now, weight, season))
+    seen = Signals(*(np.concatenate(f, -1) for f in zip(*(p.signals for p in past), strict=True)))
+    came = Outcomes(*(np.concatenate(f) for f in zip(*(p.outcomes for p in past), strict=True)))
+    month = np.repeat(np.arange(len(past)), [len(lesson.weight) for lesson in past])
+    passed = np.minimum(came.days / (seen.lead_time_days + PLANNED_DAYS), 1)
+
+    expected = seen.rate * came.days
+    trust = passed / (1 + 0.2 * expected)  # a busy item's count varies by more than chance
+    rate = regression.log_rate(
+        seen.rate_features, came.line_count, expected, trust, month, _RATE_RIDGE
+    )
+    levels = np.array([_level(rate, p.signals, p.weight, p.season) for p in past])
+    rates = _rate(rate, levels[month], seen)
+    share = passed * np.concatenate([lesson.weight for lesson in past])
+    bias = ((share * came.line_count).sum() + 20) / ((share * rates * came.days).sum() + 20)
+    model = model._replace(rate=rate, level=_level(rate, now, weight, season) + np.log(bias))
+    rates = rates * bias
+
+    mean = np.maximum(rates * came.days, 1e-9)
+    surplus = ((came.line_count - mean) ** 2 - came.line_count) / mean**2
+    trust = passed * (mean / (2 + mean)) ** 2
+    ratio = np.clip(surplus / _formula_doubt(seen), -100, 100)
+    doubt = regression.log_scale(_doubt_features(seen, rates), ratio, trust, _NEED_RIDGE)
+    served = np.flatnonzero(came.served_count > 0)
+    model = model._replace(doubt=doubt)
+    return _with_needs(model, seen.take(served), rates[served], came.take(served))
+
+
+def _with_needs(model: Model, seen: Signals, rates: Floats, came: Outcomes) -> Model:
+    if not len(rates):
+        return model
+    formula, level_features, spread_features = _formula(model, seen, rates)
+    weight = np.sqrt(came.served_count)  # the lines of one month share much of their luck
+    if model.terms.by_unit:
+        weight *= np.minimum(came.served_size / formula.size, 10)
+    weight /= weight.mean()
+    error, variance = came.log_need - formula.log_need, formula.log_need_sd**2
+    within = np.maximum(came.log_need_square - came.log_need**2, 0)
+    spread = np.zeros(len(spread_features))
+    for _ in range(2):
+        precision = weight / (variance * _factor(spread, spread_features))
+        level = regression.least_squares(level_features, error, precision, _NEED_RIDGE)
+        squares = within + (error - combined(level, level_features)) ** 2
+        spread = regression.log_scale(spread_features, squares / variance, weight, _NEED_RIDGE)
+    return model._replace(need_level=level, need_spread=spread)
+
+
+def predict(model: Model, signals: Signals) -> Prediction:
+    """A row's prediction follows from its own signals and the model alone."""
+    has_lines = signals.line_count > 0
+    rate = np.where(has_lines, _rate(model.rate, model.level, signals), signals.rate)
+    formula, level_features, spread_features = _formula(model, signals, rate)
+    log_need = formula.log_need + np.log(_factor(model.need_level, level_features * has_lines))
+    variance = formula.log_need_sd**2 * _factor(model.need_spread, spread_features * has_lines)
+    daily = rate * formula.size
+    typical = formula.size + daily * (model.terms.exposed_days(signals.lead_time_days) + 0.5)
+    variance += np.log1p(timing_variance(model.terms, signals, daily) / typical**2)
+    return formula._replace(log_need=log_need, log_need_sd=np.sqrt(variance))
+
+
+def timing_variance(terms: Terms, signals: Signals, daily: Floats) -> Floats:
+    """What a varying lead time and the wait for a review add to the variance of demand.
+
+    Where many orders are open at once, early ones make up for late ones (the second bound).
+    """
+    late = daily * signals.lead_time_sd_days
+    crossing = late * np.maximum(signals.lot, daily * terms.review_days) / np.sqrt(np.pi)
+    return np.asarray(np.minimum(late**2, crossing) + daily**2 * (terms.review_days**2 - 1) / 12)
+
+
+def _factor(coefficients: Floats, features: Floats) -> Floats:
+    """1 where nothing has been fitted; bounded, as an odd row can lie far from all cases."""
+    if not len(coefficients):
+        return np.ones(features.shape[1])
+    return np.exp(
+        np.clip(combined(coefficients, features), -_WIDEST_CORRECTION, _WIDEST_CORRECTION)
+    )
+
+
+def _rate(coefficients: Floats, level: Floats | float, signals: Signals) -> Floats:
+    own = signals.rate * _factor(coefficients, signals.rate_features)
+    return np.asarray(own * signals.season * np.exp(level))
+
+
+def _level(coefficients: Floats, signals: Signals, weight: Floats, season: Season) -> float:
+    """Brings the items' rates to the portfolio's, so that only the season moves their sum.
+
+    What the user's forecast adds is left to stand.
+    """
+    own = np.where(np.arange(len(coefficients)) < F.FORECAST, coefficients, 0)
+    total = (weight * signals.rate * _factor(own, signals.rate_features)).sum()
+    if not (total > 0 and season.lines_a_day > 0):
+        return 0.0
+    return float(season.certainty * np.log(season.lines_a_day / total))
+
+
+def _pooled_size_variance(signals: Signals) -> float:
+    weight = np.minimum(signals.size_count, 10) / signals.size_count
+    squares, freedom = (
+        (weight * signals.size_squares).sum(),
+        (weight * (signals.size_count - 1)).sum(),
+    )
+    return float((squares + 0.3) / (freedom + 1))
+
+
+def _formula_doubt(signals: Signals) -> Floats:
+    return _RATE_DOUBT + np.where(signals.line_count > 0, signals.rate_features[F.SPARSE], 0.3)
+
+
+def _doubt_features(signals: Signals, rate: Floats) -> Floats:
+    own = signals.rate_features[[F.CONSTANT, F.SPARSE, F.THIN, F.YOUNG, F.IDLE]]
+    return np.vstack([own, own[0] * np.log1p(PLANNED_DAYS * rate)])
+
+
+def _formula(model: Model, signals: Signals, rate: Floats) -> tuple[Prediction, Floats, Floats]:
+    """The two-moment need of a line, and the features of its level and its spread."""
+    terms, count = model.terms, signals.size_count
+    doubt = _formula_doubt(signals) * _factor(model.doubt, _doubt_features(signals, rate))
+    doubt = np.clip(doubt, 0.005, 10)
+    pooled = signals.size_squares + _SIZE_PRIOR_LINES * model.size_variance
+    size_variance = np.minimum(pooled / (count - 1 + _SIZE_PRIOR_LINES) * (1 + 1 / count), 4)
+    size, widening = np.exp(signals.log_size + size_variance / 2), np.exp(size_variance)
+    size_square = size**2 * widening
+
+    # That a line has come speaks for a high rate, so it meets more lines than a random day does.
+    days = terms.exposed_days(signals.lead_time_days)
+    if terms.period_days > 1:
+        others = np.minimum(rate * (1 + doubt) * terms.period_days, 1) * (days // terms.period_days)
+        chance = np.minimum(rate * terms.period_days, 1)
+    else:
+        others, chance = rate * (1 + doubt) * (days + 0.5), np.zeros(len(rate))
+    own, own_variance = size, size_square - size**2
+    if terms.by_unit:  # a unit is more likely to stand in a large line, and on average halfway
+        own, own_variance = size * widening / 2, size_square * widening * (widening - 1) / 4
+    mean = own + others * size
+    variance = (
+        others * (size_square - chance * size**2) + doubt / (1 + doubt) * (others * size) ** 2
+    )
+    log_variance = np.log1p((own_variance + variance) / mean**2) + _LEAST_VARIANCE
+    log_need = np.log(mean) - log_variance / 2
+
+    rates, sizes, share = signals.rate_features, signals.size_features, others / (1 + others)
+    common = [rates[F.CONSTANT], share, np.log1p(others), rates[F.THIN], rates[F.YOUNG]]
+    moving = [F.LATEST, F.RECENT, F.OLDER, F.LAST_YEAR, F.BEFORE_LAST_YEAR, F.IDLE]
+    level = [
+        *common,
+        *(log_variance, size_variance, np.log1p(doubt)),
+        *sizes,
+        *(share * rates[moving]),
+        *rates[[F.FORECAST, F.FORECAST_BIAS]],
+    ]
+    spread = [
+        *common,
+        *(np.log(log_variance), np.log(size_variance + _LEAST_VARIANCE), np.log(doubt)),
+        *(rates[F.IDLE], sizes[-1], np.abs(sizes[1]), np.abs(rates[F.RECENT])),
+    ]
+    prediction = Prediction(rate, doubt, size, size_square, log_need, np.sqrt(log_variance))
+    return prediction, np.array(level), np.array(spread)
