@@ -7,7 +7,7 @@ from pathlib import Path
 
 from stockpoint.erp.sources import Source
 from stockpoint.erp.spec import Spec
-from stockpoint.erp.statements import places, run, spool
+from stockpoint.erp.statements import run, spool
 from stockpoint.erp.wording import printable
 from stockpoint.project.database import Connection
 from stockpoint.project.tables.inputs import INPUT_FILES
@@ -50,8 +50,9 @@ def account(
     """Write the input's rows of `staged.input_files` and `staged.rejected_rows`, and sum them."""
     outcomes: dict[int, Counter[str]] = defaultdict(Counter)
     causes: dict[int, Counter[str]] = defaultdict(Counter)
+    is_credit = "quantity < 0" if spec.is_demand else "false"
     counts = run(
-        connection, "outcome_counts", spec, is_demand=spec.is_demand, is_accepted=_accepted(spec)
+        connection, "outcome_counts", spec, is_demand=spec.is_demand, is_credit=is_credit
     ).fetchall()
     counts += [(each.source_id, "excluded", "empty period", each.empty_periods) for each in sources]
     for source_id, outcome, cause, count in counts:
@@ -91,15 +92,6 @@ def account(
         notes=[line for line, is_warning in lines.items() if not is_warning],
         warnings=[line for line, is_warning in lines.items() if is_warning],
     )
-
-
-def _accepted(spec: Spec) -> str:
-    """Which usable rows are accepted: not credits, what they remove, or repeats of a key."""
-    gone = "loaded.credit_effects" if spec.is_demand else places(spec)["verdicts"]
-    match = "gone.source_id = usable.source_id and gone.line = usable.line"
-    match += " and gone.quantity_left = 0" if spec.is_demand else ""
-    stands = f"not exists (select 1 from {gone} as gone where {match})"
-    return f"usable.quantity >= 0 and {stands}" if spec.is_demand else stands
 
 
 def _files(names: Sequence[str]) -> str:

@@ -6,7 +6,7 @@ with trimmed as (
         line,
         problem,
         $trimmed_cells
-    from ($texts)
+    from ($texts) as given
 ),
 
 unwrapped as (

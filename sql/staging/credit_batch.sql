@@ -1,5 +1,14 @@
 -- Ordered by value before place, so that matches do not depend on how the files are cut.
-select * exclude (source_rank, original_quantity)
+select
+    account,
+    source_id,
+    line,
+    day_number,
+    quantity,
+    order_key,
+    line_key,
+    movement_number,
+    has_customer
 from credit_candidates
 where account % $batch_count = $batch
 order by

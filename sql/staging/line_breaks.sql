@@ -2,7 +2,7 @@ with broken as (
     select
         len(fields) as field_count,
         array_to_string(list_filter(fields, lambda cell: contains(cell, chr(10))), '') as text
-    from ($scan)
+    from ($scan) as scanned
 ),
 
 counted as (

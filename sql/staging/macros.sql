@@ -64,7 +64,10 @@ create or replace temp macro without_zero_fraction(cell) as (
 
 -- Odoo shows a product as "[A-220] Mortar".
 create or replace temp macro without_product_name(cell) as (
-    case when prefix(cell, '[') then regexp_replace(cell, '(?s)^\[([^\]]+)\] .+', '\1') else cell end
+    case
+        when prefix(cell, '[') then regexp_replace(cell, '(?s)^\[([^\]]+)\] .+', '\1')
+        else cell
+    end
 );
 
 create or replace temp macro starts_month(day_number) as (

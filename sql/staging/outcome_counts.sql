@@ -1,4 +1,18 @@
-with outcomes as (
+with gone as (
+    select
+        source_id,
+        line
+    from loaded.credit_effects
+    where $is_demand and quantity_left = 0
+    union all
+    select
+        source_id,
+        line
+    from $verdicts
+    where rule = 'repeat'
+),
+
+outcomes as (
     select
         source_id,
         outcome,
@@ -31,8 +45,9 @@ with outcomes as (
         source_id,
         'accepted' as outcome,
         null as reason
-    from $usable as usable
-    where $is_accepted
+    from $usable
+    anti join gone using (source_id, line)
+    where not $is_credit
 )
 
 select

@@ -4,7 +4,7 @@ with parts as (
 )
 
 select
-    parts.* exclude (line, plain_row),
+    parts.* exclude (line, plain_row),  -- noqa: RF02
     sources.source_file,
     sources.source_rank,
     coalesce(parts.line, (parts.plain_row + sources.row_shift) * $lines_a_row) as line
@@ -38,4 +38,4 @@ select
     standing.line,
     $converted_columns
 from standing
-left join $factors as factors on $has_factor;
+left join $factors as factors on $has_factor;  -- noqa: ST11

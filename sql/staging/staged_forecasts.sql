@@ -4,7 +4,7 @@ with periods as (
     select
         item_id,
         location_id,
-        period,
+        period as first_day,
         made_on,
         max(quantity) as quantity,
         max(unit) as unit,
@@ -17,11 +17,11 @@ with periods as (
 select
     item_id,
     location_id,
-    date_trunc('month', period)::date as period,
-    list_sum(list(quantity order by periods.period)) as quantity,
+    date_trunc('month', first_day)::date as period,
+    list_sum(list(quantity order by first_day)) as quantity,
     made_on,
     max(unit) as unit,
-    arg_min(source_file, periods.period) as source_file,
-    arg_min(line, periods.period) // $lines_a_row as source_row
+    arg_min(source_file, first_day) as source_file,
+    arg_min(line, first_day) // $lines_a_row as source_row
 from periods
 group by all;

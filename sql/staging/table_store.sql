@@ -9,7 +9,7 @@ select
     null::varchar as outcome,
     null::varchar as cause,
     null::varchar as rule
-limit 0;
+where false;
 
 -- Rows that are fine by themselves, but not beside the others.
 create or replace table $verdicts (

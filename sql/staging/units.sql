@@ -95,7 +95,7 @@ from based
 left join measures as base on unit_key(based.base_unit) = base.spelling;
 
 insert into $factors
-select * from unit_factors
+from unit_factors
 where factor != 1;
 
 insert into $verdicts

@@ -104,3 +104,12 @@ def test_identifiers_that_differ_in_case_or_zeros_stay_apart_until_a_setting_joi
     work.set("[inputs]\nupper_case_item_ids = true\nstrip_item_id_zeros = true")
     assert work.ingest().warnings == []
     assert work.demand("distinct item_id") == [("42",), ("7A",)]
+
+
+def test_dates_that_a_spreadsheet_has_garbled_are_rejected_without_their_format(work):
+    # 3/5/14 became 2003-05-14, while 3/13/14 could not be converted and stayed.
+    days = [f"20{month:02}-05-14" for month in range(1, 7)] + [f"{m}/13/14" for m in range(1, 7)]
+    rows = "".join(f"A,{day},2014-12-01\n" for day in days)
+    work.put("receipts.csv", "item_id,order_date,receipt_date\n" + rows)
+    work.ingest("receipts")
+    assert work.rejected("receipts") == [(row, "order_date:garbled") for row in range(2, 8)]

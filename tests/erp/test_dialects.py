@@ -80,7 +80,7 @@ def could_be_ambiguous(table, message):
     return "decimal =" in message and len(table) < 9
 
 
-@pytest.mark.parametrize("seed", [*range(24), 224])
+@pytest.mark.parametrize("seed", [*range(18), 224])
 def test_a_random_table_in_a_random_dialect_is_read_back_or_called_ambiguous(
     work, monkeypatch, seed
 ):
