@@ -9,11 +9,12 @@ import pandas as pd
 from stockpoint import sql
 from stockpoint.errors import DataError
 from stockpoint.methods.dependent_demand import with_successors
+from stockpoint.methods.line_sorting import sorted_lines
 from stockpoint.methods.portfolio import ITEM_DEFAULTS, Lines, Portfolio
 from stockpoint.project.database import Connection
 from stockpoint.project.settings import Settings
 
-_LINES_A_BATCH = 12_000_000
+_LINES_A_BATCH = 500_000
 _FAULTS_SHOWN = 10
 
 
@@ -79,14 +80,6 @@ def _items(items: pd.DataFrame) -> pd.DataFrame:
 
 
 def _lines(connection: Connection) -> Lines:
-    """Sorted a range of rows at a time, so that memory holds little more than the result."""
     counts = connection.execute(sql.load("portfolio/line_counts")).fetchnumpy()["line_count"]
-    edges = np.concatenate([[0], np.cumsum(counts, dtype=np.int64)])
-    day, quantity = np.empty(edges[-1], np.int32), np.empty(edges[-1], np.float64)
-    cuts = np.searchsorted(edges, np.arange(0, edges[-1], _LINES_A_BATCH))
-    for first, end in zip(cuts, [*cuts[1:], len(counts)], strict=False):
-        span = {"first_row": int(first), "end_row": int(end)}
-        batch = connection.sql(sql.load("portfolio/lines"), params=span).to_arrow_table()
-        day[edges[first] : edges[end]] = batch["order_day"].to_numpy()
-        quantity[edges[first] : edges[end]] = batch["quantity"].to_numpy()
-    return Lines(edges[:-1], edges[1:], day, quantity)
+    batches = connection.sql(sql.load("portfolio/lines")).to_arrow_reader(_LINES_A_BATCH)
+    return sorted_lines(counts, (tuple(map(np.asarray, batch.columns)) for batch in batches))

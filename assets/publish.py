@@ -83,19 +83,24 @@ def _replace_inputs(draft: Connection) -> None:
             f"insert into main.{table.name} by name"
             f" select {_columns(table)} from work.staged.{table.name} order by all"
         )
-    # Order lines are many, so only the files whose rows differ are written again.
-    lines = f"select {_columns(PUBLISHED_ORDER_LINES)} from"
-    accepted = f"{lines} work.staged.order_lines where known_until is null"
-    digests = "select source_file, count(*), sum(hash(line)) from ({}) as line group by source_file"
-    old = set(draft.execute(digests.format(f"{lines} main.order_lines")).fetchall())
-    if not old:
-        draft.execute(f"insert into main.order_lines by name {accepted}")
-        return
-    new = set(draft.execute(digests.format(accepted)).fetchall())
-    if changed := sorted({file or "" for file, _, _ in old ^ new}):
-        among = f"coalesce(source_file, '') in ({_listed(changed)})"
+    _replace_order_lines(draft)
+
+
+def _replace_order_lines(draft: Connection) -> None:
+    """They are many, so only the files whose rows differ are written again."""
+    columns = _columns(PUBLISHED_ORDER_LINES)
+    accepted = f"select {columns} from work.staged.order_lines where known_until is null"
+
+    def digests(lines: str) -> set[tuple[str, int, int]]:
+        query = f"select source_file, count(*), sum(hash({columns})) from ({lines}) group by all"
+        return set(draft.execute(query).fetchall())
+
+    if published := digests("from main.order_lines"):
+        changed = sorted({file for file, _, _ in published ^ digests(accepted)})
+        among = f"source_file in ({_listed(changed)})" if changed else "false"
         draft.execute(f"delete from main.order_lines where {among}")
-        draft.execute(f"insert into main.order_lines by name {accepted} and {among}")
+        accepted += f" and {among}"
+    draft.execute(f"insert into main.order_lines by name {accepted}")
 
 
 def _drop_other_cycles(cycle: Cycle) -> None:

@@ -5,6 +5,7 @@ select
     order_date,
     quantity,
     unit_price,
+    description,
     source_row
 from staged.order_lines
 where

@@ -49,6 +49,17 @@ any_site as (
     group by item_id
 ),
 
+-- The commonest, as a write-off's line may say "damaged" in its place.
+named_on_lines as (
+    select
+        item_id,
+        description
+    from cycle_lines
+    where description is not null
+    group by item_id, description
+    qualify row_number() over (partition by item_id order by count(*) desc, description asc) = 1
+),
+
 typical as (
     select median(coalesce(other_cost, price)) as typical_cost from any_site
 ),
@@ -85,7 +96,7 @@ winning_overrides as (
 select
     merged.item_id,
     merged.location_id,
-    coalesce(merged.description, any_site.description) as description,
+    coalesce(merged.description, any_site.description, named_on_lines.description) as description,
     coalesce(merged.family, any_site.family) as family,
     coalesce(merged.unit, any_site.unit) as unit,
     coalesce(
@@ -126,6 +137,7 @@ select
 from merged
 cross join typical
 inner join any_site on merged.item_id = any_site.item_id
+left join named_on_lines on merged.item_id = named_on_lines.item_id
 left join latest_stock
     on merged.item_id = latest_stock.item_id and merged.location_id = latest_stock.location_id
 left join winning_overrides on merged.item_row = winning_overrides.item_row

@@ -98,3 +98,13 @@ def test_a_cycle_before_the_first_line_is_refused(tmp_path):
     write_project(tmp_path, order_lines=LINES)
     with pytest.raises(DataError, match="no order lines before it: the first is dated 2025-01-10"):
         rows(tmp_path, "planning_items", "*", "2025-01")
+
+
+def test_an_item_without_master_data_takes_the_commonest_description_of_its_lines(tmp_path):
+    lines = """order_date,item_id,quantity,description
+        2025-03-03,A,1,damaged
+        2025-03-04,A,1,valve
+        2025-03-05,A,1,valve
+        2025-03-05,B,1,hose"""
+    write_project(tmp_path, order_lines=lines, items="item_id,description\nB,Garden hose")
+    assert rows(tmp_path, "planning_items", "description") == [("Garden hose",), ("valve",)]

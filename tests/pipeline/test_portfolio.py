@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from stockpoint.methods.arrays import day_number
+from stockpoint.methods.line_sorting import sorted_lines
 from stockpoint.methods.portfolio import Portfolio
 
 
@@ -47,3 +48,14 @@ def test_history_starts_at_launch_but_not_before_the_data():
 def test_a_shard_travels_with_its_own_lines_only():
     travelled = pickle.loads(pickle.dumps(portfolio().take(np.array([1]))))
     assert list(travelled.lines.quantity) == [1, 2, 3]
+
+
+def test_lines_in_any_order_and_any_batches_sort_as_numpy_sorts_them():
+    random = np.random.default_rng(3)
+    row, day, place = (random.integers(0, most, 5000).astype(np.int32) for most in (7, 40, 3))
+    quantity = random.integers(1, 9, 5000).astype(float)
+    batches = zip(*(np.split(column, 4) for column in (row, day, place, quantity)), strict=True)
+    lines = sorted_lines(np.bincount(row, minlength=8), batches)
+    order = np.lexsort((quantity, place, day, row))
+    assert lines.day.tolist() == day[order].tolist()
+    assert lines.quantity.tolist() == quantity[order].tolist()
