@@ -9,6 +9,7 @@ from stockpoint.methods.lead_times import lead_time_days, lead_time_sd_days
 from stockpoint.methods.loss import gamma_loss, gamma_second_loss, gamma_tail
 from stockpoint.methods.planning import Planning
 from stockpoint.methods.policy import Policy
+from stockpoint.methods.shards import map_items
 
 
 def long_run(
@@ -34,8 +35,9 @@ def long_run(
         return np.maximum(first - last, 0) / lot
 
     middle = lead_time + (review_days + 1) / 2
-    waiting, new_backorders = backorders(middle), backorders(lead_time + review_days)
-    new_backorders -= backorders(lead_time)
+    at_the_end = backorders(lead_time + review_days)
+    waiting = at_the_end if (review_days == 1).all() else backorders(middle)
+    new_backorders = at_the_end - backorders(lead_time)
     per_review = mean * review_days
     order_chance = (per_review - gamma_loss(lot, per_review, sd * np.sqrt(review_days))) / lot
     return pd.DataFrame(
@@ -64,7 +66,9 @@ def expected_performance(planning: Planning, policy: Policy) -> pd.DataFrame:
     if policy.order_up_to is not None:
         spread = np.maximum(policy.order_up_to - point + 2 * half, 1e-3 * lot)
         lot = np.where(np.isnan(policy.order_up_to), lot, spread)
-    table = long_run(point - half, lot, demand.mean, demand.sd, lead_time, lead_time_sd, review)
+    table = map_items(
+        long_run, point - half, lot, demand.mean, demand.sd, lead_time, lead_time_sd, review
+    )
     days = lead_time + review
     sd = np.sqrt(days * demand.sd**2 + (demand.mean * lead_time_sd) ** 2)
     highest = point + policy.order_quantity

@@ -25,14 +25,19 @@ _SECTIONS = {
 
 
 def is_seasonal(options: PlanningOptions) -> bool:
-    return options.segmented.seasonal != "off"
+    """Whether the approach has a setting for seasons, and that is on."""
+    by_approach = {
+        "optimised": options.optimised.season,
+        "segmented": options.segmented.seasonal != "off",
+    }
+    return by_approach.get(options.policy.approach, False)
 
 
 def usual_what_ifs(options: PlanningOptions) -> dict[str, WhatIf]:
     """Each setting once down and once up, or switched over."""
     target, costs = options.service.target, options.costs
     is_daily, seasonal = options.policy.review_days == 1, is_seasonal(options)
-    return {
+    what_ifs = {
         "lower_target": WhatIf(target=round(max(2 * target - 1, target / 2), 12)),
         "higher_target": WhatIf(target=round((1 + target) / 2, 12)),
         "shorter_lead_times": WhatIf(lead_time_factor=0.75),
@@ -42,8 +47,15 @@ def usual_what_ifs(options: PlanningOptions) -> dict[str, WhatIf]:
         "half_order_cost": WhatIf(order_cost=costs.order_cost / 2),
         "double_order_cost": WhatIf(order_cost=costs.order_cost * 2),
         "weekly_review" if is_daily else "daily_review": WhatIf(review_days=7 if is_daily else 1),
-        "seasonal_off" if seasonal else "seasonal_on": WhatIf(seasonal=not seasonal),
     }
+    if is_seasonal(_with_seasons(options, True)):
+        what_ifs["seasonal_off" if seasonal else "seasonal_on"] = WhatIf(seasonal=not seasonal)
+    return what_ifs
+
+
+def _with_seasons(options: PlanningOptions, is_on: bool) -> PlanningOptions:
+    segmented = {"seasonal": "detected" if is_on else "off"}
+    return changed(options, segmented=segmented, optimised={"season": is_on})
 
 
 def _with_lead_times(portfolio: Portfolio, factor: float) -> Portfolio:
@@ -63,9 +75,7 @@ def supposing(planning: Planning, what_if: WhatIf) -> Planning:
         if (value := getattr(what_if, name)) is not None:
             options = changed(options, **{section: {name: value}})
     if what_if.seasonal not in (None, is_seasonal(options)):
-        options = changed(
-            options, segmented={"seasonal": "detected" if what_if.seasonal else "off"}
-        )
+        options = _with_seasons(options, bool(what_if.seasonal))
     if factor := what_if.lead_time_factor:
         portfolio = _with_lead_times(portfolio, factor)
         options = changed(

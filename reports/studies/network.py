@@ -210,7 +210,7 @@ class _Findings:
         for name, own in self.placement.groupby("location_id"):
             if len(targets := own["internal_fill_rate_target"].dropna()):
                 seen = own.groupby("approach")["internal_fill_rate"].median()
-                low, high = (percent(targets.quantile(share), 0) for share in (0.1, 0.9))
+                low, high = (percent(float(targets.quantile(share)), 0) for share in (0.1, 0.9))
                 rows.append(
                     {
                         "site": name,

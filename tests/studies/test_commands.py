@@ -3,6 +3,7 @@
 import tomllib
 
 import pytest
+from cycles import built
 from projects import copy_project, cycle_rows, query, stockpoint
 
 CYCLE = "2025-07"
@@ -62,17 +63,19 @@ def test_the_settings_that_class_sizes_prints_give_its_figures_in_the_next_run(p
     pasted = copy_project(project, tmp_path / "pasted")
     further = settings.replace("[policy]", '[policy]\ncompare = ["policy_matrix", "order_up_to"]')
     (pasted / "stockpoint.toml").write_text(SETTINGS + further)
-    result = stockpoint("run", pasted)
-    summary = "select line_fill_rate, stock_value from latest.backtest_summary where approach = ?"
-    assert query(pasted, summary, "segmented") == [pytest.approx(tuple(figures))]
+    tables = "backtest_summary", "expected_performance", "order_up_to_results"
+    with built(pasted, CYCLE, *tables) as cycle:
 
-    assert query(
-        pasted, "select distinct approach from latest.expected_performance order by 1"
-    ) == [
-        ("order_up_to",),
-        ("policy_matrix",),
-        ("segmented",),
-    ]
-    variants = "select basis, count(distinct variant) from latest.order_up_to_results group by 1"
-    assert dict(query(pasted, variants)) == {"hindsight": 5, "out_of_sample": 4}
-    assert "out of sample" in result.out and "in hindsight" in result.out
+        def rows(text):
+            return cycle.connection.execute(text).fetchall()
+
+        summary = (
+            "select line_fill_rate, stock_value from backtest_summary where approach = 'segmented'"
+        )
+        assert rows(summary) == [pytest.approx(tuple(figures))]
+        approaches = rows("select distinct approach from expected_performance order by 1")
+        assert approaches == [("order_up_to",), ("policy_matrix",), ("segmented",)]
+        variants = rows("select basis, count(distinct variant) from order_up_to_results group by 1")
+        assert dict(variants) == {"hindsight": 5, "out_of_sample": 4}
+        (notice,) = rows("from cycle_notices where topic = 'order_up_to_results'")
+        assert "out of sample" in notice[-1] and "in hindsight" in notice[-1]

@@ -6,7 +6,7 @@ from pydantic import ValidationError
 from stockpoint.errors import SettingsError
 from stockpoint.methods.lead_times import lead_time_days
 from stockpoint.methods.options.studies import StudyOptions, WhatIf
-from stockpoint.methods.studies.sensitivity import sensitivity, supposing
+from stockpoint.methods.studies.sensitivity import sensitivity, supposing, usual_what_ifs
 
 SHORT = {"backtest": {"months": 4}}
 
@@ -24,7 +24,6 @@ def test_each_usual_what_if_moves_the_stock_the_way_theory_says():
         "half_order_cost": -1,
         "double_order_cost": 1,
         "weekly_review": 1,
-        "seasonal_on": 0,
     }
 
 
@@ -49,6 +48,15 @@ def test_seasons_can_be_switched_over():
     what_ifs = {"on": WhatIf(seasonal=True), "off": WhatIf(seasonal=False)}
     table = sensitivity(plan(portfolio, policy={"approach": "segmented"}, **SHORT), what_ifs)
     assert table.reorder_point_value[1:].tolist() == [300, 20]
+
+
+def test_the_usual_what_ifs_switch_over_the_chosen_approachs_own_season():
+    planning = plan(company(), policy={"approach": "optimised"})
+    what_if = usual_what_ifs(planning.options)["seasonal_off"]
+    assert not supposing(planning, what_if).options.optimised.season
+    assert "seasonal_on" in usual_what_ifs(
+        plan(company(), policy={"approach": "segmented"}).options
+    )
 
 
 def test_a_what_if_with_an_unknown_approach_or_the_baselines_name_is_refused():
