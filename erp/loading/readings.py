@@ -63,5 +63,6 @@ def _readers(batch: Batch) -> dict[str, tuple[str | None, Reader]]:
 
 
 def _day_numbers(grain: str, patterns: tuple[str, ...], text: str) -> tuple[int | None, int | None]:
-    first, second = (day and (day - EPOCH).days for day in read_day(text, grain, patterns))
+    days = read_day(text, grain, patterns)
+    first, second = ((day - EPOCH).days if day else None for day in days)
     return first, second

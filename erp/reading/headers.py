@@ -21,6 +21,7 @@ from stockpoint.erp.wording import listed, quoted
 from stockpoint.errors import DataError
 
 HEADER_SEARCH_ROWS = 200
+_EXACT_BELOW = 1e15  # a spreadsheet keeps 15 digits of a number
 Record = tuple[int, Sequence[object]]
 """A row's number from 1, and its cells."""
 
@@ -30,7 +31,7 @@ def cell_text(cell: object) -> str:
     if isinstance(cell, str):
         return cell
     if isinstance(cell, float) and cell.is_integer():
-        return str(int(cell))
+        return str(int(cell)) if abs(cell) < _EXACT_BELOW else f"{cell:.14E}"
     if isinstance(cell, datetime) and cell.tzinfo is None and cell.time() == time.min:
         return cell.date().isoformat()
     if isinstance(cell, date):
@@ -182,7 +183,9 @@ def _missing_columns(name: str, layout: Layout, spec: Spec) -> str:
         )
     else:
         remedy = "Name the header: set " + spec.setting(f'{column} = "..."', "columns") + "."
-    if len(layout.header) == 1:
+    if not layout.header:
+        remedy = "Export it again, or remove it."
+    elif len(layout.header) == 1:
         remedy = f"Each row is one field. Export it as CSV, or set {spec.setting('separator')}."
     elif {spec.period_column, "quantity"} <= {*layout.missing}:
         remedy += ' For one column a week or month, set layout = "wide".'
@@ -212,6 +215,9 @@ def describe_layout(layout: Layout, spec: Spec, also_used: Iterable[int] = ()) -
 def _passed_over(layout: Layout, spec: Spec, unused: Sequence[str]) -> Iterator[str]:
     """Warnings of headers whose neglect would change the figures."""
     given = {*layout.positions, *spec.options.columns, *spec.options.defaults}
+    for name in (*spec.options.exclude, *spec.options.only):
+        if layout.position_of(name) is None and name not in spec.options.defaults:
+            yield f"warning: a filter names {name}, which is empty throughout this file"
     for topic, pattern in TELLTALE_HEADERS.items():
         title = next((quoted(cell) for cell in unused if pattern.search(folded(cell))), None)
         if not title or topic in given or (topic == "unit" and is_ledger(layout.header)):

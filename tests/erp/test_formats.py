@@ -82,7 +82,8 @@ def test_a_workbook_of_mixed_cells_keeps_typed_numbers_apart_from_written_ones(w
         [datetime(2026, 5, 4), 4711, 1.125],
         ["19.05.2026", "4711", "2,5"],
         [46162, 4711.0, "1.200"],
-        ["Total", None, 1203.625],
+        [46162, 4006381333931123456, 1],
+        ["Total", None, 1204.625],
     ]
     work.put("order_lines.xlsx", xlsx(Sheet=rows))
     assert work.ingest().excluded_by_cause == {"total": 1}
@@ -91,6 +92,7 @@ def test_a_workbook_of_mixed_cells_keeps_typed_numbers_apart_from_written_ones(w
         ("2026-05-19", "4711", 2.5),
         ("2026-05-20", "4711", 1200),
     ]
+    assert work.rejected() == [(6, "item_id:rounded")]
 
 
 def test_two_sheets_that_fit_are_refused_until_the_setting_chooses(work):

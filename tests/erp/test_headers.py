@@ -161,6 +161,11 @@ def test_values_that_belie_the_header_stop_the_reading(work, header, values, cau
     assert cause in work.refusal()
 
 
+def test_a_filter_on_a_column_that_the_file_lacks_raises_a_warning():
+    notes = describe_layout(*layout_of("order_lines", "Date|SKU|Qty", exclude={"customer_id": "X"}))
+    assert notes[-1].startswith("warning: a filter names customer_id")
+
+
 def test_units_under_an_unknown_header_raise_a_warning_and_weights_do_not(work):
     rows = "2026-03-13,A,5,dozen,kg\n2026-03-13,A,5,pcs,g\n"
     work.put("order_lines.csv", "Date,SKU,Qty,Sold as,Weight in\n" + rows)
