@@ -45,18 +45,7 @@ def _study(cycle: Cycle) -> DesignStudy:
         _require_whole(cycle, tables)
         options = cycle.settings.network.design
         chain = Chain.from_tables(tables, cycle.settings.costs.holding_rate, options.safety_factor)
-        _refuse(
-            tables["design_products"][np.isinf(cheapest_centres(chain)[0]).all(axis=(1, 2))],
-            "market_id",
-            "cannot be reached from any factory. Add legs that meet at a centre, in one mode",
-        )
-        _refuse(
-            tables["design_products"][
-                chain.mean > chain.capacity[np.isfinite(chain.unit_cost)].max()
-            ],
-            "item_id",
-            "has more demand than any one factory can make. Split it into several products",
-        )
+        _require_makeable(tables["design_products"], chain)
         _studies[cycle] = DesignStudy(chain, options)
     return _studies[cycle]
 
@@ -70,6 +59,21 @@ def _require_whole(cycle: Cycle, tables: dict[str, pd.DataFrame]) -> None:
     for name, column, other in _REFERENCES:
         unknown = tables[name][~tables[name][column].isin(tables[other][column])]
         _refuse(unknown, column, f"is not in {other}. Correct the name, or add it there")
+
+
+def _require_makeable(products: pd.DataFrame, chain: Chain) -> None:
+    has_no_route = np.isinf(cheapest_centres(chain)[0]).all(axis=(1, 2))
+    _refuse(
+        products.iloc[np.flatnonzero(has_no_route)],
+        "market_id",
+        "cannot be reached from any factory. Add legs that meet at a centre, in one mode",
+    )
+    largest = chain.capacity[np.isfinite(chain.unit_cost)].max()
+    _refuse(
+        products.iloc[np.flatnonzero(chain.mean > largest)],
+        "item_id",
+        "has more demand than any one factory can make. Split it into several products",
+    )
 
 
 def _refuse(rows: pd.DataFrame, column: str, fault: str) -> None:

@@ -53,8 +53,9 @@ def base_stock_levels(
     days = network.lead_time_days
     sd = np.sqrt(variance * days)
     sd[0] = np.hypot(sd[0], mean[0] * network.lead_time_sd_days)
-    level, branches, cost = np.zeros(len(network)), {}, 0.0
-    for site in np.flatnonzero(mean > 0)[::-1]:
+    level, cost = np.zeros(len(network)), 0.0
+    branches: dict[int, _Branch] = {}
+    for site in np.flatnonzero(mean > 0)[::-1].tolist():
         served = [m for m in network.successors[site] if mean[m] > 0]
         below = [branches[m] for m in served]
         if network.mean_demand[site] > 0:

@@ -168,7 +168,7 @@ class _CaseMaker:
         is_planned = np.isin(np.arange(len(rows)), network.source) & network.is_time_phased
         by_point = np.isnan(given) | ((point > 0) & ~is_planned)
         amount = np.nan_to_num(np.where(by_point, point - network.cover, given))
-        return np.maximum(amount, np.where(is_planned, 0.0, -network.cover))
+        return np.asarray(np.maximum(amount, np.where(is_planned, 0.0, -network.cover)))
 
     def _supply_days(self, row: int, mean_days: int) -> Ints:
         """The receipts' lead times, lengthened by the processing and goods receipt in the mean."""

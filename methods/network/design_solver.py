@@ -92,7 +92,8 @@ def _priced(cost: Floats, volume: Floats, capacity: Floats, ceiling: float) -> _
     """The best Lagrangian bound, by cutting planes on the price of each capacity."""
     is_limited = capacity < volume.sum()
     limit, prices = np.where(is_limited, capacity, 0.0), np.zeros(len(capacity))
-    best, cuts, constants = _Priced(-np.inf, prices), [], []
+    best, constants = _Priced(-np.inf, prices), []
+    cuts: list[Floats] = []
     dearest = np.max(cost, axis=1, where=np.isfinite(cost), initial=0.0).sum() or 1.0
     for _ in range(_MOST_CUTS):
         factory = (cost + volume[:, None] * prices).argmin(axis=1)

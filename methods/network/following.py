@@ -126,11 +126,10 @@ def _reason(site: Any) -> str:
         duties.append(f"{100 * site.customer_target:g} % of its customers' units")
     if not np.isnan(site.internal):
         duties.append(f"{100 * site.internal:.0f} % of the units that other sites order")
-    text = (
-        f"Placed by simulating all {site.sites} sites of the item together. This site is to ship "
-        f"{' and '.join(duties) or 'what is ordered'} at once. The reorder point is "
-        f"{site.cover:,.6g} for {site.days} days of demand and {site.safety_stock:,.6g} of safety "
-        "stock"
-    )
     lift = site.reorder_point - site.cover - site.safety_stock
-    return text + (f", plus {lift:,.6g} for other sites' lots." if lift > 1e-6 else ".")
+    for_lots = f" + {lift:,.6g} for other sites' lots" if lift > 1e-6 else ""
+    return (
+        f"Placed by simulating all {site.sites} sites of the item together. This site is to ship "
+        f"at once {' and '.join(duties) or 'what is ordered'}. Reorder point: {site.cover:,.6g} "
+        f"for {site.days} days of demand + {site.safety_stock:,.6g} of safety stock{for_lots}."
+    )

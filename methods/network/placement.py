@@ -43,7 +43,7 @@ class Placer:
         days, sd_days = self._planned_lead_times()
         safety_stock = self._each_alone(target, days, sd_days)
         for level in range(1, network.level.max()):
-            for site in np.flatnonzero(network.level == level):
+            for site in np.flatnonzero(network.level == level).tolist():
                 self._short.flow(site, safety_stock[site])
                 for successor in network.successors[site]:
                     delay, sd_days[successor] = self._delay(site, successor)

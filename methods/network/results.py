@@ -55,7 +55,7 @@ class NetworkStudy:
 
     def placement(self) -> pd.DataFrame:
         """With a `row` column."""
-        frames = []
+        frames: list[pd.DataFrame] = []
         for index, approach in enumerate(APPROACHES):
             judged = Outcome(*self._found.judged[index].mean(axis=1))
             safety_stock = self._found.safety_stock[index]

@@ -48,8 +48,8 @@ def rewired(customers: Portfolio, lanes: pd.DataFrame, file: str) -> Rewired:
     sites: list[_Site] = []
     served_by = np.empty(len(items), object)
     rows = list(items.reset_index(drop=True).itertuples())
-    for item_id, positions in items.groupby("item_id", sort=False).indices.items():
-        own_lanes = by_item.get(None, {}) | by_item.get(str(item_id), {})
+    for key, positions in items.groupby("item_id", sort=False).indices.items():
+        own_lanes = by_item.get(None, {}) | by_item.get(str(key), {})
         present = [rows[position] for position in positions]
         served_by[positions] = _homes(present, rows, own_lanes)
         sites += _sites(present, served_by[positions], rows, own_lanes, file)

@@ -122,7 +122,7 @@ def _even_gamma(random: np.random.Generator, mean: float, sd: float, count: int)
     amounts = np.interp(rarity, knots, special.gammainccinv((mean / sd) ** 2, np.exp(-knots)))
     amounts *= mean / amounts.mean()
     random.shuffle(amounts)
-    return amounts
+    return np.asarray(amounts)
 
 
 @lru_cache(maxsize=2)
@@ -136,4 +136,4 @@ def _stretches(real: Floats, random: np.random.Generator, days: int) -> Floats:
     stretches = -(-days // _STRETCH_DAYS)
     starts = np.resize(random.permutation(real.shape[1]), stretches)
     chosen = (random.permutation(starts)[:, None] + np.arange(_STRETCH_DAYS)).ravel()[:days]
-    return real.take(chosen, axis=1, mode="wrap")
+    return np.asarray(real.take(chosen, axis=1, mode="wrap"))

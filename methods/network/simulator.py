@@ -45,6 +45,9 @@ class Orders(NamedTuple):
     site: Ints
     quantity: Floats
 
+    def take(self, chosen: Ints | slice) -> "Orders":
+        return Orders(self.day[chosen], self.site[chosen], self.quantity[chosen])
+
 
 class Simulation:
     """One scenario in one network, on which any number of placements can be tried."""
@@ -56,15 +59,12 @@ class Simulation:
         self.orders = _orders(network, scenario, self.opening)
         source = network.source[self.orders.site]
         by_source = {s: np.flatnonzero(source == s) for s in (-1, *network.supplying_sites)}
-        self.requests = {
-            site: Orders(*(column[chosen] for column in self.orders))
-            for site, chosen in by_source.items()
-        }
+        self.requests = {site: self.orders.take(chosen) for site, chosen in by_source.items()}
         """The orders that each supplying site gets; -1 is the outside supplier."""
         self.ship_day = {site: np.empty_like(asked.day) for site, asked in self.requests.items()}
         """When each request left in the last flow; the day after the last, if it never did."""
         self.arrivals = np.zeros(scenario.demand.shape)
-        self._none = Orders(*(column[:0] for column in self.orders))
+        self._none = self.orders.take(slice(0))
         bought, days = self.requests[-1], scenario.demand.shape[1]
         due = np.minimum(bought.day + scenario.supply_days[bought.day], days)
         self.arrivals[0] = np.bincount(due, bought.quantity, days + 1)[:days]
@@ -112,7 +112,7 @@ def _orders(network: Network, scenario: Scenario, opening: Floats) -> Orders:
         scenario.demand, opening.copy(), needs, looks_until, network.source,
         network.order_quantity, network.review_days, *orders,
     )  # fmt: skip
-    return Orders(*(column[:count] for column in orders))
+    return orders.take(slice(count))
 
 
 @kernel
