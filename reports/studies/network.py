@@ -13,7 +13,7 @@ from stockpoint.project.tables.network import (
     NETWORK_TARGETS,
     NETWORK_WHAT_IF,
 )
-from stockpoint.reports.charts import Axis, Bar, Colour, Series, bars, plot
+from stockpoint.reports.charts import Bar, Colour, bars
 from stockpoint.reports.formats import counted, number, percent, short_percent, signed
 from stockpoint.reports.page import (
     Block,
@@ -53,9 +53,12 @@ _ITEMS_SHOWN, _PILOT_ITEMS = 15, 5
 
 def network_page(study: Study) -> str:
     what_if, findings = study.rows(NETWORK_WHAT_IF), _Findings(study)
-    other_lanes = what_if_blocks(what_if, study.money) if len(what_if) else []
     if findings.savings.empty:
-        return page(_TITLE, study.context, other_lanes, [], verdict(what_if, study.money))
+        lead = what_if_blocks(what_if, study.money)
+        return page(_TITLE, study.context, lead, [], verdict(what_if, study.money))
+    other_lanes: list[Block] = []
+    if len(what_if):
+        other_lanes = [f"{verdict(what_if, study.money)}.", *what_if_blocks(what_if, study.money)]
     sections = [
         Section("Other lanes", other_lanes),
         Section("Approaches", findings.approaches()),
@@ -170,11 +173,15 @@ class _Findings:
 
     def approaches(self) -> list[Block]:
         options, rows = self.options, self.totals.to_dict("records")
-        points = [
-            Series(r["label"], [r["item_fill_rate"]], [r["stock_value"]], "points", colour)
-            for r in rows
-            for colour in [_APPROACHES[r["approach"]][1]]
+        stock = [
+            Bar(row["label"], row["stock_value"], colour=_APPROACHES[row["approach"]][1])
+            for row in rows
         ]
+        late = [
+            bar._replace(value=1 - row["item_fill_rate"])
+            for bar, row in zip(stock, rows, strict=True)
+        ]
+        allowed = short_percent(1 - options.unit_fill_rate_target)
         fields = [
             Field("label", "Approach"),
             Field("approach", "In the tables", is_optional=True),
@@ -187,15 +194,12 @@ class _Findings:
             Field("history_fill_rate", "All units, real orders", percent, is_optional=True),
         ]
         return [
-            "Every approach meets the same demand and the same late deliveries, none of which it "
+            "Every approach faces the same demand and the same late deliveries, none of which it "
             "was tuned on. Less stock is a saving only where each item and site meets the target; "
             "a count of all units hides slow items behind fast ones.",
-            plot(
-                points,
-                Axis("Fill rate of the average item", short_percent),
-                Axis("Mean stock", self.money.short, include=[0]),
-                height_px=260,
-                x_rule=(options.unit_fill_rate_target, f"target {self.target}"),
+            side_by_side(
+                bars(stock, self.money.short, "Mean stock"),
+                bars(late, percent, f"Units late for the average item; the target is {allowed}"),
             ),
             table(fields, rows, is_marked=lambda row: row["approach"] == _TOGETHER),
             small_print(

@@ -61,8 +61,8 @@ def what_if_blocks(rows: pd.DataFrame, money: Money) -> list[Block]:
         Field("change", "Change", str),
     ]
     return [
-        f"{verdict(rows, money)}. Both networks serve the same customers, each with its best "
-        f"placement. A change in stock of up to {money.short(margin)} may be chance.",
+        "Both networks serve the same customers, each with its best placement. "
+        f"A change in stock of up to {money.short(margin)} may be chance.",
         table(fields, lines, is_marked=lambda row: row["figure"] == _AMOUNTS["yearly_cost"]),
         _map(other, money),
         small_print(
