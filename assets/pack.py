@@ -15,6 +15,7 @@ from stockpoint.methods.pack.changes import changes
 from stockpoint.methods.pack.idle import demand_chances
 from stockpoint.methods.pack.kpis import kpis as key_figures
 from stockpoint.methods.pack.outlook import Outlook, outlook
+from stockpoint.methods.pack.prospects import Prospects
 from stockpoint.project.tables import pack
 from stockpoint.project.tables.backtest import BACKTEST_ITEMS
 from stockpoint.project.tables.cycle import PLANNING_ITEMS
@@ -25,20 +26,15 @@ from stockpoint.project.tables.schema import ITEM_KEY
 _SETTINGS = ("safety_stock", "reorder_point")
 
 
-def _in_row_order(cycle: Cycle, columns: str, table: str) -> pd.DataFrame:
-    query = f"select {columns} from {table} order by item_id, location_id"
-    return cycle.connection.execute(query).df()
-
-
 def _outlook(cycle: Cycle) -> Outlook:
-    model = _in_row_order(cycle, "protection_mean as mean, protection_sd as sd", "recommendations")
-    return outlook(cycle.planning, cycle.recommended, model)
+    return outlook(cycle.planning, cycle.recommended, cycle.demand_model)
 
 
 @table_asset(pack.STOCK_PLAN, deps=[RECOMMENDATIONS])
 def stock_plan(cycle: Cycle) -> pd.DataFrame:
     policy, expected, upload = cycle.recommended, _outlook(cycle), cycle.settings.outputs.upload
-    stock = expected.stock(policy.reorder_point)
+    prospects = Prospects(cycle.planning, cycle.computed, expected)
+    service, stock = prospects.at(np.arange(len(cycle.portfolio)), policy.reorder_point)
     plan = changes(
         cycle.planning, policy, _uploaded(cycle), upload.min_change_share, upload.min_change_value
     ).assign(
@@ -46,7 +42,7 @@ def stock_plan(cycle: Cycle) -> pd.DataFrame:
         expected_stock_value=stock * cycle.portfolio.column("unit_cost"),
         expected_demand=expected.mean,
         expected_demand_sd=expected.sd,
-        expected_service=expected.service(policy.reorder_point, cycle.settings.service.measure),
+        expected_service=service,
     )
     plan = cycle.keyed(plan)
     if warning := formula_warning(plan[plan["is_uploaded"]], upload):
@@ -94,9 +90,8 @@ def location_kpis(cycle: Cycle) -> pd.DataFrame:
 
 @table_asset(pack.OVERRIDE_COSTS, deps=[RECOMMENDATIONS, "overrides"])
 def override_costs(cycle: Cycle) -> pd.DataFrame:
-    costs = overrides.override_costs(
-        cycle.planning, cycle.computed, cycle.recommended, _outlook(cycle)
-    )
+    prospects = Prospects(cycle.planning, cycle.computed, _outlook(cycle))
+    costs = overrides.override_costs(prospects, cycle.recommended)
     given = cycle.portfolio.items.iloc[costs["row"]].reset_index(drop=True)
     return cycle.keyed(costs).assign(
         reason=given["override_reason"], valid_to=given["override_valid_to"]
@@ -111,7 +106,7 @@ def review_items(cycle: Cycle) -> pd.DataFrame:
 
 
 def _reviewed_rows(cycle: Cycle) -> Ints:
-    listed = _in_row_order(cycle, "item_id, location_id", "review_items")
+    listed = cycle.connection.execute("select item_id, location_id from review_items").df()
     keys = cycle.portfolio.items[list(ITEM_KEY)].reset_index(names="row")
     return np.array(keys.merge(listed.astype("str"))["row"], np.int64)
 
@@ -123,16 +118,9 @@ def review_history(cycle: Cycle) -> pd.DataFrame:
 
 @table_asset(pack.REVIEW_DISTRIBUTIONS, deps=[pack.REVIEW_ITEMS])
 def review_distributions(cycle: Cycle) -> pd.DataFrame:
-    columns = "distribution, distribution_parameters as parameters"
-    models, points = (
-        _in_row_order(cycle, columns, "recommendations"),
-        cycle.recommended.reorder_point,
-    )
-    return cycle.keyed(
-        details.binned_demand(
-            cycle.planning, _outlook(cycle), _reviewed_rows(cycle), models, points
-        )
-    )
+    rows, points = _reviewed_rows(cycle), cycle.recommended.reorder_point
+    bins = details.binned_demand(cycle.planning, _outlook(cycle), rows, cycle.demand_model, points)
+    return cycle.keyed(bins)
 
 
 @table_asset(pack.REVIEW_REPLAY, deps=[pack.REVIEW_ITEMS, BACKTEST_ITEMS])

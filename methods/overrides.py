@@ -8,12 +8,11 @@ from scipy import special
 
 from stockpoint.methods.arrays import Bools, Floats, Texts
 from stockpoint.methods.lots import round_up
-from stockpoint.methods.options.service import Measure
 from stockpoint.methods.pack.outlook import Outlook, outlook
+from stockpoint.methods.pack.prospects import Prospects
 from stockpoint.methods.planning import Planning
 from stockpoint.methods.policy import Policy
 from stockpoint.methods.portfolio import Portfolio
-from stockpoint.methods.roots import least_where
 from stockpoint.methods.wording import sentences
 
 METHOD = "override"
@@ -41,7 +40,8 @@ def apply_overrides(planning: Planning, policy: Policy) -> Policy:
     if not len(rows):
         return policy
     model = policy.demand_model() if policy.demand_model else None
-    item, measure = outlook(planning, policy, model).take(rows), planning.options.service.measure
+    prospects = Prospects(planning, policy, outlook(planning, policy, model))
+    item, measure = prospects.outlook.take(rows), planning.options.service.measure
     given, target = (
         portfolio.column(f"override_{name}")[rows] for name in ("safety_stock", "service_target")
     )
@@ -54,7 +54,10 @@ def apply_overrides(planning: Planning, policy: Policy) -> Policy:
     cover = was_point - was_safety
     full_cover = np.where(was_safety == 0, np.maximum(cover, _lead_time_demand(item)), cover)
     case = np.select([~np.isnan(given), item.mean > 0], [0, 1], 2)
-    for_target = _point_for(item, np.nan_to_num(target, nan=0.5), measure, is_normal)
+    level = np.nan_to_num(target, nan=0.5)
+    by_formula = item.mean + special.ndtri(level) * item.sd
+    for_target = np.where(is_normal, by_formula, prospects.point_for(rows, level))
+    for_target = round_up(for_target, item.is_whole)
     for_target = _in_step(for_target, was_point, target - policy.service_target[rows])
     point = np.choose(case, [np.where(given > 0, full_cover, cover) + given, for_target, was_point])
     point = np.maximum(point, 0).round(9)
@@ -86,7 +89,7 @@ def apply_overrides(planning: Planning, policy: Policy) -> Policy:
         reorder_point=patched(policy.reorder_point, point),
         safety_stock=patched(policy.safety_stock, safety),
         service_target=patched(
-            policy.service_target, np.where(case == 0, item.service(point, measure), target)
+            policy.service_target, np.where(case == 0, prospects.at(rows, point)[0], target)
         ),
         method=patched(np.asarray(policy.method, object), METHOD),
         reasons=reasons,
@@ -101,32 +104,19 @@ def _lead_time_demand(item: Outlook) -> Floats:
     return np.where(item.is_whole, mean.round(), round_up(mean, item.is_whole))
 
 
-def _point_for(item: Outlook, target: Floats, measure: Measure, is_normal: Bools) -> Floats:
-    spread = np.hypot(item.sd, item.line_size_sd)
-    surely_enough = 2 * (item.mean + item.line_size + spread / np.sqrt(1 - target)) + 1
-    least = least_where(lambda s: item.service(s, measure) >= target, 0 * target, surely_enough)
-    point = np.where(is_normal, item.mean + special.ndtri(target) * item.sd, least)
-    return round_up(point, item.is_whole)
-
-
 def _in_step(point: Floats, computed: Floats, raised_by: Floats) -> Floats:
     """A higher target than the method's never gives less stock, nor a lower one more."""
     at_least = np.where(raised_by >= 0, np.maximum(point, computed), point)
     return np.where(raised_by <= 0, np.minimum(at_least, computed), at_least)
 
 
-def override_costs(
-    planning: Planning, computed: Policy, overridden: Policy, expected: Outlook
-) -> pd.DataFrame:
+def override_costs(prospects: Prospects, overridden: Policy) -> pd.DataFrame:
     """The figures of `override_costs`, with the `row` of each override."""
-    portfolio, options = planning.portfolio, planning.options
+    portfolio, computed = prospects.planning.portfolio, prospects.computed
     rows = np.flatnonzero(is_overridden(portfolio))
-    item, before, after = (
-        expected.take(rows),
-        computed.reorder_point[rows],
-        overridden.reorder_point[rows],
-    )
-    added = (item.stock(after) - item.stock(before)) * portfolio.column("unit_cost")[rows]
+    before, after = computed.reorder_point[rows], overridden.reorder_point[rows]
+    (was_served, was_held), (served, held) = prospects.at(rows, before), prospects.at(rows, after)
+    added = (held - was_held) * portfolio.column("unit_cost")[rows]
     return pd.DataFrame(
         {
             "row": rows,
@@ -134,9 +124,9 @@ def override_costs(
             "safety_stock": overridden.safety_stock[rows],
             "computed_reorder_point": before,
             "reorder_point": after,
-            "computed_service": item.service(before, options.service.measure),
-            "service": item.service(after, options.service.measure),
+            "computed_service": was_served,
+            "service": served,
             "added_stock_value": added,
-            "added_yearly_cost": added * options.costs.holding_rate,
+            "added_yearly_cost": added * prospects.planning.options.costs.holding_rate,
         }
     )

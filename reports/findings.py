@@ -13,6 +13,11 @@ SERVED = {
     "unit_fill_rate": "of units shipped at once",
     "cycle_service_level": "of order cycles without a shortage",
 }
+_OUTCOMES = {
+    "line_fill_rate": "ship {} of order lines at once",
+    "unit_fill_rate": "ship {} of units at once",
+    "cycle_service_level": "end {} of order cycles without a shortage",
+}
 CONCERNS = {
     "stockout_risk": "Stock-out risk",
     "large_change": "Large change",
@@ -26,6 +31,12 @@ _NEAR_TARGET = 0.01
 class Action(NamedTuple):
     summary: str
     detail: str
+
+
+def _of_files(message: str, source_file: str, file_count: int) -> str:
+    if source_file in message:
+        return message
+    return f"{source_file}{f' and {file_count - 1:,} more' * (file_count > 1)}: {message}"
 
 
 class Findings:
@@ -43,9 +54,11 @@ class Findings:
         self.replay: Row = self.replays.get(settings.policy.approach, {})
         """The back-test of the recommended approach; empty if the history is too short."""
         self.service: float | None = self.replay.get("achieved_service")
-        self.target: float | None = self.replay.get("service_target", settings.service.target)
+        self.target = settings.service.target if settings.service.stock_budget is None else None
         """None under a stock budget."""
         self.scores = tables.rows("cycle_scores")
+        self.warnings = [row["message"] for row in tables.rows("cycle_notices", severity="warning")]
+        self.warnings += [_of_files(**row) for row in tables.query("input_warnings")]
         self.is_counted = self.kpis["stock_value"] is not None
 
     @property
@@ -79,13 +92,11 @@ class Findings:
             stock = f"{'Lower' if then < now else 'Raise'} stock from {short(now)} to {short(then)}"
         if self.service is None:
             return f"{stock}; the service that it gives is not yet tested"
-        expected = percent(self.service, 0 if self.service < 0.985 else 1)
+        outcome = _OUTCOMES[self.settings.service.measure]
         if self.misses_target(self.service):
-            return (
-                f"{stock}, but expect only {percent(self.service)} {self.served}, against a target "
-                f"of {short_percent(self.target)}"
-            )
-        return f"{stock}, and expect {expected} {self.served}"
+            expected = outcome.format(f"only {percent(self.service)}")
+            return f"{stock}, but expect to {expected}, not {short_percent(self.target)}"
+        return f"{stock}, and expect to {outcome.format(percent(self.service))}"
 
     @property
     def evidence(self) -> str:
@@ -132,8 +143,11 @@ class Findings:
         if counts["short_count"]:
             actions.append(
                 Action(
-                    f"Chase supply for {self.items(counts['short_count'])}.",
-                    f"Stock is {short(kpis['short_value'])} short of safety stock and backorders.",
+                    f"Build up {short(kpis['short_value'])} where stock is short.",
+                    f"At {self.items(counts['short_count'])}; chase the "
+                    f"{number(counts['empty_count'])} with nothing on hand first."
+                    if counts["empty_count"]
+                    else f"Below the safety stock, at {self.items(counts['short_count'])}.",
                 )
             )
         if counts["excess_count"]:
@@ -184,10 +198,9 @@ class Findings:
             "raised_count": f"up by {short(counts['raised_value'])}",
             "lowered_count": f"down by {short(counts['lowered_value'])}",
             "first_count": "for the first time",
-            "kept_count": "unchanged",
         }
         parts = [f"{number(counts[name])} {text}" for name, text in moves.items() if counts[name]]
-        detail = f"Reorder points in erp_upload.csv: {', '.join(parts)}."
-        if counts["first_count"] == counts["upload_count"]:
+        detail = f"In erp_upload.csv. Reorder points: {', '.join(parts)}."
+        if counts["first_count"] == counts["upload_count"] or not parts:
             detail = "erp_upload.csv has each safety stock, reorder point and lot."
         return Action(f"Load new settings for {self.items(counts['upload_count'])}.", detail)

@@ -1,7 +1,10 @@
 """The demand history and distribution that the report draws for each item under review."""
 
+import json
+
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from stockpoint.methods.arrays import Floats, Ints, month_label, month_start
 from stockpoint.methods.distributions import bin_probabilities
@@ -17,6 +20,7 @@ from stockpoint.methods.portfolio import Portfolio
 _HISTORY_MONTHS = 36
 _OBSERVED_DAYS = 730
 _MOST_BINS = 24
+_OF_NEEDS = "log_logistic"
 _DISTRIBUTION_COLUMNS = [
     "row",
     "quantity",
@@ -39,12 +43,13 @@ def monthly_history(portfolio: Portfolio, rows: Ints) -> pd.DataFrame:
 
 
 def binned_demand(
-    planning: Planning, expected: Outlook, rows: Ints, models: pd.DataFrame, points: Floats
+    planning: Planning, expected: Outlook, rows: Ints, models: pd.DataFrame | None, points: Floats
 ) -> pd.DataFrame:
     """Demand over lead time and review as seen and as modelled, in bins that reach `points`.
 
     `models` has every row's `distribution` and `parameters`. Where the recommendation used none,
-    the best fit to demand per period is carried to that span.
+    the best fit to demand per period is carried to that span. The model of `optimised` is of a
+    line's need: its own size and the demand before it.
     """
     if not len(rows):
         return pd.DataFrame(columns=_DISTRIBUTION_COLUMNS).astype({"row": np.int64})
@@ -52,11 +57,12 @@ def binned_demand(
     best = carried(planning, rows, days, planning.get(lead_time_sd_days)[rows])
     frames = []
     for row, span, family, fitted in zip(rows, days, best.family, best.parameters(), strict=True):
-        is_used = models["distribution"].iloc[row] in FAMILIES
-        name, parameters = (
-            models[["distribution", "parameters"]].iloc[row] if is_used else (family, fitted)
-        )
-        seen = _stretches(planning.get(inherited), row, round(span))
+        name, parameters, is_used = family, fitted, False
+        if models is not None and models["distribution"].iloc[row] in (*FAMILIES, _OF_NEEDS):
+            name, parameters = models[["distribution", "parameters"]].iloc[row]
+            is_used = True
+        observed = _needs if name == _OF_NEEDS else _stretches
+        seen = observed(planning.get(inherited), row, round(span))
         reach = max(expected.mean[row] + 3 * expected.sd[row], 1.1 * points[row], *seen[-1:])
         edges = _bin_edges(reach, expected.is_whole[row])
         counts = np.diff(np.searchsorted(seen, edges, side="right"))
@@ -64,7 +70,7 @@ def binned_demand(
             row,
             edges[1:] - (edges[2] - edges[1]) / 2,
             counts / len(seen) if len(seen) else np.nan,
-            np.clip(bin_probabilities(name, parameters, edges), 0, 1) if name else np.nan,
+            np.clip(_probabilities(name, parameters, edges), 0, 1) if name else np.nan,
             name or None,
             is_used,
         )
@@ -82,6 +88,22 @@ def _stretches(portfolio: Portfolio, row: int, days: int) -> Floats:
     daily = period_totals(portfolio.lines.take(np.array([row])), edges)[0]
     running = np.concatenate([[0], np.cumsum(daily)])
     return np.sort((running[days:] - running[:-days]).round(9))
+
+
+def _needs(portfolio: Portfolio, row: int, days: int) -> Floats:
+    """Each recent line together with those of its own and the days before, sorted."""
+    lines = portfolio.lines.take(np.array([row])).packed()
+    running = np.concatenate([[0], np.cumsum(lines.quantity)])
+    needs = running[1:] - running[np.searchsorted(lines.day, lines.day - days + 1)]
+    return np.sort(needs[lines.day >= portfolio.today - _OBSERVED_DAYS].round(9))
+
+
+def _probabilities(name: str, parameters: str, edges: Floats) -> Floats:
+    if name != _OF_NEEDS:
+        return bin_probabilities(name, parameters, edges)
+    given = json.loads(parameters)
+    score = np.log(np.maximum(edges, 1e-300) / given["median"]) / given["log_sd"]
+    return np.diff(special.expit(score * np.pi / np.sqrt(3)))
 
 
 def _bin_edges(reach: float, is_whole: bool) -> Floats:

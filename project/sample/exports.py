@@ -127,7 +127,11 @@ def overrides(rows: pd.DataFrame, last_day: pd.Timestamp) -> pd.DataFrame:
     by_value = (steady["lines_a_day"] * steady["line_size"] * steady["unit_cost"]).sort_values(
         ascending=False
     )
-    chosen: pd.DataFrame = rows.loc[by_value.index[np.array([3, 8, 15, 25]) * len(steady) // 100]]
+    # A service contract only binds where service is dear.
+    dearest = steady["unit_cost"].idxmax()
+    others = by_value.index.drop(dearest) if len(steady) > 1 else by_value.index
+    first_row, *last_rows = others[np.array([3, 15, 25]) * len(others) // 100]
+    chosen: pd.DataFrame = rows.loc[[first_row, dearest, *last_rows]]
     month_of_demand = np.ceil(30 * chosen["lines_a_day"] * chosen["line_size"]).to_numpy()
     first = last_day + pd.Timedelta(days=1)
     return (

@@ -209,12 +209,13 @@ REVIEW_HISTORY = Table(
 
 REVIEW_DISTRIBUTIONS = Table(
     "review_distributions",
-    "Demand over lead time and review of each item in `review_items`, in bins.",
+    "Demand over lead time and review of each item in `review_items`, in bins. Under "
+    "`log_logistic` it is as an order line meets it, with that line included.",
     (
         ITEM_ID,
         LOCATION_ID,
         _amount("quantity", "The bin's middle.", UNITS, True),
-        _share("observed_share", "Stretches of that length in the last two years in the bin."),
+        _share("observed_share", "The last two years' stretches, or lines, in the bin."),
         _share("fitted_share", "The bin's probability under the distribution."),
         Column("distribution", "varchar", "Its family; null without recent demand."),
         Column(

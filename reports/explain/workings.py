@@ -5,6 +5,7 @@ import math
 from statistics import NormalDist
 
 from stockpoint.reports.cycle_tables import Row
+from stockpoint.reports.explain import optimised
 from stockpoint.reports.explain.item import Item
 from stockpoint.reports.explain.text import Part, Step, columns, figure
 from stockpoint.reports.formats import day_name, number, percent, short_percent, signed
@@ -42,7 +43,7 @@ def _deviations(item: Item) -> tuple[float, float]:
 
 def reorder_point(item: Item) -> Step:
     figures = item.computed
-    parts: list[Part] = [figures["reason"]]
+    parts: list[Part] = [figures["reason"], [""]]
     if figures["protection_mean"]:
         parts += _demand_model(item, figures)
     if formula := _FORMULAS.get(figures["method"]):
@@ -57,8 +58,8 @@ def reorder_point(item: Item) -> Step:
             f"{figure(point)}",
         )
     )
-    title = f"The reorder point: approach {figures['approach']}, method {figures['method']}"
-    return Step(title, parts)
+    how = ", ".join(dict.fromkeys([figures["approach"], figures["method"]]))
+    return Step(f"The reorder point ({how})", parts)
 
 
 def _demand_model(item: Item, figures: Row) -> list[Part]:
@@ -69,11 +70,13 @@ def _demand_model(item: Item, figures: Row) -> list[Part]:
     )
     from_demand, from_supply = _deviations(item)
     rate = mean / days
+    own = item.row("optimised_workings") if figures["method"] == "optimised" else {}
     parts: list[Part] = [
+        *(optimised.demand_rate(own) if own else []),
         ("Days to cover", days_sum),
         ("Demand to cover", f"{figure(days)} days × {figure(rate)} a day = {figure(mean)}"),
     ]
-    if not math.isclose(rate, item.statistics["mean_daily_demand"], rel_tol=1e-3):
+    if not own and not math.isclose(rate, item.statistics["mean_daily_demand"], rel_tol=1e-3):
         parts.append(("", "The method's own rate, which favours recent or forecast demand."))
     if not sd:
         return parts
@@ -82,6 +85,8 @@ def _demand_model(item: Item, figures: Row) -> list[Part]:
     if from_supply:
         spread = f"{spread[:-1]} + ({figure(rate)} × {figure(from_supply / rate)} days)²)"
     parts.append(("Its deviation", f"{spread} = {figure(sd)}"))
+    if own:
+        return [*parts, *optimised.trade_off(item, own)]
     if figures["distribution"]:
         named = json.loads(figures["distribution_parameters"] or "{}").items()
         shown = [f"{name} {figure(value)}".replace("_", " ") for name, value in named]
@@ -182,8 +187,9 @@ def stock(item: Item) -> Step:
         "Override": (figures["safety_stock"] - safety, "beyond the computed safety stock"),
         "Lot size": (figures["order_quantity"] / 2, "half a lot"),
     }
+    shares = {name: part for name, part in shares.items() if abs(part[0]) > total / 1000}
     rest = total - sum(quantity for quantity, _ in shares.values())
-    shares["Timing"] = rest, "review, backorders and whole units"
+    shares["Timing"] = rest, "review, backorders and rounding"
     shares["Mean stock"] = total, ""
     shown = {name: part for name, part in shares.items() if abs(part[0]) > 1e-6}
     cost = item.master["unit_cost"]

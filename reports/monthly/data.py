@@ -3,9 +3,10 @@
 from stockpoint.reports.cycle_tables import Row
 from stockpoint.reports.findings import Findings
 from stockpoint.reports.formats import counted, number, words
-from stockpoint.reports.page import Block, Field, Section, bullets, note, table
+from stockpoint.reports.page import Block, Field, Section, bullets, note, small_print, table
 
 _REJECTIONS_SHOWN = 8
+_WARNINGS_SHOWN = 20
 
 
 def section(findings: Findings) -> Section:
@@ -22,7 +23,10 @@ def section(findings: Findings) -> Section:
     ]
     blocks: list[Block] = [
         _introduction(inputs, tables.rows("quality_results")),
-        *(note(row["message"]) for row in notices if row["severity"] == "warning"),
+        *map(note, findings.warnings[:_WARNINGS_SHOWN]),
+        small_print("The tables cycle_notices and input_files hold further warnings.")
+        if findings.warnings[_WARNINGS_SHOWN:]
+        else "",
         table(fields, inputs, "Rows of each input"),
         _rejections(tables.query("rejections")),
         _more_data(findings, {row["input_table"] for row in inputs if row["rows_accepted"]}),

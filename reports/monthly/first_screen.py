@@ -74,17 +74,17 @@ def _promise(findings: Findings) -> KeyFigure:
     label = "Last cycle's promise"
     if not findings.scores:
         return KeyFigure(
-            label, "None yet", "No earlier plan to score; the next cycle scores this one", "absent"
+            label, "Not yet", "No earlier plan to score; the next cycle scores this one", "absent"
         )
     score = findings.scores[-1]
     service, month = score["achieved_service"], month_name(score["scored_cycle"])
     if service is None:
         return KeyFigure(label, "No score", f"There was nothing to serve in {month}", "absent")
-    replayed = f"The plan for {month}, on the orders that came"
+    replayed = f"That plan on the orders of {month}"
     if findings.misses_target(service):
         return KeyFigure(label, percent(service), f"Missed. {replayed}", "bad")
     if score["is_warm_up"] or findings.target is None:
-        flattered = "; flattered by starting with full shelves" * score["is_warm_up"]
+        flattered = ", helped by a well-stocked start" * score["is_warm_up"]
         return KeyFigure(label, percent(service), replayed + flattered)
     verdict = "Kept" if service >= findings.target else "Nearly kept"
     return KeyFigure(label, percent(service), f"{verdict}. {replayed}", "good")
@@ -121,7 +121,7 @@ def _by_value_class(findings: Findings) -> Markup:
 
 
 def _caveats(findings: Findings) -> Block:
-    warnings = len(findings.tables.rows("cycle_notices", severity="warning"))
+    warnings = len(findings.warnings)
     rejected = sum(row["rows_rejected"] for row in findings.tables.query("inputs"))
     parts = [
         findings.valuation,

@@ -84,11 +84,17 @@ def _distribution(rows: list[Row], reorder_point: float) -> Block:
     return plot(
         [
             Series("Seen", quantities, seen, "columns", "sky"),
-            Series(name.replace("poisson", "Poisson"), quantities, fitted, "line", "ink"),
+            Series(
+                name.replace("poisson", "Poisson").replace("Log l", "Log-l"),
+                quantities,
+                fitted,
+                "line",
+                "ink",
+            ),
         ],
         Axis(include=[0], margin=0.6 * (quantities[1] - quantities[0])),
         Axis("", short_percent, include=[0]),
-        "Demand in a lead time",
+        "Demand in a lead time" + ", up to each line" * (rows[0]["distribution"] == "log_logistic"),
         _CHART_HEIGHT_PX,
         x_rule=(reorder_point, "Reorder point"),
     )

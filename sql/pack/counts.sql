@@ -4,7 +4,6 @@ with uploads as (
         count(*) as upload_count,
         count(*) filter (where change_value > 0) as raised_count,
         count(*) filter (where change_value < 0) as lowered_count,
-        count(*) filter (where change_value = 0) as kept_count,
         count(*) filter (where change_value is null) as first_count,
         sum(greatest(change_value, 0)) as raised_value,
         sum(greatest(-change_value, 0)) as lowered_value
@@ -16,6 +15,7 @@ health as (
     select
         count(*) as counted_count,
         count(*) filter (where status = 'short') as short_count,
+        count(*) filter (where status = 'short' and on_hand = 0) as empty_count,
         count(*) filter (where status = 'excess') as excess_count,
         count(*) filter (where status = 'dead') as dead_count
     from stock_health

@@ -29,7 +29,7 @@ def explained(sample_project):
 def calculate(sum_as_printed):
     """What a pocket calculator makes of it."""
     text = re.sub(r"\(the [^)]*\)|[a-z,]", "", sum_as_printed)
-    for sign, python in {"×": "*", "²": "**2", "√": "sqrt", "−": "-"}.items():
+    for sign, python in {"×": "*", "²": "**2", "^": "**", "√": "sqrt", "−": "-"}.items():
         text = text.replace(sign, python)
     return eval(text, {"sqrt": math.sqrt})
 

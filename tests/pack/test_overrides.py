@@ -9,6 +9,7 @@ from scipy import stats
 from stockpoint.methods.approaches import APPROACHES
 from stockpoint.methods.overrides import apply_overrides, override_costs
 from stockpoint.methods.pack.outlook import Outlook, outlook
+from stockpoint.methods.pack.prospects import Prospects
 from stockpoint.methods.portfolio import Lines
 from stockpoint.methods.replay import Rules, replay
 
@@ -77,9 +78,8 @@ def test_an_override_costs_the_stock_that_it_adds(planning_of, policy_of, daily)
     planning = planning_of([daily(2)] * 2, unit_cost=4.0, override_safety_stock=[np.nan, 25])
     computed = policy_of([30] * 2, 10, 50)
     policy = apply_overrides(planning, computed)
-    (cost,) = override_costs(
-        planning, computed, policy, outlook(planning, policy, None)
-    ).itertuples()
+    prospects = Prospects(planning, computed, outlook(planning, policy, None))
+    (cost,) = override_costs(prospects, policy).itertuples()
     assert (cost.row, cost.computed_safety_stock, cost.safety_stock) == (1, 10, 25)
     assert cost.added_stock_value == pytest.approx(15 * 4)
     assert cost.added_yearly_cost == pytest.approx(0.2 * 15 * 4)
@@ -138,3 +138,19 @@ def test_published_overrides_are_those_in_force_with_their_reasons(sample_projec
         assert wanted["safety_stock"] == safety_stock or wanted["service_target"] == target
         assert reason == wanted["reason"] and reason in wording
         assert shows_computed
+
+
+def test_under_optimised_an_override_is_judged_by_that_approachs_own_model(sample_project):
+    rows = query(
+        sample_project,
+        """select costs.computed_service, own.expected_service, service, override_service_target,
+            plan.expected_stock_value - added_stock_value, own.expected_stock_value
+        from latest.override_costs as costs
+        join latest.optimised_workings as own using (item_id, location_id)
+        join latest.stock_plan as plan using (item_id, location_id)
+        join latest.planning_items using (item_id, location_id)""",
+    )
+    before, modelled, after, target, without, stock = np.array(rows, float).T
+    assert before == pytest.approx(modelled) and without == pytest.approx(stock)
+    has_target = ~np.isnan(target)
+    assert has_target.any() and (after >= target)[has_target].all()

@@ -186,9 +186,13 @@ def test_a_list_longer_than_a_sheet_goes_on_in_the_next(
 @pytest.mark.parametrize(
     ("now", "service", "headline"),
     [
-        (2e6, 0.953, "Lower stock from €2M to €1M, and expect 95% of order lines shipped at once"),
-        (1.01e6, 0.944, "Keep stock near €1.01M and rebalance it, and expect 94% of order lines"),
-        (5e5, 0.91, "Raise stock from €500k to €1M, but expect only 91.0% of order lines"),
+        (
+            2e6,
+            0.953,
+            "Lower stock from €2M to €1M, and expect to ship 95.3% of order lines at once",
+        ),
+        (1.01e6, 0.944, "Keep stock near €1.01M and rebalance it, and expect to ship 94.4%"),
+        (5e5, 0.91, "Raise stock from €500k to €1M, but expect to ship only 91.0%"),
         (2e6, None, "Lower stock from €2M to €1M; the service that it gives is not yet tested"),
     ],
 )

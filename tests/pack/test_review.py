@@ -65,3 +65,18 @@ def test_bins_hold_the_stretches_seen_and_the_distribution_used(planning_of, pol
     # Twenty runs of ten days: one holds both lines, five the second alone.
     assert list(bins["observed_share"][:4]) == pytest.approx([14 / 20, 0, 5 / 20, 1 / 20])
     assert list(bins["fitted_share"]) == pytest.approx(stats.poisson(1.5).pmf(bins["quantity"]))
+
+
+def test_a_model_of_needs_is_set_against_each_line_with_the_demand_before_it(
+    planning_of, policy_of
+):
+    planning = planning_of([{"2024-12-03": 1, "2024-12-12": 2, "2024-12-22": 2, "2024-12-31": 1}])
+    policy = policy_of([3], 1, 5)
+    parameters = '{"median": 2, "log_sd": 0.5}'
+    model = pd.DataFrame({"distribution": ["log_logistic"], "parameters": [parameters]})
+    expected = outlook(planning, policy, None)
+    bins = binned_demand(planning, expected, np.array([0]), model, policy.reorder_point)
+    assert list(bins["observed_share"][:4]) == [0, 1 / 4, 1 / 4, 2 / 4]
+    need = stats.fisk(stats.logistic.std() / 0.5, scale=2)
+    shares = need.cdf(bins["quantity"] + 0.5) - need.cdf(bins["quantity"] - 0.5)
+    assert list(bins["fitted_share"]) == pytest.approx(shares)

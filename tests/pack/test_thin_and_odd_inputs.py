@@ -27,7 +27,7 @@ def odd(tmp_path_factory):
     """One month, which is too short to replay."""
     folder = write_project(
         tmp_path_factory.mktemp("odd"),
-        f'outputs.company = "{SCRIPT}"',
+        f'outputs.company = "{SCRIPT}"\npolicy.approach = "textbook"\npolicy.compare = []',
         order_lines=steady_lines(["2024-01"], items=(SCRIPT, FORMULA, "007"), location="@site"),
         items=f"item_id,description\n{SCRIPT},{FORMULA}\n{FORMULA},{SCRIPT}\n007,{STEERING}",
         overrides=f"item_id,safety_stock,reason\n007,50,{SCRIPT}",
