@@ -41,11 +41,15 @@ def study_case(case: Case, options: NetworkOptions) -> Findings:
     network, sampler = case.network, case.sampler(options)
     placer = Placer(sampler, options.tuning_days)
     tuned = placer.multi_echelon(network.target, case.pinned)
-    placements = [
-        case.current,
+    rivals = [
         placer.single_echelon(),
         placer.low_upstream(options.low_upstream_target),
         placer.guaranteed_service(),
+    ]
+    placements = [
+        case.current,
+        # Overrides hold for the rivals too, or their effect would pass for a saving.
+        *(np.where(np.isnan(case.pinned), rival, case.pinned) for rival in rivals),
         tuned,
         *(
             placer.multi_echelon(np.where(case.has_own_target, network.target, target), case.pinned)

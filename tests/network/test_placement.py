@@ -78,6 +78,11 @@ def test_a_pinned_top_keeps_its_stock_and_the_others_make_up_for_it(hub):
     assert fill_rates(hub, starved) == pytest.approx([0.98] * 3, abs=0.005)
 
 
+def test_an_override_holds_under_every_approach_that_is_compared(hub):
+    case = replace(case_of(hub), pinned=np.append(FREE[1:], 7))
+    assert set(study_case(case, NetworkOptions(tuning_days=5000)).safety_stock[1:, -1]) == {7}
+
+
 def test_the_reorder_points_serve_as_well_without_time_phased_planning(hub):
     placed = placer(hub)
     points = placed.reorder_points(placed.multi_echelon(hub.target), FREE)
