@@ -3,10 +3,21 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import pandas as pd
+
+from stockpoint.methods.service_curve import stock_needed
 from stockpoint.project.database import Connection
 from stockpoint.project.settings import Settings
 from stockpoint.reports.cycle_tables import CycleTables, Row
-from stockpoint.reports.formats import Money, counted, month_name, number, percent, short_percent
+from stockpoint.reports.formats import (
+    Money,
+    counted,
+    is_known,
+    month_name,
+    number,
+    percent,
+    short_percent,
+)
 
 SERVED = {
     "line_fill_rate": "of order lines shipped at once",
@@ -184,11 +195,17 @@ class Findings:
                 f"{number(self.settings.lead_time.default_days)} days are assumed.",
             )
         if self.misses_target(self.service):
-            best = max(self.replays.values(), key=lambda row: row["achieved_service"] or 0)
-            remedy = "Raise the target, or accept the gap"
-            if best is not self.replay:
-                remedy = f"The approach {best['approach']} gave {self._result(best)}"
-            yield Action("Decide whether this service is enough.", f"{remedy}.")
+            yield Action("Decide whether this service is enough.", self._way_to_target())
+
+    def _way_to_target(self) -> str:
+        best = max(self.replays.values(), key=lambda row: row["achieved_service"] or 0)
+        if not self.misses_target(best["achieved_service"]):
+            return f"The approach {best['approach']} gave {self._result(best)}."
+        curve = self.tables.rows("service_curve", approach=self.replay["approach"])
+        needed = stock_needed(pd.DataFrame(curve), self.settings.service.target) if curve else None
+        if not is_known(needed):
+            return "More safety stock alone would not have reached the target."
+        return f"In hindsight, the target would have taken about {self.money.short(needed)}."
 
     def _upload(self) -> Action:
         counts, short = self.counts, self.money.short

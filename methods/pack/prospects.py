@@ -49,7 +49,8 @@ class Prospects:
         return np.asarray(self.computed.method[rows] == "optimised", bool)
 
     def _curves(self, rows: Ints) -> Floats:
-        _, _, curves, _ = self.planning.get(walk).plan(self.planning.portfolio.today, rows)
+        today = self.planning.portfolio.today
+        _, _, curves, _ = self.planning.get(walk).plan(today, rows, today)
         return curves.shape
 
     def _optimised_at(self, rows: Ints, point: Floats) -> tuple[Floats, Floats]:

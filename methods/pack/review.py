@@ -19,7 +19,7 @@ _FINDINGS = (
     "{position} on hand or on order against {mean} expected before a new order can arrive: "
     "{chance} chance of running out.",
     "The {setting} {direction} from {was} to {now}.",
-    "A top seller: {last_month} last month against a mean of {monthly}, which swings by {swing}%.",
+    "A top seller: {last_month} last month against {monthly} on average, give or take {swing}%.",
     "The figures rest on {evidence}.",
     "{owed} more is owed to customers than is on hand or on order.",
 )

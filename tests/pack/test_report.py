@@ -203,3 +203,19 @@ def test_the_headline_says_what_the_replay_found(sample_project, now, service, h
     findings.kpis |= {"stock_value": now, "counted_expected_stock_value": 1e6}
     findings.service = service
     assert findings.headline.startswith(headline)
+
+
+def test_a_missed_target_puts_its_price_before_the_upload(sample_project):
+    ((target, stock),) = query(
+        sample_project,
+        """select service, stock_value from latest.service_curve
+        semi join latest.recommendations using (approach)
+        where service < 0.999 order by service desc, stock_value limit 1""",
+    )
+    project = Project.at(sample_project)
+    service = project.settings.service.model_copy(update={"target": target})
+    with open_published(project.database) as tables:
+        findings = Findings(tables, CYCLE, project.settings.model_copy(update={"service": service}))
+        decision, upload, *_ = findings.actions
+    assert [stock] == numbers_in(decision.detail)
+    assert upload.summary.startswith("Load")
