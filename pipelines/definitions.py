@@ -19,7 +19,7 @@ __all__ = ["build_definitions", "defs"]
 def build_definitions(folder: str | Path, *, cycles: Sequence[str] = ()) -> dg.Definitions:
     """Assets, jobs, the schedule and the sensor of a project folder.
 
-    The partitions reach from its history to next month, and further to take in `cycles`.
+    The partitions reach from its history to this month, and further to take in `cycles`.
     """
     project = Project.at(folder)
     inputs, planned = ingest_assets(), cycle_assets(monthly_partitions(project, cycles))

@@ -14,6 +14,11 @@ PLAN_JOB = "plan_cycle"
 MONTHLY_JOB = "monthly_cycle"
 
 
+def console(level: str) -> dict[str, Any]:
+    """Run configuration for what is printed. The UI's log holds every event whatever the level."""
+    return {"loggers": {"console": {"config": {"log_level": level}}}}
+
+
 def study_job(study: str) -> str:
     return as_name(f"study_{study}")
 
@@ -43,6 +48,8 @@ def jobs_for(
             needed = dg.AssetSelection.assets(*assets).upstream()
             selections[study_job(study)] = (needed, f"The {study} study of one cycle.")
     return {
-        name: dg.define_asset_job(name, selection, description=description)
+        name: dg.define_asset_job(
+            name, selection, description=description, config=console("WARNING")
+        )
         for name, (selection, description) in selections.items()
     }

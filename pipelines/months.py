@@ -39,7 +39,7 @@ def default_cycle(connection: Connection, grain: str) -> tuple[str, date]:
 
 
 def offered_months(project: Project) -> tuple[int, int]:
-    """The first and last partition: from the history's second month to the month after this."""
+    """The first and last partition: from the history's second month to this month."""
     now = this_month(project)
     known: list[int] = []
     if project.database.exists():
@@ -48,4 +48,4 @@ def offered_months(project: Project) -> tuple[int, int]:
             if ("cycles",) in published.sql("show tables").fetchall():
                 months = published.execute(sql.load("warehouse/months")).fetchall()
                 known = [month_number(name) for (name,) in months if name]
-    return min([*known, now] if known else [now - _MONTHS_OFFERED_AT_FIRST]), max([*known, now + 1])
+    return min([*known, now] if known else [now - _MONTHS_OFFERED_AT_FIRST]), max([*known, now])

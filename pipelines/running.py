@@ -17,13 +17,11 @@ from stockpoint.assets.resource import RESOURCE_KEY, as_expected, sign_of_life
 from stockpoint.errors import SettingsError
 from stockpoint.pipelines.definitions import build_definitions
 from stockpoint.pipelines.instance import fail_killed_runs, lasting_connections, open_instance
-from stockpoint.pipelines.jobs import INGEST_JOB, PLAN_JOB, study_job
+from stockpoint.pipelines.jobs import INGEST_JOB, PLAN_JOB, console, study_job
 from stockpoint.pipelines.months import default_cycle, month_name, month_number
 from stockpoint.pipelines.progress import Progress, say
 from stockpoint.project.folder import Project
 from stockpoint.project.workspace import open_work, project_lock
-
-_QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 
 
 @dataclass
@@ -107,7 +105,7 @@ class _Runner:
         with sign_of_life(self._project, run_id), Progress(title, len(job.nodes)) as progress:
             self._instance.add_event_listener(run_id, progress.on_event)
             result = job.execute_in_process(
-                run_config=_QUIET | ({"resources": resources} if resources else {}),
+                run_config=console("CRITICAL") | ({"resources": resources} if resources else {}),
                 instance=self._instance,
                 partition_key=cycle,
                 run_id=run_id,

@@ -10,6 +10,7 @@ _NAMES_SHOWN = 5
 
 WARNINGS = {
     "no_missing_month": "Every month from the first order line to the cycle has order lines.",
+    "is_up_to_date": "The order lines reach to the cycle's first day.",
     "no_volume_jump": "No month has several times more, or less, demand than those before it.",
     "has_unit_cost": "Every item-location has a unit cost.",
     "has_lead_time": "Every item-location has a lead time, or receipts that give one.",
@@ -37,6 +38,7 @@ def find_warnings(
     """One finding for each of `WARNINGS`; one without cases has passed."""
     factor = {"factor": settings.quality.volume_jump_factor}
     months = connection.execute(sql.load("quality/months"), factor).fetchall()
+    silence = connection.execute(sql.load("quality/last_silence")).fetchall()
     without_cost = connection.execute(sql.load("quality/without_cost")).fetchall()
     return [
         Finding(
@@ -45,6 +47,13 @@ def find_warnings(
             [month for month, lines, _ in months if not lines],
             "Months without any order line count as zero demand",
             "If an export is missing, add it and run again.",
+        ),
+        Finding(
+            "is_up_to_date",
+            "order_lines",
+            [f"the {days} days after {last_date}" for last_date, days in silence],
+            "The order lines end early, so these count as zero demand",
+            "If the last export is incomplete, replace it and run again.",
         ),
         Finding(
             "no_volume_jump",

@@ -129,9 +129,18 @@ def test_a_gap_a_jump_and_missing_master_data_each_raise_a_warning(tmp_path):
     counts, [(told,)] = warnings_of(write_project(tmp_path, order_lines=lines, items=items))
     assert counts == {
         "no_missing_month": 1,
+        "is_up_to_date": 0,
         "no_volume_jump": 1,
         "has_unit_cost": 1,
         "has_lead_time": 2,
     }
     assert "zero demand: 2025-03" in told
     assert "2025-06 (15.29 times the quantity)" in told  # (70 + 1000) / 70
+
+
+def test_an_export_that_ends_in_the_middle_of_the_last_month_raises_a_warning(tmp_path):
+    lines = steady_lines(MONTHS).splitlines()
+    write_project(tmp_path, order_lines="\n".join(lines[:-6]))
+    counts, [(told,)] = warnings_of(tmp_path)
+    assert counts["is_up_to_date"] == 1
+    assert "the 14 days after 2025-06-16" in told
