@@ -6,6 +6,7 @@ step up. Steps are taken in the order of gain over cost, until a real replay rea
 """
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from stockpoint.methods.arrays import DAYS_A_MONTH, Floats, Ints
 from stockpoint.methods.backtest import Backtest
 from stockpoint.methods.guidelines import METHODS, method_codes
 from stockpoint.methods.history import whole_units
+from stockpoint.methods.lead_times import lead_time_days
 from stockpoint.methods.lots import round_up
 from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.planning import Arrays, Planning
@@ -30,6 +32,7 @@ from stockpoint.methods.studies.trials import (
 from stockpoint.methods.techniques import Technique
 
 _FACTORS = np.concatenate([np.arange(-1, 3, 0.25), np.arange(3, 6.1, 0.5)])
+_PULLS = (0.0, 0.35, 0.7)
 _CLOSE_ENOUGH = 2e-4
 _MOST_REPLAYS = 8
 
@@ -39,7 +42,31 @@ class Solution(NamedTuple):
     """Of each class."""
     figures: Figures
     is_reached: bool
-    """If not, the levels are those with the most service."""
+    service: float
+
+    @property
+    def badness(self) -> tuple[float, float]:
+        """Short of the target, more service is better; beyond it, less stock."""
+        return 0 if self.is_reached else 1 - self.service, self.figures["stock_value"]
+
+
+def _as_levels(factors: Floats) -> Floats:
+    """As they will be written in the settings: the chance of a shortage has three digits."""
+    return np.array([round(1 - float(f"{tail:.3g}"), 12) for tail in special.ndtr(-factors)])
+
+
+class _Path(NamedTuple):
+    factors: Floats
+    """Steps by classes: the safety factors after each step."""
+    expected: Floats
+    """The service to expect of them."""
+
+    def place_of(self, service: float) -> float:
+        return float(np.interp(service, self.expected, np.arange(len(self.expected))))
+
+    def levels(self, place: float) -> Floats:
+        steps = np.arange(len(self.expected))
+        return _as_levels(np.array([np.interp(place, steps, own) for own in self.factors.T]))
 
 
 def segmented_settings(options: PlanningOptions) -> dict[str, Any]:
@@ -82,11 +109,6 @@ def worthwhile_steps(stock: Floats, short: Floats) -> list[tuple[float, int]]:
     return steps
 
 
-def _as_levels(factors: Floats) -> Floats:
-    """As they will be written in the settings: the chance of a shortage has three digits."""
-    return np.array([round(1 - float(f"{tail:.3g}"), 12) for tail in special.ndtr(-factors)])
-
-
 class ClassLevels:
     """Replays the back-test's months at any service level for each row and month."""
 
@@ -98,8 +120,9 @@ class ClassLevels:
         count, cost = len(planning.portfolio), planning.portfolio.column("unit_cost")
         shape = len(_FACTORS), count, self._window.scored_months
         self._short, self._stock = np.empty(shape, np.float32), np.empty(shape, np.float32)
+        self._uniform: dict[float, Solution] = {}
         self._service = np.empty(len(_FACTORS))
-        for place, factor in enumerate(_FACTORS):
+        for place, factor in enumerate(special.ndtri(_as_levels(_FACTORS))):
             outcome = self._backtest(self.no_classes(), np.array([factor])).outcome(
                 np.arange(count)
             )
@@ -119,8 +142,16 @@ class ClassLevels:
 
     def solve(self, classes: Ints, class_count: int, targets: Sequence[float]) -> list[Solution]:
         """For each target. `classes` has each row's class in each month of the window."""
-        factors, expected = self._path(classes[:, self._window.warm_up :], class_count)
-        return [self._reach(classes, factors, expected, target) for target in targets]
+        paths = self._paths(classes, class_count)
+        solutions = []
+        for target in targets:
+            uniform = self._unsegmented(target)
+            rivals = [uniform._replace(levels=np.repeat(uniform.levels, class_count))]
+            if class_count > 1:
+                path = min(paths, key=partial(self._stock_ratio, classes, target=target))
+                rivals.append(self._reach(classes, path, target))
+            solutions.append(min(rivals, key=lambda solution: solution.badness))
+        return solutions
 
     def figures(self, classes: Ints, levels: Floats) -> Figures:
         """Of a replay with these service levels of the classes."""
@@ -136,8 +167,45 @@ class ClassLevels:
             monthly.append({"reorder_point": point, "order_quantity": lot})
         return Backtest(self._planning, self._window, monthly)
 
-    def _path(self, classes: Ints, class_count: int) -> tuple[Floats, Floats]:
-        """The classes' safety factors after each step, and the service to expect of them."""
+    def _tried(self, classes: Ints, levels: Floats, target: float) -> Solution:
+        figures = self.figures(classes, levels)
+        service = figures[self._planning.options.service.measure]
+        return Solution(levels, figures, service >= target, service)
+
+    def _unsegmented(self, target: float) -> Solution:
+        if target not in self._uniform:
+            path = _Path(_FACTORS[:, None], np.maximum.accumulate(self._service))
+            # Service is not quite monotone, so the search can end beside a better grid level.
+            places = np.flatnonzero(self._service >= target)[:1]
+            found = [self._tried(self.no_classes(), path.levels(p), target) for p in places]
+            found.append(self._reach(self.no_classes(), path, target))
+            self._uniform[target] = min(found, key=lambda solution: solution.badness)
+        return self._uniform[target]
+
+    def _paths(self, classes: Ints, class_count: int) -> list[_Path]:
+        """Items change class and take their stock along, which the grid's replays cannot show.
+
+        So a month is credited to its own class or to that in which its stock was ordered, and each
+        path is also drawn towards one level for all, where a change of class costs nothing.
+        """
+        lag = np.rint(self._planning.get(lead_time_days) / DAYS_A_MONTH + 0.5).astype(np.int64)
+        scored = np.arange(self._window.warm_up, classes.shape[1])
+        when_ordered = np.take_along_axis(classes, np.maximum(scored - lag[:, None], 0), 1)
+        paths = []
+        for credited in (classes[:, scored], when_ordered):
+            factors, expected = self._path(credited, class_count)
+            uniform = np.interp(expected, np.maximum.accumulate(self._service), _FACTORS)[:, None]
+            paths += [_Path(factors + pull * (uniform - factors), expected) for pull in _PULLS]
+        return paths
+
+    def _stock_ratio(self, classes: Ints, path: _Path, target: float) -> float:
+        """From one replay near the target: stock over what one level needs for that service."""
+        near = self._tried(classes, path.levels(path.place_of(target)), target)
+        service, stock = self.unsegmented_curve()
+        needed = np.interp(near.service, np.maximum.accumulate(service), stock)
+        return float(near.figures["stock_value"] / max(needed, 1e-300))
+
+    def _path(self, classes: Ints, class_count: int) -> _Path:
         flat = classes.ravel()
         stock, short = (
             np.array([np.bincount(flat, table.ravel(), class_count) for table in tables]).T
@@ -155,37 +223,32 @@ class ClassLevels:
         # Nothing speaks for a low level in a class that the replay never saw.
         unseen = np.bincount(flat, minlength=class_count) == 0
         factors[:, unseen] = special.ndtri(self._planning.options.service.target)
-        return factors, 1 - short[np.arange(class_count), places].sum(axis=1)
+        return _Path(factors, 1 - short[np.arange(class_count), places].sum(axis=1))
 
-    def _reach(self, classes: Ints, factors: Floats, expected: Floats, target: float) -> Solution:
-        """Items carry stock from one class into the next, so only a real replay settles it."""
-        steps, measure = np.arange(len(expected)), self._planning.options.service.measure
+    def _reach(self, classes: Ints, path: _Path, target: float) -> Solution:
+        """The place on the path at which a real replay just reaches the target."""
+        last = len(path.expected) - 1.0
+        tried: list[Solution] = []
 
-        def tried(place: float) -> Solution:
-            levels = _as_levels(np.array([np.interp(place, steps, f) for f in factors.T]))
-            figures = self.figures(classes, levels)
-            return Solution(levels, figures, figures[measure] >= target)
+        def excess_at(place: float) -> float:
+            tried.append(self._tried(classes, path.levels(place), target))
+            return tried[-1].service - target
 
-        fails, passes, aim = -1.0, float(len(steps)), target + _CLOSE_ENOUGH / 2
-        reached: list[Solution] = []
+        fails, passes, aim = -1.0, last + 1, target + _CLOSE_ENOUGH / 2
         for _ in range(_MOST_REPLAYS):
-            place = float(np.interp(aim, expected, steps))
+            place = path.place_of(aim)
             if not fails < place < passes:
-                place = (max(fails, 0) + min(passes, steps[-1])) / 2
-            solution = tried(place)
-            excess = solution.figures[measure] - target
-            if solution.is_reached:
-                reached.append(solution)
-            fails, passes = (fails, place) if solution.is_reached else (place, passes)
-            if 0 <= excess <= _CLOSE_ENOUGH or passes == 0 or fails == steps[-1]:
+                place = (max(fails, 0) + min(passes, last)) / 2
+            excess = excess_at(place)
+            fails, passes = (fails, place) if excess >= 0 else (place, passes)
+            if 0 <= excess <= _CLOSE_ENOUGH or passes == 0 or fails == last:
                 break
             aim += _CLOSE_ENOUGH / 2 - excess
         stride = 1 / 16
-        while not reached and fails < steps[-1]:
-            fails, stride = min(fails + stride, steps[-1]), 2 * stride
-            solution = tried(fails)
-            reached += [solution] * solution.is_reached
-        return min(reached, key=lambda found: found.figures["stock_value"], default=solution)
+        while not any(solution.is_reached for solution in tried) and fails < last:
+            fails, stride = min(fails + stride, last), 2 * stride
+            excess_at(fails)
+        return min(tried, key=lambda solution: solution.badness)
 
 
 def _terms(planning: Planning) -> Arrays:

@@ -57,10 +57,6 @@ class Trial(NamedTuple):
     boundaries: Boundaries
     solution: Solution
 
-    @property
-    def badness(self) -> tuple[bool, float]:
-        return not self.solution.is_reached, self.solution.figures["stock_value"]
-
 
 class ClassSizes(NamedTuple):
     current: Trial
@@ -126,6 +122,6 @@ def best_class_sizes(planning: Planning) -> ClassSizes:
     while best is not before:
         before = best
         for boundary in varied:
-            best = min(best, *along(boundary, best), key=lambda trial: trial.badness)
+            best = min(best, *along(boundary, best), key=lambda trial: trial.solution.badness)
     around = [(boundary, trial) for boundary in varied for trial in along(boundary, best)]
     return ClassSizes(current, best, around, names)

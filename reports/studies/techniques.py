@@ -20,7 +20,7 @@ _COLOURS: tuple[Colour, ...] = ("blue", "orange", "purple", "ochre")
 _METHOD = (
     "Each past month is classified and planned from what was known before it, and then meets its "
     "real order lines. The classes' service levels are the best in hindsight, which flatters the "
-    "techniques. Optimised and Current get no such help, so they land near their target, not on it."
+    "techniques. Optimised and Current get no such help, so they need not land on the target."
 )
 
 

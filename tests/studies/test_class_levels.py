@@ -74,6 +74,7 @@ def test_each_technique_just_reaches_each_target_and_more_service_takes_more_sto
     assert (curves.line_fill_rate - curves.target).between(0, 0.01).all()
     stock = curves.pivot(index="technique", columns="target", values="stock_value")
     assert (stock[0.93] > stock[0.85]).all()
+    assert (stock <= stock.loc["no_segmentation"]).all(axis=None)
 
 
 def test_the_ranking_is_by_stock_against_no_segmentation(comparison):
