@@ -44,7 +44,7 @@ class Model(NamedTuple):
     terms: Terms
     size_variance: float
     rate: Floats
-    level: float
+    bias: float
     doubt: Floats
     need_level: Floats
     need_spread: Floats
@@ -67,28 +67,25 @@ class Prediction(NamedTuple):
         return Prediction._make(field[rows] for field in self)
 
 
-class Lesson(NamedTuple):
-    """A past morning of the panel, and what followed."""
+class Morning(NamedTuple):
+    """The panel on a month's first day: the rows that had had lines."""
 
     signals: Signals
-    season: Season
     weight: Floats
-    outcomes: Outcomes
+    season: Season
 
 
-def fit(
-    terms: Terms, now: Signals, weight: Floats, season: Season, past: Sequence[Lesson]
-) -> Model:
-    """`now` and `weight` are today's panel. Each row of a lesson has had lines."""
-    none = np.zeros(0)
-    rate = np.zeros(len(now.rate_features))
-    model = Model(terms, _pooled_size_variance(now), rate, 0.0, none, none, none)
-    past = [lesson for lesson in past if len(lesson.weight)]
-    if not past:
-        return model._replace(level=_level(rate, now, weight, season))
+def fit(terms: Terms, now: Morning, lessons: Sequence[tuple[Morning, Outcomes]]) -> Model:
+    """From past mornings and what followed them."""
+    none, rate = np.zeros(0), np.zeros(len(now.signals.rate_features))
+    model = Model(terms, _pooled_size_variance(now.signals), rate, 1.0, none, none, none)
+    lessons = [lesson for lesson in lessons if len(lesson[0].weight)]
+    if not lessons:
+        return model
+    past, followed = zip(*lessons, strict=True)
     seen = Signals(*(np.concatenate(f, -1) for f in zip(*(p.signals for p in past), strict=True)))
-    came = Outcomes(*(np.concatenate(f) for f in zip(*(p.outcomes for p in past), strict=True)))
-    month = np.repeat(np.arange(len(past)), [len(lesson.weight) for lesson in past])
+    came = Outcomes(*(np.concatenate(f) for f in zip(*followed, strict=True)))
+    month = np.repeat(np.arange(len(past)), [len(morning.weight) for morning in past])
     passed = np.minimum(came.days / (seen.lead_time_days + PLANNED_DAYS), 1)
 
     expected = seen.rate * came.days
@@ -96,11 +93,10 @@ def fit(
     rate = regression.log_rate(
         seen.rate_features, came.line_count, expected, trust, month, _RATE_RIDGE
     )
-    levels = np.array([_level(rate, p.signals, p.weight, p.season) for p in past])
-    rates = _rate(rate, levels[month], seen)
-    share = passed * np.concatenate([lesson.weight for lesson in past])
+    model = model._replace(rate=rate)
+    rates = np.concatenate([_rate(model, morning, morning.signals) for morning in past])
+    share = passed * np.concatenate([morning.weight for morning in past])
     bias = ((share * came.line_count).sum() + 20) / ((share * rates * came.days).sum() + 20)
-    model = model._replace(rate=rate, level=_level(rate, now, weight, season) + np.log(bias))
     rates = rates * bias
 
     mean = np.maximum(rates * came.days, 1e-9)
@@ -109,7 +105,7 @@ def fit(
     ratio = np.clip(surplus / _formula_doubt(seen), -100, 100)
     doubt = regression.log_scale(_doubt_features(seen, rates), ratio, trust, _NEED_RIDGE)
     served = np.flatnonzero(came.served_count > 0)
-    model = model._replace(doubt=doubt)
+    model = model._replace(bias=float(bias), doubt=doubt)
     return _with_needs(model, seen.take(served), rates[served], came.take(served))
 
 
@@ -132,10 +128,10 @@ def _with_needs(model: Model, seen: Signals, rates: Floats, came: Outcomes) -> M
     return model._replace(need_level=level, need_spread=spread)
 
 
-def predict(model: Model, signals: Signals) -> Prediction:
-    """A row's prediction follows from its own signals and the model alone."""
+def predict(model: Model, morning: Morning, signals: Signals) -> Prediction:
+    """A row's prediction follows from its own signals and what is pooled, not from other rows."""
     has_lines = signals.line_count > 0
-    rate = np.where(has_lines, _rate(model.rate, model.level, signals), signals.rate)
+    rate = np.where(has_lines, _rate(model, morning, signals), signals.rate)
     formula, level_features, spread_features = _formula(model, signals, rate)
     log_need = formula.log_need + np.log(_factor(model.need_level, level_features * has_lines))
     variance = formula.log_need_sd**2 * _factor(model.need_spread, spread_features * has_lines)
@@ -164,21 +160,17 @@ def _factor(coefficients: Floats, features: Floats) -> Floats:
     )
 
 
-def _rate(coefficients: Floats, level: Floats | float, signals: Signals) -> Floats:
-    own = signals.rate * _factor(coefficients, signals.rate_features)
-    return np.asarray(own * signals.season * np.exp(level))
-
-
-def _level(coefficients: Floats, signals: Signals, weight: Floats, season: Season) -> float:
-    """Brings the items' rates to the portfolio's, so that only the season moves their sum.
+def _rate(model: Model, morning: Morning, signals: Signals) -> Floats:
+    """The panel's rates are brought to the portfolio's, so that only the season moves their sum.
 
     What the user's forecast adds is left to stand.
     """
-    own = np.where(np.arange(len(coefficients)) < F.FORECAST, coefficients, 0)
-    total = (weight * signals.rate * _factor(own, signals.rate_features)).sum()
-    if not (total > 0 and season.lines_a_day > 0):
-        return 0.0
-    return float(season.certainty * np.log(season.lines_a_day / total))
+    panel, weight, season = morning
+    unaided = np.where(np.arange(len(model.rate)) < F.FORECAST, model.rate, 0)
+    total = (weight * panel.rate * _factor(unaided, panel.rate_features)).sum()
+    level = (season.lines_a_day / total) ** season.certainty if total > 0 else 1.0
+    own = signals.rate * _factor(model.rate, signals.rate_features)
+    return np.asarray(own * level * model.bias * season.over(signals.lead_time_days + PLANNED_DAYS))
 
 
 def _pooled_size_variance(signals: Signals) -> float:

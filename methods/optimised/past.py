@@ -9,15 +9,17 @@ import numpy as np
 
 from stockpoint.methods.arrays import DAYS_A_MONTH, Floats, Ints, month_start
 from stockpoint.methods.history import inherited
-from stockpoint.methods.optimised.model import Lesson, Model, Terms, fit
+from stockpoint.methods.optimised.model import Model, Morning, Terms, fit
 from stockpoint.methods.optimised.outcomes import Outcomes, outcomes
+from stockpoint.methods.optimised.promises import promises
 from stockpoint.methods.optimised.season import Seasons
 from stockpoint.methods.optimised.signals import PLANNED_DAYS, Signals, signals
 from stockpoint.methods.panel import Panel, draw_panel, importance
 from stockpoint.methods.periods import PERIOD_DAYS
 from stockpoint.methods.planning import Planning
 
-_PANEL_ROWS = 2000
+_FIT_ROWS = 2000
+_PRICE_ROWS, _ALL_PRICE_ROWS, _LEAST_PRICE_ROWS = 5000, 15_000, 100
 _LESSON_MONTHS = 18
 _LONGEST_WAIT_MONTHS = 18
 _LEAST_HISTORY_DAYS = 20
@@ -54,18 +56,20 @@ class Past:
     def __init__(self, planning: Planning) -> None:
         portfolio, options = planning.portfolio, planning.options
         self._portfolio, self._options = portfolio, options
+        self._group = planning.get(promises).group
         self.first_day = int(portfolio.start_day.min(initial=portfolio.today))
         by_unit = options.service.measure == "unit_fill_rate"
         self.terms = Terms(options.policy.review_days, PERIOD_DAYS[portfolio.grain], by_unit)
         joined = planning.get(inherited)
         self._joined = replace(joined, items=joined.items.assign(predecessor_row=-1))
         self._known = lru_cache(1)(self._joined.before)
-        self._season = cache(Seasons(portfolio, options.optimised.season).on)
+        self.seasons = Seasons(portfolio, options.optimised.season)
+        self.morning = cache(lambda day: self._morning(day, day))
         self._importance = lru_cache(1)(self._weigh)
-        self._fit_panel = cache(lambda day: self.panel(day, _PANEL_ROWS))
+        self._fit_panel = cache(lambda day: self._panel(day, _FIT_ROWS))
         self.model = cache(self._fit)
-        fitted_months = options.backtest.months + options.optimised.calibration_months + 12
-        tracked = self.rows_ever_in(self._fit_panel, fitted_months)
+        self.price_panel = cache(self._draw_price_panel)
+        self.tracked = tracked = self._tracked_rows()
         self.signals = Shelf(self._signals, tracked)
         self._final_outcomes = Shelf(self._outcomes, tracked)
 
@@ -73,7 +77,7 @@ class Past:
         portfolio, has_budget = self._portfolio, self._options.service.stock_budget is not None
         return importance(portfolio.before(day), by_value=has_budget)
 
-    def panel(self, day: int, size: int, group: Ints | None = None) -> Panel:
+    def _panel(self, day: int, size: int, group: Ints | None = None) -> Panel:
         """Of the rows that had a history by then."""
         seeds = self._portfolio.items["seed"].to_numpy()
         rows = np.flatnonzero(self._portfolio.start_day < day)
@@ -83,40 +87,55 @@ class Past:
         drawn = draw_panel(seeds[rows], self._importance(day)[rows], size, group)
         return Panel(rows[drawn.rows], drawn.weight)
 
-    def rows_ever_in(self, panel: Callable[[int], Panel], months: int) -> Ints:
-        """The rows of today's panel and of those of so many months before."""
-        if len(self._portfolio) <= _PANEL_ROWS:
+    def _draw_price_panel(self, day: int) -> Panel:
+        groups = max(len(np.unique(self._group[self._portfolio.start_day < day])), 1)
+        size = int(np.clip(_ALL_PRICE_ROWS // groups, _LEAST_PRICE_ROWS, _PRICE_ROWS))
+        return self._panel(day, size, self._group)
+
+    def _tracked_rows(self) -> Ints:
+        """The rows of the panels that a cycle and its back-test are likely to ask for."""
+        months = self._options.backtest.months + 9
+        if len(self._portfolio) <= _FIT_ROWS:
             return np.arange(len(self._portfolio))
         days = [self._portfolio.today, *self._months_before(self._portfolio.today, months)]
-        return np.unique(np.concatenate([panel(day).rows for day in days]))
+        return np.unique(
+            np.concatenate(
+                [panel(day).rows for day in days for panel in (self._fit_panel, self.price_panel)]
+            )
+        )
 
     def _months_before(self, day: int, most: int) -> list[int]:
         firsts = [month_start(day - 1, -back) for back in reversed(range(most))]
         return [first for first in firsts if first >= self.first_day + _LEAST_HISTORY_DAYS]
 
     def _signals(self, day: int, rows: Ints) -> Signals:
-        return signals(Planning(self._known(day).take(rows), self._options), self._season(day))
+        return signals(Planning(self._known(day).take(rows), self._options))
 
     def _outcomes(self, day: int, rows: Ints, until: int | None = None) -> Outcomes:
         exposed = self.terms.exposed_days(self.signals(day, rows).lead_time_days)
         until = self._portfolio.today if until is None else until
         return outcomes(self._joined.take(rows), day, until, exposed, self.terms.by_unit)
 
-    def _lesson(self, day: int, panel: Panel, until: int) -> Lesson:
-        had_lines = self._portfolio.lines.take(panel.rows).before(day).counts > 0
-        rows, weight = panel.rows[had_lines], panel.weight[had_lines]
-        seen = self.signals(day, rows)
-        longest = self.terms.exposed_days(seen.lead_time_days).max(initial=0) + PLANNED_DAYS
-        is_over = day + longest <= until
-        came = self._final_outcomes(day, rows) if is_over else self._outcomes(day, rows, until)
-        return Lesson(seen, self._season(day), weight, came)
+    def _rows_with_lines(self, day: int, today: int) -> Panel:
+        rows, weight = self._fit_panel(today)
+        had_lines = self._portfolio.lines.take(rows).before(day).counts > 0
+        return Panel(rows[had_lines], weight[had_lines])
 
-    def _fit(self, day: int) -> Model:
-        panel = self._fit_panel(day)
-        now = self.signals(day, panel.rows)
+    def _morning(self, day: int, today: int) -> Morning:
+        """Today's panel on an earlier day, or on today."""
+        rows, weight = self._rows_with_lines(day, today)
+        return Morning(self.signals(day, rows), weight, self.seasons.on(day, today))
+
+    def _lesson(self, day: int, today: int) -> tuple[Morning, Outcomes]:
+        morning, rows = self._morning(day, today), self._rows_with_lines(day, today).rows
+        longest = self.terms.exposed_days(morning.signals.lead_time_days).max(initial=0)
+        if day + longest + PLANNED_DAYS <= today:
+            return morning, self._final_outcomes(day, rows)
+        return morning, self._outcomes(day, rows, today)
+
+    def _fit(self, today: int) -> Model:
+        now = self.morning(today)
         # A month's needs show only a lead time later.
-        wait = np.median(now.lead_time_days) // DAYS_A_MONTH if len(panel.rows) else 0
-        months = self._months_before(day, _LESSON_MONTHS + int(min(wait, _LONGEST_WAIT_MONTHS)))
-        lessons = [self._lesson(month, panel, day) for month in months]
-        weight = panel.weight * (now.line_count > 0)
-        return fit(self.terms, now, weight, self._season(day), lessons)
+        wait = np.median(now.signals.lead_time_days) // DAYS_A_MONTH if len(now.weight) else 0
+        days = self._months_before(today, _LESSON_MONTHS + int(min(wait, _LONGEST_WAIT_MONTHS)))
+        return fit(self.terms, now, [self._lesson(day, today) for day in days])

@@ -12,7 +12,6 @@ from stockpoint.methods.history import planning_start, ratio, whole_units
 from stockpoint.methods.lead_times import lead_time_days, lead_time_sd_days
 from stockpoint.methods.life_cycle import is_phasing_out
 from stockpoint.methods.lots import minimum_lots, order_quantities
-from stockpoint.methods.optimised.season import Season
 from stockpoint.methods.periods import PERIOD_DAYS, lost_spans, period_totals
 from stockpoint.methods.planning import Planning
 from stockpoint.methods.portfolio import Lines, Portfolio
@@ -41,8 +40,6 @@ class Signals(NamedTuple):
     idle_days: Floats
     rate: Floats
     """Lines a day lately; for a row without any, what its forecast implies."""
-    season: Floats
-    """The portfolio's factor over the row's lead time and the month planned."""
     rate_features: Floats
     log_size: Floats
     size_squares: Floats
@@ -70,7 +67,7 @@ class RateFeature:
     )
 
 
-def signals(planning: Planning, season: Season) -> Signals:
+def signals(planning: Planning) -> Signals:
     """For a planning whose rows already have their predecessors' lines."""
     portfolio, lead_time = planning.portfolio, planning.get(lead_time_days)
     today, start = portfolio.today, planning.get(planning_start)
@@ -107,7 +104,6 @@ def signals(planning: Planning, season: Season) -> Signals:
         line_count=lines.counts.astype(np.float64),
         idle_days=idle_days,
         rate=np.where(has_lines, rates[_QUARTER], monthly / DAYS_A_MONTH / assumed_size),
-        season=season.over(np.zeros_like(horizon), horizon),
         rate_features=np.array(rate_features) * has_lines,
         log_size=np.where(has_lines, log_size, np.log(assumed_size)),
         size_squares=size_variance * size_count,

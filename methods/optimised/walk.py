@@ -18,8 +18,9 @@ from stockpoint.methods.optimised.model import Prediction, predict
 from stockpoint.methods.optimised.past import Past, Shelf
 from stockpoint.methods.optimised.pricing import Offer, Prices, Trial, find_prices
 from stockpoint.methods.optimised.promises import promises
+from stockpoint.methods.optimised.season import Season
 from stockpoint.methods.optimised.signals import Signals
-from stockpoint.methods.panel import Panel, luck
+from stockpoint.methods.panel import luck
 from stockpoint.methods.planning import Planning
 from stockpoint.methods.segmentation import segment_numbers
 from stockpoint.methods.shards import map_items
@@ -27,7 +28,6 @@ from stockpoint.methods.shards import map_items
 REVIEW_MONTHS = 6
 """Each row's point is set afresh this often, which bounds how far back a month depends."""
 
-_PANEL_ROWS, _ALL_PANELS_ROWS, _LEAST_PANEL_ROWS = 5000, 15_000, 100
 _BLOCK_ROWS = 50_000
 
 
@@ -62,10 +62,8 @@ class Walk:
         self._due_month = (luck(seeds + 1) * REVIEW_MONTHS).astype(np.int64)
         self._decided: dict[int, Decisions] = {}
         self._segments = lru_cache(32)(self._classify)
-        self._panel = cache(self._draw_panel)
         self.prices = cache(self._find_prices)
-        priced_months = planning.options.backtest.months + REVIEW_MONTHS + 3
-        self.offer = Shelf(self._offer, self.past.rows_ever_in(self._panel, priced_months))
+        self.offer = Shelf(self._offer, self.past.tracked)
 
     def is_planned(self, day: int) -> Bools:
         """All rows today; earlier, those that had a history."""
@@ -107,17 +105,20 @@ class Walk:
         month = np.datetime64(day, "D").astype("datetime64[M]").astype(np.int64)
         return np.asarray(self._due_month[rows] == month % REVIEW_MONTHS)
 
-    def plan(self, day: int, rows: Ints) -> Plan:
+    def plan(self, day: int, rows: Ints, season: Season | None = None) -> Plan:
+        """From what was known on `day`, or that with another outlook for the portfolio."""
+        morning = self.past.morning(day)
+        morning = morning._replace(season=season or morning.season)
         seen, measure = self.past.signals(day, rows), self.planning.options.service.measure
-        prediction = predict(self.past.model(day), seen)
+        prediction = predict(self.past.model(day), morning, seen)
         expected = outlook(self.past.terms, measure, seen, prediction)
         items = self.planning.portfolio.items.take(rows)
         segment = self._segments(day)[rows]
         bounds = limits(self.planning.options, items, segment, seen, prediction, expected)
         return Plan(seen, prediction, expected, bounds)
 
-    def _offer(self, day: int, rows: Ints) -> Offer:
-        seen, prediction, expected, bounds = self.plan(day, rows)
+    def _offer(self, day: int, rows: Ints, season: Season | None = None) -> Offer:
+        seen, prediction, expected, bounds = self.plan(day, rows, season)
         is_planned = self.is_planned(day)[rows]
         return Offer(
             map_items(tabulate, expected.shape, bounds.least, bounds.most),
@@ -131,6 +132,11 @@ class Walk:
             self._is_due(day, rows),
         )
 
+    def _past_offer(self, day: int, rows: Ints, today: int) -> Offer:
+        if self.past.seasons.has_hindsight(day, today):
+            return self._offer(day, rows, self.past.seasons.on(day, today))
+        return self.offer(day, rows)
+
     def _classify(self, day: int) -> Ints:
         segment = np.zeros(len(self._cost), np.int8)
         if self.planning.options.service.segment_floors:
@@ -140,14 +146,8 @@ class Walk:
             segment[rows] = known.get(segment_numbers) if len(rows) else 0
         return segment.astype(np.int64)
 
-    def _draw_panel(self, day: int) -> Panel:
-        group = self.promises.group
-        groups = max(len(np.unique(group[self.planning.portfolio.start_day < day])), 1)
-        size = int(np.clip(_ALL_PANELS_ROWS // groups, _LEAST_PANEL_ROWS, _PANEL_ROWS))
-        return self.past.panel(day, size, group)
-
     def _find_prices(self, day: int) -> Prices:
-        rows, weight = self._panel(day)
+        rows, weight = self.past.price_panel(day)
         portfolio, options = self.planning.portfolio, self.planning.options
         now = self.offer(day, rows)
         months = options.optimised.calibration_months
@@ -155,7 +155,7 @@ class Walk:
         items = portfolio.items[["seed", "unit_cost"]].take(rows)
         trial = Trial(
             options,
-            [*(self.offer(int(edge), rows) for edge in edges[:-1]), now],
+            [*(self._past_offer(int(edge), rows, day) for edge in edges[:-1]), now],
             edges,
             warm_up,
             portfolio.lines.take(rows).before(day),

@@ -6,7 +6,7 @@ import pandas as pd
 from stockpoint.methods.arrays import DAYS_A_MONTH, DAYS_A_YEAR, Floats, Ints
 from stockpoint.methods.optimised.curves import POINT, choose, demand_moments, evaluate, tabulate
 from stockpoint.methods.optimised.limits import RULES
-from stockpoint.methods.optimised.signals import RateFeature
+from stockpoint.methods.optimised.signals import PLANNED_DAYS, RateFeature
 from stockpoint.methods.optimised.walk import Walk, walk
 from stockpoint.methods.planning import Planning
 from stockpoint.methods.shards import map_items
@@ -44,7 +44,9 @@ def _of_rows(own: Walk, rows: Ints) -> pd.DataFrame:
         {
             "lines_per_month": prediction.rate * DAYS_A_MONTH,
             "line_size": if_demand(prediction.size),
-            "season_factor": seen.season,
+            "season_factor": own.past.morning(today).season.over(
+                seen.lead_time_days + PLANNED_DAYS
+            ),
             "forecast_factor": np.where(np.isnan(seen.forecast), np.nan, np.exp(log_lift)),
             "need_median": if_demand(np.exp(prediction.log_need)),
             "need_log_sd": if_demand(prediction.log_need_sd),

@@ -140,8 +140,8 @@ SERVICE_PRICES = Table(
         Column("is_reached", "boolean", "Whether any price keeps the promise.", required=True),
         _share(
             "calibration_service",
-            "The service at this price in the replay that it was chosen from, with recent months "
-            "weighted more. It is in sample; null where nothing could be replayed.",
+            "The service at this price in the replay that it was chosen from. It is in sample; "
+            "null where nothing could be replayed.",
         ),
         _count("calibration_month_count", "Months in that replay."),
         _count("calibration_line_count", "Order lines in that replay."),
