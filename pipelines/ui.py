@@ -31,10 +31,12 @@ def serve(project: Project, port: int) -> int:
         "STOCKPOINT_PROJECT": str(project.root),
         "PYTHONWARNINGS": "ignore",  # Dagster's advice on its own commands is not for our users
     }
+    # A shell's background job ignores SIGINT. Dagster would inherit that, and ignore SIGTERM too.
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, signal.default_int_handler)
     # The instance is made here, before the server's processes could race to make it.
     with open_instance(project) as instance:
         server = subprocess.Popen(command, cwd=home, env=environment)
-        signal.signal(signal.SIGTERM, signal.default_int_handler)
         say(f"Starting the Dagster UI at http://{_HOST}:{port} with the schedule. Ctrl+C stops it.")
         try:
             while server.poll() is None:

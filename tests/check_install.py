@@ -91,7 +91,8 @@ def assets_in_ui(stockpoint, options):
         f"http://127.0.0.1:{port}/graphql", ASSETS, {"Content-Type": "application/json"}
     )
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    command = [*stockpoint, "ui", "stockpoint-demo", "--port", str(port)]
+    in_background = ["sh", "-c", 'trap "" INT; exec "$@"', "sh"]
+    command = [*in_background, *stockpoint, "ui", "stockpoint-demo", "--port", str(port)]
     with subprocess.Popen(command, **options) as server:
         try:
             for _ in range(120):
@@ -102,4 +103,5 @@ def assets_in_ui(stockpoint, options):
                 time.sleep(1)
         finally:
             server.terminate()
+            assert server.wait(90) == 0
     raise AssertionError("the UI did not show any asset")
