@@ -24,7 +24,7 @@ class WhatIf(Options):
 class StudyOptions(Options):
     """The studies `techniques`, `class-sizes` and `sensitivity`."""
 
-    targets: tuple[ServiceLevel, ...] = Field((0.85, 0.90, 0.93, 0.95, 0.97), min_length=1)
+    targets: tuple[ServiceLevel, ...] = Field((0.85, 0.90, 0.95, 0.97), min_length=1)
     """Overall targets at which the techniques are compared, besides `service.target`."""
     what_ifs: dict[Annotated[str, StringConstraints(min_length=1)], WhatIf] = Field(
         default_factory=dict

@@ -14,6 +14,7 @@ from stockpoint.methods.studies.trials import at_target, back_tested, past_month
 from stockpoint.methods.techniques import TECHNIQUES, MissingInputError
 
 NO_SEGMENTATION = "no_segmentation"
+_HAIR = 1e-3
 
 
 class Comparison(NamedTuple):
@@ -85,7 +86,9 @@ def _stock_ratios(curves: pd.DataFrame, replays: ClassLevels, measure: str) -> F
     stock = np.append(grid_stock, solved["stock_value"])
     order = np.argsort(stock, kind="stable")
     service, first = np.unique(np.maximum.accumulate(service[order]), return_index=True)
-    reference = np.interp(curves[measure], service, stock[order][first], np.nan, np.nan)
+    # A point that overshoots the curve's end by a hair must not drop out of its technique's mean.
+    achieved = curves[measure].mask((curves[measure] - service[-1]).between(0, _HAIR), service[-1])
+    reference = np.interp(achieved, service, stock[order][first], np.nan, np.nan)
     return ratio(curves["stock_value"].to_numpy(), np.asarray(reference), np.nan)
 
 

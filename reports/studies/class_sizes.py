@@ -25,7 +25,7 @@ _METHOD = (
 _NOISE = 0.01
 PASTE = (
     "To use the best, put these keys into stockpoint.toml, each under its section and in place of "
-    "any that it has. They switch the approach to segmented; `stockpoint study techniques` shows "
+    "any that it has. They switch the approach to segmented; the study techniques shows "
     "how that compares with optimised."
 )
 

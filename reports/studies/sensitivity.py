@@ -57,7 +57,8 @@ def sensitivity_page(study: Study) -> str:
     blocks = [
         table(fields, frame.to_dict("records"), is_marked=lambda row: bool(row["position"] == 0)),
         small_print(
-            "Yearly cost is holding and ordering, at each what-if's own rates. Name your own "
+            "Yearly cost is holding and ordering, at each what-if's own rates. Costs move stock "
+            "through the economic lot alone, so not where an item has a fixed lot. Name your own "
             "what-ifs under [studies.what_ifs] in stockpoint.toml."
         ),
     ]

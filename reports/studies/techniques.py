@@ -2,9 +2,12 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 from markupsafe import Markup
 
+from stockpoint.methods.studies.class_levels import class_names
+from stockpoint.methods.techniques import TECHNIQUES
 from stockpoint.project.tables.studies import (
     TECHNIQUE_COMPARISON,
     TECHNIQUE_LEVELS,
@@ -102,9 +105,14 @@ def _level(level: float) -> str:
     return "over 99.99%" if level > 0.9999 else short_percent(level)
 
 
+def _place(technique: str, class_name: str) -> int:
+    return class_names(TECHNIQUES[technique]).index(class_name) if technique in TECHNIQUES else 0
+
+
 def _at_target(study: Study, curves: pd.DataFrame, order: Sequence[str]) -> list[Block]:
     target, levels = study.settings.service.target, study.rows(TECHNIQUE_LEVELS)
     levels = levels[levels["target"] == target]
+    levels = levels.iloc[np.argsort(list(map(_place, levels["technique"], levels["class_name"])))]
     texts = levels["class_name"] + "\u00a0" + levels["service_level"].map(_level)
     rows = curves[curves["target"] == target].set_index("technique").loc[list(order)]
     rows = rows.assign(
@@ -126,7 +134,7 @@ def _at_target(study: Study, curves: pd.DataFrame, order: Sequence[str]) -> list
         ),
         small_print(
             "The technique in your settings is marked. A class's level is a setting of the normal "
-            "formula, not a promise: real demand has heavier tails. `stockpoint study class-sizes` "
+            "formula, not a promise: real demand has heavier tails. The study class-sizes "
             "prints the settings for the chosen technique."
         ),
     ]
