@@ -103,7 +103,7 @@ def _probabilities(name: str, parameters: str, edges: Floats) -> Floats:
         return bin_probabilities(name, parameters, edges)
     given = json.loads(parameters)
     score = np.log(np.maximum(edges, 1e-300) / given["median"]) / given["log_sd"]
-    return np.diff(special.expit(score * np.pi / np.sqrt(3)))
+    return np.asarray(np.diff(special.expit(score * np.pi / np.sqrt(3))))
 
 
 def _bin_edges(reach: float, is_whole: bool) -> Floats:

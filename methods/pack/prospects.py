@@ -50,7 +50,7 @@ class Prospects:
 
     def _curves(self, rows: Ints) -> Floats:
         today = self.planning.portfolio.today
-        _, _, curves, _ = self.planning.get(walk).plan(today, rows, today)
+        _, _, curves, _ = self.planning.get(walk).plan(today, rows)
         return curves.shape
 
     def _optimised_at(self, rows: Ints, point: Floats) -> tuple[Floats, Floats]:

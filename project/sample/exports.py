@@ -129,7 +129,7 @@ def overrides(rows: pd.DataFrame, last_day: pd.Timestamp) -> pd.DataFrame:
     )
     # A service contract only binds where service is dear.
     dearest = steady["unit_cost"].idxmax()
-    others = by_value.index.drop(dearest) if len(steady) > 1 else by_value.index
+    others = by_value.index.drop([dearest]) if len(steady) > 1 else by_value.index
     first_row, *last_rows = others[np.array([3, 15, 25]) * len(others) // 100]
     chosen: pd.DataFrame = rows.loc[[first_row, dearest, *last_rows]]
     month_of_demand = np.ceil(30 * chosen["lines_a_day"] * chosen["line_size"]).to_numpy()
@@ -138,7 +138,7 @@ def overrides(rows: pd.DataFrame, last_day: pd.Timestamp) -> pd.DataFrame:
         chosen[_KEY]
         .assign(
             safety_stock=month_of_demand * [3, np.nan, 0, 2],
-            service_target=[np.nan, 0.995, np.nan, np.nan],
+            service_target=[np.nan, 0.95, np.nan, np.nan],
             valid_from=[first - pd.DateOffset(months=months) for months in (2, 9, 1, 10)],
             valid_to=[last_day + pd.offsets.MonthEnd(months) for months in (4, 12, 6, -5)],
             reason=[

@@ -34,7 +34,7 @@ def trade_off(item: Item, own: Row) -> list[Part]:
     half = 0.5 * (point.is_integer() and lot.is_integer())
     measure = item.settings["service"]["measure"]
     prices = {row["location_id"]: row["price"] for row in item.tables.rows("service_prices")}
-    price = prices.get(item.key["location_id"], prices.get(None))
+    price = prices[site if (site := item.key["location_id"]) in prices else None]
 
     def chance(position: float) -> float:
         return 1 / (1 + math.exp(min(power * math.log(median / position), 700)))
@@ -52,7 +52,7 @@ def trade_off(item: Item, own: Row) -> list[Part]:
             + ":",
         ),
         chance_at("  at the reorder point", point + half) if point else "",
-        chance_at("  a lot above it", point + lot + half),
+        chance_at("  at that point + lot" if point else "  at one lot", point + lot + half),
         (
             "Service",
             f"{percent(own['expected_service'])}, the mean over the positions of an order cycle",

@@ -12,7 +12,7 @@ from stockpoint.reports.formats import (
     short_percent,
     signed,
 )
-from stockpoint.reports.page import Block, KeyFigure, key_figures, side_by_side
+from stockpoint.reports.page import Block, KeyFigure, Tone, key_figures, side_by_side
 from stockpoint.reports.templating import render
 
 _VALUE_CLASSES = {"T": "top sellers", "A": "", "B": "", "C": "", "D": "lowest turnover"}
@@ -80,14 +80,18 @@ def _promise(findings: Findings) -> KeyFigure:
     service, month = score["achieved_service"], month_name(score["scored_cycle"])
     if service is None:
         return KeyFigure(label, "No score", f"There was nothing to serve in {month}", "absent")
-    replayed = f"That plan on the orders of {month}"
+    replayed = f"that plan on the orders of {month}"
+    if score["is_warm_up"]:
+        replayed += ", from a well-stocked start"
+    if findings.target is None:
+        return KeyFigure(label, percent(service), replayed[0].upper() + replayed[1:])
+    promised = short_percent(findings.target)
     if findings.misses_target(service):
-        return KeyFigure(label, percent(service), f"Missed. {replayed}", "bad")
-    if score["is_warm_up"] or findings.target is None:
-        flattered = ", helped by a well-stocked start" * score["is_warm_up"]
-        return KeyFigure(label, percent(service), replayed + flattered)
-    verdict = "Kept" if service >= findings.target else "Nearly kept"
-    return KeyFigure(label, percent(service), f"{verdict}. {replayed}", "good")
+        return KeyFigure(label, percent(service), f"Missed {promised}: {replayed}", "bad")
+    if service < findings.target:
+        return KeyFigure(label, percent(service), f"Just under {promised}: {replayed}")
+    tone: Tone = "" if score["is_warm_up"] else "good"
+    return KeyFigure(label, percent(service), f"Kept {promised}: {replayed}", tone)
 
 
 def _bridge(findings: Findings) -> Markup:

@@ -133,4 +133,8 @@ def _sites(findings: Findings) -> Block:
     title = (
         f"The {_SITES_SHOWN} largest of {number(len(sites))} sites" if sites[_SITES_SHOWN:] else ""
     )
-    return table(fields, sites[:_SITES_SHOWN], title or "By site")
+    return table(
+        fields,
+        sites[:_SITES_SHOWN],
+        f"{title or 'By site'}, with the demand of any site that it supplies",
+    )

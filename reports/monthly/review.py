@@ -15,7 +15,6 @@ from stockpoint.reports.formats import (
     percent,
     short_percent,
     signed,
-    words,
 )
 from stockpoint.reports.page import Block, Field, Section, side_by_side, small_print, table
 from stockpoint.reports.templating import render
@@ -80,12 +79,13 @@ def _distribution(rows: list[Row], reorder_point: float) -> Block:
     quantities, seen, fitted = (
         [row[key] for row in rows] for key in ("quantity", "observed_share", "fitted_share")
     )
-    name = words(rows[0]["distribution"]) + (" (used)" if rows[0]["is_used"] else " (best fit)")
+    family = rows[0]["distribution"].replace("log_", "log-").replace("_", " ")
+    name = f"{'Expected' if rows[0]['is_used'] else 'Best fit'}: {family.replace('poi', 'Poi')}"
     return plot(
         [
-            Series("Seen", quantities, seen, "columns", "sky"),
+            Series("Past", quantities, seen, "columns", "sky"),
             Series(
-                name.replace("poisson", "Poisson").replace("Log l", "Log-l"),
+                name,
                 quantities,
                 fitted,
                 "line",

@@ -4,7 +4,8 @@ import csv
 
 import openpyxl
 import pytest
-from projects import query, steady_lines, stockpoint, write_project
+from cycles import built
+from projects import copy_project, query, steady_lines, stockpoint, write_project
 
 # Dagster's runs must end before the browser starts its event loop.
 pytestmark = pytest.mark.usefixtures("lines_only", "odd")
@@ -30,8 +31,11 @@ def odd(tmp_path_factory):
         f'outputs.company = "{SCRIPT}"\npolicy.approach = "textbook"\npolicy.compare = []',
         order_lines=steady_lines(["2024-01"], items=(SCRIPT, FORMULA, "007"), location="@site"),
         items=f"item_id,description\n{SCRIPT},{FORMULA}\n{FORMULA},{SCRIPT}\n007,{STEERING}",
-        overrides=f"item_id,safety_stock,reason\n007,50,{SCRIPT}",
     )
+    overrides = (
+        f"item_id,safety_stock,reason\n007,50,{SCRIPT} поставщик переносит завод в другой город\n"
+    )
+    (folder / "inputs/overrides.csv").write_text(overrides, encoding="cp1251")
     stockpoint("run", folder, "--cycle", "2024-02")
     return folder
 
@@ -98,3 +102,27 @@ def test_markup_and_control_codes_stay_text_in_the_terminal(odd):
     assert f"{FORMULA} at @site · {SCRIPT}" in stockpoint("explain", FORMULA, "--project", odd).out
     shown = stockpoint("explain", "007", "--project", odd).out
     assert "[bold]red\\x1b[31m" in shown and "\x1b" not in shown
+
+
+def test_a_guess_in_reading_a_file_is_shown_with_that_file(odd, open_report):
+    with open_report(odd, "2024-02") as page:
+        assert "inputs/overrides.csv: it does not state its encoding" in page.inner_text(
+            "#data-quality"
+        )
+
+
+def test_the_next_upload_leaves_out_what_the_last_one_already_said(odd, tmp_path):
+    folder = copy_project(odd, tmp_path / "next")
+    (folder / "inputs/order_lines.csv").write_text(
+        steady_lines(["2024-01", "2024-02"], items=(SCRIPT, FORMULA, "007"), location="@site")
+    )
+    (folder / "inputs/overrides.csv").write_text("item_id,safety_stock,reason\n007,90,More")
+    with built(folder, "2024-03", "stock_plan") as cycle:
+        rows = cycle.connection.execute(
+            "select item_id, baseline_source, is_uploaded from stock_plan order by all"
+        ).fetchall()
+    assert rows == [
+        ("007", "last_upload", True),
+        (SCRIPT, "last_upload", False),
+        (FORMULA, "last_upload", False),
+    ]
