@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
+from importlib import import_module
 from typing import Any
 
 from stockpoint import __version__
@@ -20,13 +21,13 @@ def using_cluster(address: str) -> Iterator[None]:
         yield
         return
     try:
-        from distributed import Client
+        distributed = import_module("distributed")
     except ImportError:
         raise SettingsError(
             'compute.dask_scheduler needs the dask extra. Install it: pip install ".[dask]"'
         ) from None
     try:
-        client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise StockpointError(
             f"The Dask scheduler at {address} cannot be reached ({error}). Start it, or clear "

@@ -4,6 +4,7 @@ import importlib
 import pkgutil
 from collections.abc import Iterator
 from functools import cache
+from typing import Any
 
 import dagster as dg
 
@@ -160,7 +161,7 @@ def _file(step: FileStep, months: Months) -> dg.AssetsDefinition:
             with open_published(cycle.project.database) as published:
                 path.parent.mkdir(parents=True, exist_ok=True)
                 step.write(cycle, published, path)
-        shown = {"path": dg.MetadataValue.path(path), "bytes": path.stat().st_size}
+        shown: dict[str, Any] = {"path": dg.MetadataValue.path(path), "bytes": path.stat().st_size}
         return dg.MaterializeResult(metadata=shown | metadata.notices(_notices(cycle, cycle.topic)))
 
     return file

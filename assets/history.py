@@ -80,6 +80,6 @@ def _items(items: pd.DataFrame) -> pd.DataFrame:
 
 
 def _lines(connection: Connection) -> Lines:
-    counts = connection.execute(sql.load("portfolio/line_counts")).fetchnumpy()["line_count"]
+    counts = connection.execute(sql.load("portfolio/line_counts")).df()["line_count"].to_numpy()
     batches = connection.sql(sql.load("portfolio/lines")).to_arrow_reader(_LINES_A_BATCH)
     return sorted_lines(counts, (tuple(map(np.asarray, batch.columns)) for batch in batches))

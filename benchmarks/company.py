@@ -45,7 +45,9 @@ def write_company(folder: Path, item_locations: int, line_count: int) -> None:
         season = 1 + swing * np.cos((number - peak) * np.pi / 6)
         weight = rate * season * np.exp(drift * (number - MONTHS / 2))
         count = line_count // MONTHS + (number < line_count % MONTHS)
-        row = random.permutation(np.repeat(np.arange(len(item)), random.multinomial(count, weight / weight.sum())))
+        row = random.permutation(
+            np.repeat(np.arange(len(item)), random.multinomial(count, weight / weight.sum()))
+        )
         days = np.arange(month, month + 1, dtype="datetime64[D]")
         lines = pa.table(
             {

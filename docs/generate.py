@@ -46,9 +46,18 @@ def settings_page() -> str:
 
 
 def key_table(title, description, keys) -> list[str]:
-    lines = [f"## `[{title}]`", "", description, "", row("key", "default", "meaning"), "|---|---|---|"]
+    lines = [
+        f"## `[{title}]`",
+        "",
+        description,
+        "",
+        row("key", "default", "meaning"),
+        "|---|---|---|",
+    ]
     for key in keys:
-        lines.append(row(f"`{key.name}`", f"`{key.default}`" if key.default else "", key.description))
+        lines.append(
+            row(f"`{key.name}`", f"`{key.default}`" if key.default else "", key.description)
+        )
     return [*lines, ""]
 
 

@@ -41,9 +41,10 @@ def failure_notice(project: Project) -> dg.SensorDefinition:
     def notify(context: dg.RunFailureSensorContext) -> None:
         run = context.dagster_run
         errors = [event.step_failure_data.error for event in context.get_step_failure_events()]
-        causes = [error.message for error in errors if error] or [context.failure_event.message]
+        causes = [error.message for error in errors if error]
+        ending = context.failure_event.message or ""
         title = f"Stockpoint's {run.job_name} {run.tags.get('dagster/partition', '')} failed"
-        message = "\n".join([f"{title} in {project.root}.", *map(str, causes)])
+        message = "\n".join([f"{title} in {project.root}.", *(causes or [ending])])
         if command:
             subprocess.run(
                 command,

@@ -15,7 +15,7 @@ with known_sites as (
     union
     -- A site that only passes stock on need be named nowhere else.
     select location_id from staged.lanes
-    where location_id in (select lanes.source_location_id from staged.lanes as lanes)
+    where location_id in (select onward.source_location_id from staged.lanes as onward)
 ),
 
 ends as (
@@ -28,10 +28,10 @@ ends as (
 
 faults as (
     select
-        source_file,
-        source_row,
-        'the site "' || site || '" is in no other input. Correct its name, or give it a row in '
-        || 'items or stock.' as fault
+        ends.source_file,
+        ends.source_row,
+        'the site "' || ends.site || '" is in no other input. Correct its name, or give it a row '
+        || 'in items or stock.' as fault
     from ends
     anti join known_sites on ends.site = known_sites.location_id
     union all

@@ -1,5 +1,9 @@
 -- Every way upstream from a site. `scope` is an item with lanes of its own, or '' for all others.
-with recursive scoped as (
+with recursive scopes as (
+    select distinct coalesce(item_id, '') as scope from staged.lanes
+),
+
+scoped as (
     select
         scopes.scope,
         lanes.location_id,
@@ -8,12 +12,10 @@ with recursive scoped as (
         lanes.transport_cost,
         lanes.source_file,
         lanes.source_row
-    from (select distinct coalesce(item_id, '') as scope from staged.lanes) as scopes
+    from scopes
     inner join staged.lanes as lanes on lanes.item_id is null
-    where not exists (
-        select 1 from staged.lanes as own
-        where own.item_id = scopes.scope and own.location_id = lanes.location_id
-    )
+    anti join staged.lanes as own
+        on scopes.scope = own.item_id and lanes.location_id = own.location_id
     union all
     select
         item_id as scope,
@@ -31,7 +33,7 @@ paths as (
     select
         scoped.*,
         1 as depth,
-        [location_id] as sites
+        [scoped.location_id] as sites
     from scoped
     union all
     select

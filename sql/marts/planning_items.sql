@@ -87,9 +87,9 @@ winning_overrides as (
     qualify row_number() over (
         partition by sites.item_row
         order by
-            overrides.location_id nulls last,
+            overrides.location_id asc nulls last,
             overrides.valid_from desc nulls last,
-            overrides.valid_to nulls last
+            overrides.valid_to asc nulls last
     ) = 1
 )
 

@@ -41,4 +41,4 @@ select
 from changes
 inner join served on changes.item_id = served.item_id and changes.location_id = served.location_id
 group by served.item_row, changes.period, changes.made_on
-order by 1, 2, 3
+order by served.item_row, changes.period, changes.made_on

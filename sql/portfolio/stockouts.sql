@@ -42,4 +42,4 @@ from spans
 inner join item_sites as sites
     on spans.item_id = sites.item_id and spans.location_id = sites.location_id
 where spans.from_date < spans.to_date
-order by 1, 2
+order by sites.item_row, spans.from_date

@@ -4,12 +4,13 @@ with cases as (
         'These overrides match no planned item-location and have no effect' as problem,
         source_file || ' row ' || source_row as place
     from valid_overrides as overrides
-    where not exists (
-        select 1 from item_sites as sites
-        where
-            sites.item_id = overrides.item_id
-            and coalesce(overrides.location_id = sites.location_id, true)
-    )
+    where
+        not exists (
+            select 1 from item_sites as sites
+            where
+                sites.item_id = overrides.item_id
+                and coalesce(overrides.location_id = sites.location_id, true)
+        )
     union all
     select
         'These predecessors have no order lines, so their successors inherit none' as problem,

@@ -6,6 +6,6 @@ select
     sum(rows_excluded) as rows_excluded,
     sum(rows_rejected) as rows_rejected
 from input_files
-where input_files.rows_read > 0
 group by input_table
+having sum(rows_read) > 0
 order by input_table != 'order_lines', input_table

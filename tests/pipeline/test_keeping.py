@@ -127,7 +127,8 @@ def test_a_cycle_records_its_settings_fingerprints_and_version(states):
     folder = states[0].with_name("new")
     recorded = query(
         folder,
-        """select product_version, settings ->> '$.policy.approach', settings ->> '$.service.target',
+        """select product_version, settings ->> '$.policy.approach',
+        settings ->> '$.service.target',
         input_fingerprints -> 'order_lines' ->> 'inputs/order_lines.csv' from cycles""",
     )
     digest = hashlib.sha256((folder / "inputs/order_lines.csv").read_bytes()).hexdigest()

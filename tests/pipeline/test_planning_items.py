@@ -108,3 +108,9 @@ def test_an_item_without_master_data_takes_the_commonest_description_of_its_line
         2025-03-05,B,1,hose"""
     write_project(tmp_path, order_lines=lines, items="item_id,description\nB,Garden hose")
     assert rows(tmp_path, "planning_items", "description") == [("Garden hose",), ("valve",)]
+
+
+def test_an_items_own_lane_wins_over_the_lane_for_every_item(tmp_path):
+    write_project(tmp_path, order_lines=LINES, lanes=LANE_HEADER + "shop,depot,2,\nshop,plant,5,B")
+    found = rows(tmp_path, "planning_items", "item_id, source_location_id, lead_time_days")
+    assert [row for row in found if row[1]] == [("A", "depot", 2), ("B", "plant", 5)]
