@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from stockpoint.methods.arrays import DAYS_A_MONTH, DAYS_A_YEAR, Floats, Ints, month_start
+from stockpoint.methods.arrays import DAYS_A_MONTH, DAYS_A_YEAR, Bools, Floats, Ints, month_start
 from stockpoint.methods.lead_times import lead_time_days, lead_times
 from stockpoint.methods.planning import Arrays, Planning
 from stockpoint.methods.policy import Policy
@@ -132,16 +132,10 @@ def backtests(
     if window.scored_months == 0:
         return {}
     monthly: dict[str, list[Arrays]] = {name: [] for name in approaches}
-    for day in window.edges[:-1]:
-        rows, earlier = planning.as_planned_on(day)
-        for name, function in approaches.items():
-            arrays = earlier.remembered(name, partial(_planned, earlier, function))
-            monthly[name].append(
-                {
-                    key: _spread(values, rows, len(planning.portfolio))
-                    for key, values in arrays.items()
-                }
-            )
+    for day in window.edges[:-1].tolist():
+        has_history = planning.portfolio.start_day < day
+        for name, arrays in _month(planning, day, approaches).items():
+            monthly[name].append({key: _spread(arrays[key], has_history) for key in arrays})
     return {name: Backtest(planning, window, rules) for name, rules in monthly.items()}
 
 
@@ -176,13 +170,25 @@ def figures(planning: Planning, outcome: Outcome, days: Floats | float) -> pd.Da
     )
 
 
-def _planned(planning: Planning, function: Callable[[Planning], Policy]) -> Arrays:
-    return rule_arrays(planning.get(function))
+def _month(
+    planning: Planning, day: int, approaches: Mapping[str, Callable[[Planning], Policy]]
+) -> dict[str, Arrays]:
+    built: list[Planning] = []
+
+    def planned(name: str) -> Arrays:
+        if not built:
+            built.append(planning.as_planned_on(day)[1])
+        return rule_arrays(built[0].get(approaches[name]))
+
+    found = {name: planning.remembered_on(day, name, partial(planned, name)) for name in approaches}
+    for earlier in built:
+        earlier.release()
+    return found
 
 
-def _spread(values: Floats, rows: Ints, row_count: int) -> Floats:
-    whole = np.full(row_count, np.nan)
-    whole[rows] = values
+def _spread(values: Floats, has_history: Bools) -> Floats:
+    whole = np.full(len(has_history), np.nan)
+    whole[has_history] = values
     return whole
 
 

@@ -32,19 +32,20 @@ def importance(portfolio: Portfolio, by_value: bool) -> Floats:
 def draw_panel(seeds: Ints, importance: Floats, size: int, group: Ints | None = None) -> Panel:
     """About `size` rows of each group, by chances in step with `importance`; all of a smaller one.
 
-    A row's luck follows from its seed, so that the panels of two months hardly differ.
+    Importance is positive. A row's luck follows from its seed, so two months' panels hardly differ.
 
     >>> draw_panel(np.arange(3), np.ones(3), size=5).weight
     array([1., 1., 1.])
     """
     group = np.zeros(len(seeds), np.int64) if group is None else group
-    chance = np.zeros(len(seeds))
+    chance = (np.bincount(group)[group] <= size) * 1.0
     for _ in range(_FILLING_ROUNDS):  # rows that are certain leave their surplus to the others
         is_open = chance < 1
         places = size - np.bincount(group, ~is_open)
-        total = np.maximum(np.bincount(group, importance * is_open), np.finfo(float).tiny)
-        chance[is_open] = np.minimum((importance / total[group] * places[group])[is_open], 1)
-    chance[(np.bincount(group, importance > 0) <= size)[group] & (importance > 0)] = 1
+        total, own = np.bincount(group, importance * is_open), group[is_open]
+        chance[is_open] = np.minimum(importance[is_open] / total[own] * places[own], 1)
+        if is_open.sum() == (chance < 1).sum():
+            break
     rows = np.flatnonzero(luck(seeds) < chance)
     return Panel(rows, 1 / chance[rows])
 

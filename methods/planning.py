@@ -46,18 +46,16 @@ class Planning:
         self,
         portfolio: Portfolio,
         options: PlanningOptions,
-        previous: Floats | None = None,
         cache: Cache | None = None,
     ) -> None:
         self.portfolio = portfolio
         self.options = options
-        self.previous_reorder_point = previous
-        """What the last published cycle recommended for each row (NaN for none), if any did."""
         self.cache = cache
         self.later: Planning | None = None
         """Set by `as_planned_on`. Only for results that are worked out month by month, each from
         its own past, and so need not be worked out again."""
         self._results: dict[Callable[[Planning], Any], Any] = {}
+        self._digests: dict[int, bytes] = {}
 
     def get(self, step: Callable[[Planning], _Result]) -> _Result:
         """The step's result, shared by all who ask. Callers must not change it."""
@@ -79,33 +77,64 @@ class Planning:
         earlier.later = self.later or self
         return rows, earlier
 
+    def release(self) -> None:
+        """Drop all results. They refer back to the planning, so memory would be freed late."""
+        self._results.clear()
+
     def remembered(self, name: str, compute: Callable[[], Arrays]) -> Arrays:
+        """`remembered_on`, for a planning from `as_planned_on`."""
+        if self.later is None:
+            return compute()
+        return self.later.remembered_on(self.portfolio.today, name, compute)
+
+    def remembered_on(self, day: int, name: str, compute: Callable[[], Arrays]) -> Arrays:
         """`compute()`, or its result from the cache.
 
-        It must follow from this portfolio, these settings and `name` alone.
+        It must follow from `as_planned_on(day)` and `name` alone.
         """
-        if self.cache is None:
-            return compute()
-        key = hashlib.sha256(self.get(_digest) + name.encode()).hexdigest()
-        arrays = self.cache.get(key)
+        arrays = self.recalled(day, name)
         if arrays is None:
-            self.cache[key] = arrays = compute()
+            arrays = compute()
+            if self.cache is not None:
+                self.cache[self._key(day, name)] = arrays
         return arrays
 
+    def recalled(self, day: int, name: str) -> Arrays | None:
+        """What `remembered_on` has kept, if anything."""
+        return None if self.cache is None else self.cache.get(self._key(day, name))
 
-def _digest(planning: Planning) -> bytes:
-    portfolio, lines = planning.portfolio, planning.portfolio.lines
-    digest = hashlib.sha256(f"{portfolio.today} {portfolio.grain}".encode())
-    digest.update(planning.options.model_dump_json().encode())
-    digest.update(_row_hashes(lines.starts, lines.ends, lines.day, lines.quantity).data)
-    digest.update(portfolio.start_day.tobytes())
+    def _key(self, day: int, name: str) -> str:
+        if day not in self._digests:
+            self._digests[day] = _digest(self, int(day))
+        return hashlib.sha256(self._digests[day] + name.encode()).hexdigest()
+
+
+def _master_hashes(planning: Planning) -> NDArray[np.uint64]:
+    """64 bits for each row's master data, whatever its position among the rows."""
+    items = planning.portfolio.items
+    seeds = np.append(items["seed"], -1)
+    links = {name: seeds[items[name]] for name in ("predecessor_row", "source_row")}
     # The seed stands for the key, whose text is slow to hash.
-    items = portfolio.items.drop(columns=["item_id"])
-    for frame in (items, portfolio.receipts, portfolio.forecasts, portfolio.stockouts):
-        digest.update(f"{frame.shape} {list(frame.columns)}".encode())
-        digest.update(pd.util.hash_pandas_object(frame, index=False).to_numpy().tobytes())
-    if planning.previous_reorder_point is not None:
-        digest.update(planning.previous_reorder_point.tobytes())
+    lasting = items.drop(columns=["item_id", "override_reason", *_TODAY_ONLY], errors="ignore")
+    return np.asarray(pd.util.hash_pandas_object(lasting.assign(**links), index=False), np.uint64)
+
+
+def _digest(planning: Planning, day: int) -> bytes:
+    """Of all that `as_planned_on(day)` would hold, without building it."""
+    known, start_day = planning.portfolio.before(day), planning.portfolio.start_day
+    has_history, lines = start_day < day, known.lines
+    digest = hashlib.sha256(f"{day} {known.grain} {has_history.sum()}".encode())
+    digest.update(planning.options.model_dump_json().encode())
+    line_hashes = _row_hashes(lines.starts, lines.ends, lines.day, lines.quantity)
+    for by_row in (line_hashes, planning.get(_master_hashes), start_day):
+        digest.update(by_row[has_history].tobytes())
+    new_row = np.cumsum(has_history)
+    for events in (known.receipts, known.forecasts, known.stockouts):
+        row = events["row"].to_numpy(np.int64)
+        kept = has_history[row]
+        digest.update(np.append(kept.sum(), new_row[row[kept]]).tobytes())
+        for name in events.columns.drop("row"):
+            digest.update(events[name].to_numpy(np.float64)[kept].tobytes())
     return digest.digest()
 
 

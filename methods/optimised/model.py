@@ -44,7 +44,7 @@ class Model(NamedTuple):
     terms: Terms
     size_variance: float
     rate: Floats
-    bias: float
+    level: float
     doubt: Floats
     need_level: Floats
     need_spread: Floats
@@ -81,7 +81,7 @@ def fit(terms: Terms, now: Morning, lessons: Sequence[tuple[Morning, Outcomes]])
     model = Model(terms, _pooled_size_variance(now.signals), rate, 1.0, none, none, none)
     lessons = [lesson for lesson in lessons if len(lesson[0].weight)]
     if not lessons:
-        return model
+        return _levelled(model, now)
     past, followed = zip(*lessons, strict=True)
     seen = Signals(*(np.concatenate(f, -1) for f in zip(*(p.signals for p in past), strict=True)))
     came = Outcomes(*(np.concatenate(f) for f in zip(*followed, strict=True)))
@@ -94,7 +94,7 @@ def fit(terms: Terms, now: Morning, lessons: Sequence[tuple[Morning, Outcomes]])
         seen.rate_features, came.line_count, expected, trust, month, _RATE_RIDGE
     )
     model = model._replace(rate=rate)
-    rates = np.concatenate([_rate(model, morning, morning.signals) for morning in past])
+    rates = np.concatenate([_rate(_levelled(model, m), m.season, m.signals) for m in past])
     share = passed * np.concatenate([morning.weight for morning in past])
     bias = ((share * came.line_count).sum() + 20) / ((share * rates * came.days).sum() + 20)
     rates = rates * bias
@@ -105,7 +105,7 @@ def fit(terms: Terms, now: Morning, lessons: Sequence[tuple[Morning, Outcomes]])
     ratio = np.clip(surplus / _formula_doubt(seen), -100, 100)
     doubt = regression.log_scale(_doubt_features(seen, rates), ratio, trust, _NEED_RIDGE)
     served = np.flatnonzero(came.served_count > 0)
-    model = model._replace(bias=float(bias), doubt=doubt)
+    model = _levelled(model, now, bias)._replace(doubt=doubt)
     return _with_needs(model, seen.take(served), rates[served], came.take(served))
 
 
@@ -128,10 +128,10 @@ def _with_needs(model: Model, seen: Signals, rates: Floats, came: Outcomes) -> M
     return model._replace(need_level=level, need_spread=spread)
 
 
-def predict(model: Model, morning: Morning, signals: Signals) -> Prediction:
+def predict(model: Model, season: Season, signals: Signals) -> Prediction:
     """A row's prediction follows from its own signals and what is pooled, not from other rows."""
     has_lines = signals.line_count > 0
-    rate = np.where(has_lines, _rate(model, morning, signals), signals.rate)
+    rate = np.where(has_lines, _rate(model, season, signals), signals.rate)
     formula, level_features, spread_features = _formula(model, signals, rate)
     log_need = formula.log_need + np.log(_factor(model.need_level, level_features * has_lines))
     variance = formula.log_need_sd**2 * _factor(model.need_spread, spread_features * has_lines)
@@ -160,8 +160,13 @@ def _factor(coefficients: Floats, features: Floats) -> Floats:
     )
 
 
-def _rate(model: Model, morning: Morning, signals: Signals) -> Floats:
-    """The panel's rates are brought to the portfolio's, so that only the season moves their sum.
+def _rate(model: Model, season: Season, signals: Signals) -> Floats:
+    own = signals.rate * _factor(model.rate, signals.rate_features)
+    return np.asarray(own * model.level * season.over(signals.lead_time_days + PLANNED_DAYS))
+
+
+def _levelled(model: Model, morning: Morning, bias: float = 1.0) -> Model:
+    """Brings the panel's rates to the portfolio's, so that only the season moves their sum.
 
     What the user's forecast adds is left to stand.
     """
@@ -169,8 +174,7 @@ def _rate(model: Model, morning: Morning, signals: Signals) -> Floats:
     unaided = np.where(np.arange(len(model.rate)) < F.FORECAST, model.rate, 0)
     total = (weight * panel.rate * _factor(unaided, panel.rate_features)).sum()
     level = (season.lines_a_day / total) ** season.certainty if total > 0 else 1.0
-    own = signals.rate * _factor(model.rate, signals.rate_features)
-    return np.asarray(own * level * model.bias * season.over(signals.lead_time_days + PLANNED_DAYS))
+    return model._replace(level=float(level * bias))
 
 
 def _pooled_size_variance(signals: Signals) -> float:

@@ -16,8 +16,10 @@ from stockpoint.methods.optimised.season import Seasons
 from stockpoint.methods.optimised.signals import PLANNED_DAYS, Signals, signals
 from stockpoint.methods.panel import Panel, draw_panel, importance
 from stockpoint.methods.periods import PERIOD_DAYS
-from stockpoint.methods.planning import Planning
+from stockpoint.methods.planning import Arrays, Planning
+from stockpoint.methods.service_curve import curve_panel
 
+_MODEL = "optimised model"
 _FIT_ROWS = 2000
 _PRICE_ROWS, _ALL_PRICE_ROWS, _LEAST_PRICE_ROWS = 5000, 15_000, 100
 _LESSON_MONTHS = 18
@@ -55,7 +57,7 @@ class Past:
 
     def __init__(self, planning: Planning) -> None:
         portfolio, options = planning.portfolio, planning.options
-        self._portfolio, self._options = portfolio, options
+        self._planning, self._portfolio, self._options = planning, portfolio, options
         self._group = planning.get(promises).group
         self.first_day = int(portfolio.start_day.min(initial=portfolio.today))
         by_unit = options.service.measure == "unit_fill_rate"
@@ -64,10 +66,9 @@ class Past:
         self._joined = replace(joined, items=joined.items.assign(predecessor_row=-1))
         self._known = lru_cache(1)(self._joined.before)
         self.seasons = Seasons(portfolio, options.optimised.season)
-        self.morning = cache(lambda day: self._morning(day, day))
         self._importance = lru_cache(1)(self._weigh)
         self._fit_panel = cache(lambda day: self._panel(day, _FIT_ROWS))
-        self.model = cache(self._fit)
+        self.model = cache(self._model)
         self.price_panel = cache(self._draw_price_panel)
         self.tracked = tracked = self._tracked_rows()
         self.signals = Shelf(self._signals, tracked)
@@ -93,16 +94,18 @@ class Past:
         return self._panel(day, size, self._group)
 
     def _tracked_rows(self) -> Ints:
-        """The rows of the panels that a cycle and its back-test are likely to ask for."""
-        months = self._options.backtest.months + 9
+        """The rows that a cycle is likely to ask for in many months. Only speed depends on them."""
+        today, months = self._portfolio.today, self._options.backtest.months + 9
         if len(self._portfolio) <= _FIT_ROWS:
             return np.arange(len(self._portfolio))
-        days = [self._portfolio.today, *self._months_before(self._portfolio.today, months)]
-        return np.unique(
-            np.concatenate(
-                [panel(day).rows for day in days for panel in (self._fit_panel, self.price_panel)]
-            )
+        if self._planning.recalled(month_start(today - 1), _MODEL) is not None:
+            months = 0
+        days, draws = (
+            [today, *self._months_before(today, months)],
+            (self._fit_panel, self.price_panel),
         )
+        panels = [self._planning.get(curve_panel), *(draw(day) for day in days for draw in draws)]
+        return np.unique(np.concatenate([panel.rows for panel in panels]))
 
     def _months_before(self, day: int, most: int) -> list[int]:
         firsts = [month_start(day - 1, -back) for back in reversed(range(most))]
@@ -133,8 +136,15 @@ class Past:
             return morning, self._final_outcomes(day, rows)
         return morning, self._outcomes(day, rows, today)
 
+    def _model(self, day: int) -> Model:
+        def fitted() -> Arrays:
+            return {n: np.asarray(v) for n, v in self._fit(day)._asdict().items() if n != "terms"}
+
+        kept = self._planning.remembered_on(day, _MODEL, fitted)
+        return Model(self.terms, **{name: value[()] for name, value in kept.items()})
+
     def _fit(self, today: int) -> Model:
-        now = self.morning(today)
+        now = self._morning(today, today)
         # A month's needs show only a lead time later.
         wait = np.median(now.signals.lead_time_days) // DAYS_A_MONTH if len(now.weight) else 0
         days = self._months_before(today, _LESSON_MONTHS + int(min(wait, _LONGEST_WAIT_MONTHS)))

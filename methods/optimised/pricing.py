@@ -15,6 +15,7 @@ from stockpoint.methods.portfolio import Lines
 from stockpoint.methods.replay import Outcome, Rules, replay
 
 _LOG_RANGE, _HALVINGS = (-9.0, 11.0), 8
+_MATURE_MONTHS = 12
 _MODEL_LINES = 50
 """The model's own expectation counts as much as this many replayed lines."""
 _SPARED_MISSES = 0.1
@@ -56,8 +57,9 @@ class Prices(NamedTuple):
     """NaN without a line to replay."""
     replayed_lines: Floats
     expected_stock_value: Floats
-    is_reached: Bools
-    month_count: int
+    is_reached: Floats
+    """1 or 0."""
+    month_count: Floats
 
 
 @dataclass(frozen=True)
@@ -114,6 +116,20 @@ class _Judge:
         rules = Rules(points, self._lots, now.lead_time_days, now.lead_time_sd_days, review)
         return replay(trial.lines, trial.edges, rules, trial.items["seed"].to_numpy(), self._first)
 
+    def _progress(self, chosen: list[Floats], expected: Floats) -> Floats:
+        """Today's expected misses over the replayed months'. It counts less as the history grows.
+
+        A young history is planned better each month, so its replay alone would overshoot.
+        """
+        past = self._trial.offers[:-1]
+        if len(past) >= _MATURE_MONTHS:
+            return np.ones(self._group_count)
+        asked = np.column_stack([offer.asked for offer in past]) * self._is_scored
+        missed = asked * (1 - np.column_stack([month[SERVED] for month in chosen[:-1]]))
+        then = ratio(self.total(missed.sum(axis=1)), self.total(asked.sum(axis=1)))
+        change = np.clip(ratio(1 - expected, then, 1.0), 0.5, 2)
+        return np.asarray(change ** (1 - len(past) / _MATURE_MONTHS))
+
     def __call__(self, log_price: Floats) -> Floats:
         """Shaped (figure, group): service to go by, stock value, replayed service, its lines."""
         trial, now = self._trial, self._trial.offers[-1]
@@ -128,7 +144,8 @@ class _Judge:
         counts = (*outcome.counts(trial.options.service.measure), outcome.lines)
         served, asked, lines = (self.total((part * scored).sum(axis=1)) for part in counts)
         replayed, trust = ratio(served, asked, np.nan), lines / (lines + _MODEL_LINES)
-        service = np.where(asked > 0, trust * replayed + (1 - trust) * expected, expected)
+        likely = 1 - (1 - replayed) * self._progress(chosen, expected)
+        service = np.where(asked > 0, trust * likely + (1 - trust) * expected, expected)
         # Stock stays when a point falls, so more is held than the curves say.
         foreseen = np.column_stack([month[STOCK] for month in chosen[:-1]])
         held, foreseen = (
@@ -155,8 +172,8 @@ def find_prices(trial: Trial, targets: Floats) -> Prices:
         at_least = judge(low)
         is_reached = at_least[1] <= budget
         price, figures = _bisect(judge, lambda found: found[1] <= budget, low, at_least, high)
-    months = len(trial.offers) - 1 - trial.warm_up
-    return Prices(np.exp(price), figures[2], figures[3], figures[1], is_reached, months)
+    months = np.full(len(targets), len(trial.offers) - 1.0 - trial.warm_up)
+    return Prices(np.exp(price), figures[2], figures[3], figures[1], is_reached * 1.0, months)
 
 
 def _bisect(

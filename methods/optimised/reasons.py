@@ -32,7 +32,7 @@ _REASONS = {
     "lot": f"No reorder point: order when a line has to wait. {_EXPECTED}What is left of each lot "
     f"of {{lot:exact}} should serve {{service:%}} of ALL. More stock {_TOO_DEAR}",
     "best": f"{_SERVES}. More stock {_TOO_DEAR}",
-    "kept": _SERVES + ". It stays as last month, as moving to {best:exact} would gain little.",
+    "kept": _SERVES + ". It follows from last month's history, and {best:exact} would gain little.",
     "segment_floor": _SERVES + ", to meet its segment's floor of {floor:%}." + _FLOOR_COST,
     "strategic_floor": _SERVES + ", to meet the strategic floor of {floor:%}." + _FLOOR_COST,
     "strategic_unit": "One unit is held as the item is strategic, though it has had no demand.",

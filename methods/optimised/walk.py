@@ -4,6 +4,7 @@ A month's result is the same whether it is the one being planned or a month of a
 So no earlier run is needed: last month's reorder point is worked out again, not looked up.
 """
 
+from collections.abc import Callable
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -20,8 +21,8 @@ from stockpoint.methods.optimised.pricing import Offer, Prices, Trial, find_pric
 from stockpoint.methods.optimised.promises import promises
 from stockpoint.methods.optimised.season import Season
 from stockpoint.methods.optimised.signals import Signals
-from stockpoint.methods.panel import luck
-from stockpoint.methods.planning import Planning
+from stockpoint.methods.panel import Panel, luck
+from stockpoint.methods.planning import Arrays, Planning
 from stockpoint.methods.segmentation import segment_numbers
 from stockpoint.methods.shards import map_items
 
@@ -29,6 +30,7 @@ REVIEW_MONTHS = 6
 """Each row's point is set afresh this often, which bounds how far back a month depends."""
 
 _BLOCK_ROWS = 50_000
+_DECISIONS, _PRICES = "optimised decisions", "optimised prices"
 
 
 class Plan(NamedTuple):
@@ -62,7 +64,7 @@ class Walk:
         self._due_month = (luck(seeds + 1) * REVIEW_MONTHS).astype(np.int64)
         self._decided: dict[int, Decisions] = {}
         self._segments = lru_cache(32)(self._classify)
-        self.prices = cache(self._find_prices)
+        self.prices = cache(self._prices)
         self.offer = Shelf(self._offer, self.past.tracked)
 
     def is_planned(self, day: int) -> Bools:
@@ -72,18 +74,36 @@ class Walk:
 
     def decisions(self, day: int) -> Decisions:
         """For all rows; a point is NaN where the row was not planned."""
-        if day not in self._decided:
+        if self._recall(day) is None:
             rows = np.flatnonzero(self.is_planned(day))
             figures = np.full((len(Decisions._fields), len(self._cost)), np.nan)
             for start in range(0, len(rows), _BLOCK_ROWS):
                 block = rows[start : start + _BLOCK_ROWS]
                 figures[:, block] = self._decide(day, block)
             self._decided[day] = Decisions(*figures)
+            if day == self.planning.portfolio.today:  # the next cycle starts from it
+                kept = {"figures": figures[:, self.planning.portfolio.start_day < day]}
+                self._remembered(day, _DECISIONS, lambda: kept)
         return self._decided[day]
 
+    def _remembered(self, day: int, name: str, compute: Callable[[], Arrays]) -> Arrays:
+        # Today's segments may rest on today's stock, which a later cycle does not look back on.
+        if day == self.planning.portfolio.today and self.planning.options.service.segment_floors:
+            return compute()
+        return self.planning.remembered_on(day, name, compute)
+
+    def _recall(self, day: int) -> Decisions | None:
+        if day not in self._decided and day < self.planning.portfolio.today:
+            kept = self.planning.recalled(day, _DECISIONS)
+            if kept is not None:
+                figures = np.full((len(Decisions._fields), len(self._cost)), np.nan)
+                figures[:, self.is_planned(day)] = kept["figures"]
+                self._decided[day] = Decisions(*figures)
+        return self._decided.get(day)
+
     def _decide(self, day: int, rows: Ints) -> Decisions:
-        if day in self._decided:
-            return self._decided[day].take(rows)
+        if (decided := self._recall(day)) is not None:
+            return decided.take(rows)
         previous, gain = self._previous_points(day, rows), self.planning.options.optimised.min_gain
         price, offer = self.prices(day).price[self.promises.group[rows]], self.offer(day, rows)
         chosen = offer.choose(price, self._cost[rows], previous, gain)
@@ -107,10 +127,9 @@ class Walk:
 
     def plan(self, day: int, rows: Ints, season: Season | None = None) -> Plan:
         """From what was known on `day`, or that with another outlook for the portfolio."""
-        morning = self.past.morning(day)
-        morning = morning._replace(season=season or morning.season)
+        season = season or self.past.seasons.on(day, day)
         seen, measure = self.past.signals(day, rows), self.planning.options.service.measure
-        prediction = predict(self.past.model(day), morning, seen)
+        prediction = predict(self.past.model(day), season, seen)
         expected = outlook(self.past.terms, measure, seen, prediction)
         items = self.planning.portfolio.items.take(rows)
         segment = self._segments(day)[rows]
@@ -138,19 +157,39 @@ class Walk:
         return self.offer(day, rows)
 
     def _classify(self, day: int) -> Ints:
-        segment = np.zeros(len(self._cost), np.int8)
+        segment = np.zeros(len(self._cost), np.int64)
         if self.planning.options.service.segment_floors:
-            rows, known = np.arange(len(segment)), self.planning
-            if day < known.portfolio.today:
-                rows, known = known.as_planned_on(day)
-            segment[rows] = known.get(segment_numbers) if len(rows) else 0
-        return segment.astype(np.int64)
+            if day == self.planning.portfolio.today:
+                segment[:] = self.planning.get(segment_numbers)
+            else:
+                rows, known = self.planning.as_planned_on(day)
+                segment[rows] = known.get(segment_numbers) if len(rows) else 0
+                known.release()
+        return segment
 
-    def _find_prices(self, day: int) -> Prices:
-        rows, weight = self.past.price_panel(day)
+    def _prices(self, day: int) -> Prices:
+        """Kept for the promises that had rows by then, as later locations shift the numbering."""
+        started = np.unique(self.promises.group[self.planning.portfolio.start_day < day])
+
+        def found() -> Arrays:
+            months = self.planning.options.optimised.calibration_months
+            prices = self._find_prices(day, self.past.price_panel(day), months)
+            return {"figures": np.array(prices, np.float64)[:, started]}
+
+        figures = np.zeros((len(Prices._fields), len(self.promises.target)))
+        if len(started):
+            figures[:, started] = self._remembered(day, _PRICES, found)["figures"]
+        if len(started) < len(self.promises.target) and day == self.planning.portfolio.today:
+            new = np.setdiff1d(self.promises.group, started)
+            rows = np.flatnonzero(np.isin(self.promises.group, new))
+            unproven = self._find_prices(day, Panel(rows, np.ones(len(rows))), months=0)
+            figures[:, new] = np.array(unproven, np.float64)[:, new]
+        return Prices(*figures)
+
+    def _find_prices(self, day: int, panel: Panel, months: int) -> Prices:
+        rows, weight = panel
         portfolio, options = self.planning.portfolio, self.planning.options
         now = self.offer(day, rows)
-        months = options.optimised.calibration_months
         edges, warm_up = replay_window(self.past.first_day, day, months, now.lead_time_days)
         items = portfolio.items[["seed", "unit_cost"]].take(rows)
         trial = Trial(

@@ -44,7 +44,7 @@ def _of_rows(own: Walk, rows: Ints) -> pd.DataFrame:
         {
             "lines_per_month": prediction.rate * DAYS_A_MONTH,
             "line_size": if_demand(prediction.size),
-            "season_factor": own.past.morning(today).season.over(
+            "season_factor": own.past.seasons.on(today, today).over(
                 seen.lead_time_days + PLANNED_DAYS
             ),
             "forecast_factor": np.where(np.isnan(seen.forecast), np.nan, np.exp(log_lift)),
@@ -88,9 +88,9 @@ def service_prices(planning: Planning) -> pd.DataFrame:
             "service_target": own.promises.target if service.stock_budget is None else np.nan,
             "stock_budget": service.stock_budget or np.nan,
             "price": prices.price / DAYS_A_YEAR * planning.options.costs.holding_rate,
-            "is_reached": prices.is_reached,
+            "is_reached": prices.is_reached > 0,
             "calibration_service": np.minimum(prices.replayed_service, 1),
-            "calibration_month_count": prices.month_count,
+            "calibration_month_count": prices.month_count.astype(np.int64),
             "calibration_line_count": prices.replayed_lines.round().astype(np.int64),
             "expected_stock_value": np.maximum(prices.expected_stock_value, 0),
             "floor_stock_value": np.bincount(group, by_floors, count),
