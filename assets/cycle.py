@@ -7,14 +7,13 @@ from datetime import date
 from functools import cached_property
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from stockpoint import __version__, sql
 from stockpoint.assets import history
 from stockpoint.errors import DataError, SettingsError
 from stockpoint.methods.approaches import APPROACHES
-from stockpoint.methods.arrays import Floats, day_number
+from stockpoint.methods.arrays import day_number
 from stockpoint.methods.network.following import follow_network
 from stockpoint.methods.overrides import apply_overrides
 from stockpoint.methods.planning import Planning
@@ -24,7 +23,6 @@ from stockpoint.project.cache import FolderCache
 from stockpoint.project.database import Connection
 from stockpoint.project.folder import Project
 from stockpoint.project.tables.inputs import INPUT_TABLES
-from stockpoint.project.tables.recommendations import RECOMMENDATIONS
 from stockpoint.project.tables.schema import CYCLE, ITEM_KEY, Table
 from stockpoint.project.warehouse.reading import open_published
 
@@ -103,11 +101,7 @@ class Cycle:
 
     @cached_property
     def planning(self) -> Planning:
-        return Planning(self.portfolio, self.settings, self._previous_reorder_points(), self.cache)
-
-    def _previous_reorder_points(self) -> Floats | None:
-        previous = self.previous(RECOMMENDATIONS, "reorder_point")
-        return None if previous.isna().all() else np.array(previous, np.float64)
+        return Planning(self.portfolio, self.settings, self.cache)
 
     @property
     def approaches(self) -> list[str]:
