@@ -22,8 +22,8 @@ _WHY = {
     "constant": "is the least that would have met the target of every past year, lately {target:%} "
     "of months without a shortage",
     "yearly": "would have met the last year's target of {target:%} of months without a shortage",
-    "smoothed": "is a base, plus {following:%} of the {error} by which demand lately exceeded the "
-    "forecast; that would have met the target of every past year, lately {target:%} of months "
+    "smoothed": "is a base, plus {following:%} of the latest demand less its forecast, which is "
+    "{error}; that would have met the target of every past year, lately {target:%} of months "
     "without a shortage",
 }
 _UNTUNED = f"{_BY_FORMULA}; the history is too short to tune it"

@@ -196,7 +196,9 @@ def _demand_model(planning: Planning, work: Workings) -> pd.DataFrame:
     model.loc[gamma, "parameters"] = parameters.to_numpy(object)
     if work.fitted is not None:
         rows = _uses(planning, ("quantile",))
-        model.loc[rows, "distribution"] = pd.Series(work.fitted.family).replace("", None).to_numpy()
+        families: Texts = work.fitted.family.copy()
+        families[families == ""] = None
+        model.loc[rows, "distribution"] = families
         model.loc[rows, "parameters"] = work.fitted.parameters()
         model.loc[rows, "sd"] = np.sqrt(work.fitted.moments.variance)
     return model

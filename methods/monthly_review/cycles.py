@@ -178,4 +178,4 @@ def _yearly_targets(planning: Planning, year_ends: Ints) -> Floats:
         return year.get(margin_forecast_error)
 
     earlier = [classes(planning.before(int(day))) for day in year_ends[:-1]]
-    return levels[np.column_stack([*earlier, classes(planning)])]
+    return np.asarray(levels[np.column_stack([*earlier, classes(planning)])])

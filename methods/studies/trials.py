@@ -44,7 +44,7 @@ def changed(options: PlanningOptions, **sections: Mapping[str, Any]) -> Planning
 
 def at_target(planning: Planning, target: float) -> Planning:
     """With one target for the whole portfolio, in place of a budget or the locations' own."""
-    service = {"target": target, "stock_budget": None, "location_targets": {}}
+    service: dict[str, Any] = {"target": target, "stock_budget": None, "location_targets": {}}
     return Planning(planning.portfolio, changed(planning.options, service=service))
 
 

@@ -184,6 +184,16 @@ def test_lines_of_10_on_one_day_in_ten_need_10_where_the_normal_formula_gives_6(
     assert planned("segmented", history, settings, lead_time_days=0.0).reorder_point[0] == 10
 
 
+@pytest.mark.parametrize(
+    ("method", "family"),
+    [("SB9", "normal"), ("fill_rate_gamma", "gamma"), ("quantile", "lognormal")],
+)
+def test_a_method_names_the_distribution_that_it_rests_on(method, family):
+    settings = by_method(method) | {"distributions": {"families": ["lognormal"]}}
+    model = APPROACHES["segmented"](plan(portfolio_of(ALTERNATING, []), **settings)).demand_model()
+    assert model.distribution.fillna("none").tolist() == [family, "none"]
+
+
 def test_the_seasonal_method_takes_the_months_that_the_lead_time_covers():
     # Ordered in January, it arrives in February: 31 days at 2 and 28 or 29 at 20, twice.
     history = evenly(([2, 20] + [1] * 10) * 2)
