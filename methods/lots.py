@@ -46,9 +46,13 @@ def feasible_lots(planning: Planning, wanted: Floats) -> Floats:
 
 
 def order_quantities(planning: Planning) -> Floats:
+    """`economic_lots` for the demand to plan on."""
+    return economic_lots(planning, planning.get(planning_demand).mean)
+
+
+def economic_lots(planning: Planning, daily_demand: Floats) -> Floats:
     """The economic lot, held to some weeks of demand, as it can be ordered."""
     costs, unit_cost = planning.options.costs, planning.portfolio.column("unit_cost")
-    daily_demand = planning.get(planning_demand).mean
     backorder_cost = None if costs.backorder_rate is None else costs.backorder_rate * unit_cost
     economic = economic_order_quantity(
         daily_demand * DAYS_A_YEAR, costs.order_cost, costs.holding_rate * unit_cost, backorder_cost
