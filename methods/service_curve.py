@@ -11,7 +11,7 @@ from stockpoint.methods.panel import Panel, draw_panel, importance
 from stockpoint.methods.planning import Planning
 from stockpoint.methods.replay import Outcome
 
-_SAFETY_STOCK_FACTORS = (0, 0.25, 0.5, 0.75, 1, 1.3, 1.7, 2.2, 3, 4, 6, 9)
+_SAFETY_STOCK_FACTORS = (-2, -0.7, 0, 0.35, 0.7, 1, 1.3, 1.7, 2.2, 3, 4.5, 9)
 _PANEL_ROWS = 5000
 
 
@@ -22,7 +22,7 @@ def curve_panel(planning: Planning) -> Panel:
 
 
 def scaled_safety_stocks(backtest: Backtest) -> list[Outcome]:
-    """The curve panel's replays, from no safety stock to nine times the approach's own."""
+    """The curve panel's replays, from a negative safety stock to nine times the approach's own."""
     rows = backtest.planning.get(curve_panel).rows
     return [backtest.outcome(rows, factor) for factor in _SAFETY_STOCK_FACTORS]
 

@@ -11,8 +11,15 @@ from stockpoint.methods.optimised.model import Prediction
 from stockpoint.methods.optimised.signals import Signals
 from stockpoint.methods.options import PlanningOptions
 
-RULES = ("segment_floor", "strategic_floor", "strategic_unit", "launch", "phase_out")
-SEGMENT_FLOOR, STRATEGIC_FLOOR, STRATEGIC_UNIT, LAUNCH, PHASE_OUT = range(len(RULES))
+RULES = (
+    "segment_floor",
+    "strategic_floor",
+    "strategic_unit",
+    "launch_floor",
+    "launch",
+    "phase_out",
+)
+SEGMENT_FLOOR, STRATEGIC_FLOOR, STRATEGIC_UNIT, LAUNCH_FLOOR, LAUNCH, PHASE_OUT = range(len(RULES))
 
 
 class Limits(NamedTuple):
@@ -43,6 +50,10 @@ def limits(
     strategic = service.target if service.strategic_floor is None else service.strategic_floor
     floor = np.maximum(by_segment, is_strategic * strategic) * has_demand
     rule = np.where(floor > by_segment, STRATEGIC_FLOOR, SEGMENT_FLOOR)
+    # A launch has no lines to earn its stock with, and the replay cannot speak for it.
+    is_unsold = np.asarray(stage == "phase_in", bool) & (signals.line_count == 0)
+    is_forecast = is_unsold & has_demand & (floor < service.target)
+    floor[is_forecast], rule[is_forecast] = service.target, LAUNCH_FLOOR
     least, floored = np.zeros(len(floor)), np.flatnonzero(floor > 0)
     least[floored] = least_point(outlook.shape[floored], floor[floored])
 
@@ -52,7 +63,7 @@ def limits(
     in_erp = np.fmax(
         *(items[f"current_{n}"].to_numpy(float) for n in ("reorder_point", "safety_stock"))
     )
-    launched = np.asarray(stage == "phase_in", bool) & ~has_demand & (in_erp > least)
+    launched = is_unsold & ~has_demand & (in_erp > least)
     least[launched], rule[launched] = in_erp[launched], LAUNCH
 
     # Demand runs down in a straight line, so half of the months' demand is left.

@@ -35,6 +35,7 @@ _REASONS = {
     "kept": _SERVES + ". It follows from last month's history, and {best:exact} would gain little.",
     "segment_floor": _SERVES + ", to meet its segment's floor of {floor:%}." + _FLOOR_COST,
     "strategic_floor": _SERVES + ", to meet the strategic floor of {floor:%}." + _FLOOR_COST,
+    "launch_floor": _SERVES + ", to launch it at the target of {floor:%}." + _FLOOR_COST,
     "strategic_unit": "One unit is held as the item is strategic, though it has had no demand.",
     "launch": "The item is being launched with no demand, predecessor or forecast to go by, so the "
     "ERP's figure of {point:exact} stands.",

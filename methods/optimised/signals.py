@@ -8,10 +8,10 @@ import numpy as np
 from stockpoint.methods.arrays import DAYS_A_MONTH, Days, Floats, Ints, kernel
 from stockpoint.methods.forecasts import days_covered, month_days
 from stockpoint.methods.forecasts.given import given_forecasts
-from stockpoint.methods.history import planning_start, ratio, whole_units
+from stockpoint.methods.history import planning_demand, planning_start, ratio, whole_units
 from stockpoint.methods.lead_times import lead_time_days, lead_time_sd_days
 from stockpoint.methods.life_cycle import is_phasing_out
-from stockpoint.methods.lots import minimum_lots, order_quantities
+from stockpoint.methods.lots import economic_lots, minimum_lots
 from stockpoint.methods.periods import PERIOD_DAYS, lost_spans, period_totals
 from stockpoint.methods.planning import Planning
 from stockpoint.methods.portfolio import Lines, Portfolio
@@ -113,14 +113,14 @@ def signals(planning: Planning) -> Signals:
         pack=np.where(shows_pack, np.maximum(divisor, 1), 1) * is_whole,
         lead_time_days=lead_time,
         lead_time_sd_days=planning.get(lead_time_sd_days),
-        lot=lots(planning),
+        lot=_lots(planning, monthly / DAYS_A_MONTH * ~has_lines),
     )
 
 
-def lots(planning: Planning) -> Floats:
-    """The economic lot; the smallest for an item on its way out."""
-    ending = planning.get(is_phasing_out)
-    return np.where(ending, planning.get(minimum_lots), planning.get(order_quantities))
+def _lots(planning: Planning, only_forecast: Floats) -> Floats:
+    """The economic lot, for a row without lines from its forecast; the smallest on the way out."""
+    lot = economic_lots(planning, planning.get(planning_demand).mean + only_forecast)
+    return np.where(planning.get(is_phasing_out), planning.get(minimum_lots), lot)
 
 
 def _weighted_sums(lines: Lines, today: int, shift: float) -> tuple[Floats, Floats, Floats]:

@@ -189,7 +189,14 @@ OPTIMISED_WORKINGS = Table(
             "rule",
             "varchar",
             "The rule that moved the point, if any.",
-            choices=("segment_floor", "strategic_floor", "strategic_unit", "launch", "phase_out"),
+            choices=(
+                "segment_floor",
+                "strategic_floor",
+                "strategic_unit",
+                "launch_floor",
+                "launch",
+                "phase_out",
+            ),
         ),
         Column(
             "rule_stock_value",

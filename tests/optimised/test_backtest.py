@@ -1,0 +1,121 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from demand_cases import TODAY, company, daily, portfolio_of
+from projects import query
+
+from stockpoint.methods.approaches import APPROACHES
+from stockpoint.methods.arrays import month_start
+from stockpoint.methods.backtest import backtests
+from stockpoint.methods.optimised import past
+from stockpoint.methods.optimised.sweep import rising_prices
+from stockpoint.methods.options import PlanningOptions
+from stockpoint.methods.planning import Planning
+
+OPTIONS = PlanningOptions(backtest={"months": 2}, service={"scope": "location"})
+OPTIMISED = {"optimised": APPROACHES["optimised"]}
+LAST_MONTH = month_start(TODAY, -1)
+
+
+@pytest.fixture
+def portfolio(monkeypatch):
+    """With panels smaller than itself, as a large one has."""
+    for name, rows in {"_FIT_ROWS": 40, "_PRICE_ROWS": 30, "_LEAST_PRICE_ROWS": 30}.items():
+        monkeypatch.setattr(past, name, rows)
+    return company(days=420)
+
+
+def points(planning):
+    today = planning.get(APPROACHES["optimised"]).reorder_point
+    tested = backtests(planning, OPTIMISED)["optimised"]
+    rising_prices(tested)
+    return np.array([*(month["reorder_point"] for month in tested.monthly), today])
+
+
+def test_a_back_tested_month_has_the_points_that_its_own_cycle_gave(portfolio):
+    then = Planning(portfolio.before(LAST_MONTH), OPTIONS).get(APPROACHES["optimised"])
+    had_history = portfolio.start_day < LAST_MONTH
+    replanned = points(Planning(portfolio, OPTIONS))[-2]
+    np.testing.assert_array_equal(replanned[had_history], then.reorder_point[had_history])
+    assert np.isnan(replanned[~had_history]).all()
+
+
+def test_the_next_cycle_fits_one_month_and_gives_the_same_bits(portfolio, monkeypatch):
+    afresh, cache, fits = points(Planning(portfolio, OPTIONS)), {}, []
+    had_history = np.flatnonzero(portfolio.start_day < LAST_MONTH)
+    points(Planning(portfolio.before(LAST_MONTH).take(had_history), OPTIONS, cache))
+    fit = past.fit
+    monkeypatch.setattr(past, "fit", lambda *given: fits.append(1) or fit(*given))
+    np.testing.assert_array_equal(points(Planning(portfolio, OPTIONS, cache)), afresh)
+    assert len(fits) == 1
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"history": daily([2] * 40 + [3] + [2] * 59)},
+        {"unit_cost": 3.0},
+        {"receipts": [(0, TODAY - 90, TODAY - 70)]},
+        {"forecasts": [(0, TODAY, TODAY - 70, 5.0)]},
+        {"stockouts": [(0, TODAY - 90, TODAY - 70)]},
+    ],
+)
+def test_a_changed_past_is_never_answered_from_the_cache(change):
+    def planning(history=None, **columns):
+        return Planning(portfolio_of(history or daily([2] * 100), **columns), OPTIONS, cache)
+
+    cache = {}
+    planning().remembered_on(LAST_MONTH, "figure", lambda: {"value": np.ones(1)})
+    assert planning(on_hand=5.0).recalled(LAST_MONTH, "figure") is not None
+    assert planning(**change).recalled(LAST_MONTH, "figure") is None
+
+
+def test_a_steady_item_is_back_tested_as_worked_by_hand():
+    portfolio = portfolio_of(
+        daily([2] * 200), lead_time_days=4.0, fixed_lot_size=2.0, current_reorder_point=13.0
+    )
+    tested = backtests(Planning(portfolio, OPTIONS), {"current": APPROACHES["current"]})
+    by_row, _ = tested["current"].totals()
+    assert (by_row.lines[0], by_row.lines_shipped[0], by_row.orders[0]) == (61, 61, 61)
+    assert by_row.unit_days[0] == 61 * (13 - 5 * 2)
+    too_young = replace(portfolio, lines=portfolio.lines.since(TODAY - 50))
+    assert backtests(Planning(too_young, OPTIONS), OPTIMISED) == {}
+
+
+@pytest.mark.parametrize("table", ["backtest_items", "backtest_segments", "backtest_months"])
+def test_each_breakdown_adds_up_to_the_summary(sample_project, table):
+    sums = "select approach, sum(line_count), sum(short_line_count) from latest.{} group by all"
+    parts, whole = (
+        sorted(query(sample_project, sums.format(t))) for t in (table, "backtest_summary")
+    )
+    assert parts == whole
+    assert [row[0] for row in whole] == ["current", "optimised", "segmented", "textbook"]
+
+
+def test_the_curve_rises_and_passes_through_the_back_test(sample_project):
+    curve = "select service, stock_value from latest.service_curve where approach = ? order by step"
+    summary = "select approach, achieved_service, stock_value from latest.backtest_summary"
+    for approach, service, stock in query(sample_project, summary):
+        steps = np.array(query(sample_project, curve, approach))
+        assert (np.diff(steps, axis=0) > 0).all()
+        assert np.interp(service, *steps.T) == pytest.approx(stock, rel=0.02)
+
+
+def test_the_calibration_figure_stands_apart_from_the_achieved_one(sample_project):
+    figures = """select approach, calibration_service, achieved_service
+        from latest.backtest_summary where calibration_service is not null"""
+    ((approach, calibration, achieved),) = query(sample_project, figures)
+    assert approach == "optimised"
+    assert calibration == pytest.approx(0.95, abs=0.005)
+    assert calibration != achieved
+
+
+def test_a_cycle_scores_the_one_before_on_the_lines_that_came(sample_project):
+    scores = "select cycle, scored_cycle, line_count, is_warm_up from cycle_scores"
+    ((cycle, scored, lines, is_warm_up),) = query(sample_project, scores)
+    june = """select count(*) from order_lines
+        semi join (from recommendations where cycle = '2025-06') using (item_id, location_id)
+        where order_date between '2025-06-01' and '2025-06-30'"""
+    assert (cycle, scored, is_warm_up) == ("2025-07", "2025-06", True)
+    assert lines >= query(sample_project, june)[0][0] > 100  # supplying sites count lines again

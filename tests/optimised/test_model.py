@@ -1,0 +1,116 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from demand_cases import daily, plan, portfolio_of
+from generated_demand import TODAY, wholesale
+from scipy import integrate, optimize, stats
+
+from stockpoint.methods.arrays import month_start
+from stockpoint.methods.optimised import curves, regression
+from stockpoint.methods.optimised.outcomes import outcomes
+from stockpoint.methods.optimised.season import Seasons
+from stockpoint.methods.optimised.workings import workings
+from stockpoint.methods.panel import draw_panel
+from stockpoint.methods.periods import period_totals
+
+
+def test_a_need_is_the_line_plus_the_demand_in_the_lead_time_before_it():
+    start = TODAY - 40
+    portfolio = portfolio_of(
+        [(start + day, size) for day, size in [(1, 2), (5, 3), (6, 4), (20, 8)]]
+    )
+    came = outcomes(portfolio, start, TODAY, np.array([4.0]), by_unit=False)
+    assert (came.line_count[0], came.days[0], came.served_count[0]) == (4, 34, 3)
+    assert came.log_need[0] == pytest.approx(np.log([2 + 3, 3 + 4, 8]).mean())
+
+
+def test_the_rate_regression_is_not_fooled_by_what_moves_all_items_in_a_month():
+    random, month = np.random.default_rng(0), np.repeat(np.arange(10), 2000)
+    features = random.normal(0.3 * month, 1, (2, len(month)))
+    count = random.poisson(3 * np.exp(0.4 * features[0] - 0.2 * month))
+    ones = np.ones(len(month))
+    found = regression.log_rate(features, count, 3 * ones, ones, month, ridge=1)
+    assert found == pytest.approx([0.4, 0], abs=0.02)
+
+
+def test_the_scale_regression_finds_the_maximum_likelihood():
+    random = np.random.default_rng(0)
+    features = np.array([np.ones(500), random.normal(size=500)])
+    ratio = random.gamma(2, np.exp(0.3 - 0.5 * features[1]) / 2)
+    best = optimize.minimize(lambda b: (ratio * np.exp(-b @ features) + b @ features).sum(), [0, 0])
+    found = regression.log_scale(features, ratio, np.ones(500), ridge=0)
+    assert found == pytest.approx(best.x, abs=1e-3)
+
+
+@pytest.mark.parametrize(("point", "lot"), [(0, 300), (60, 10), (150, 80), (400, 1)])
+def test_the_curves_match_numerical_integration(point, lot):
+    need = stats.fisk(np.pi / np.sqrt(3) / 0.6, scale=100)
+    demand = stats.lognorm(0.7, scale=70)
+    shape = np.array([[np.log(100), 0.6, 0.2, np.log(70), 0.7, 1, lot, lot]])
+    served, stock = curves.evaluate(shape, np.array([float(point)]))
+    positions = np.arange(point, point + lot)
+    left = [0.2 * y + 0.8 * integrate.quad(demand.cdf, 0, y)[0] for y in positions]
+    assert served[0] == pytest.approx(need.cdf(positions + 0.5).mean(), abs=0.005)
+    assert stock[0] == pytest.approx(np.mean(left), rel=0.02)
+
+
+def test_the_choice_is_within_a_percent_of_the_best_of_all_whole_points():
+    shape = np.array([[np.log(40), 0.5, 0.3, np.log(25), 0.6, 1, 5, 5]])
+    points = np.arange(1000.0)
+    served, stock = curves.evaluate(shape.repeat(len(points), axis=0), points)
+    table = curves.tabulate(shape, np.zeros(1), np.full(1, np.inf))
+    for worth in (5, 40, 60, 300, 5000):
+        _, own_served, own_stock = curves.choose(table, np.array([worth * 1.0]), [np.nan], 0)[:, 0]
+        assert own_stock + worth * (1 - own_served) <= 1.01 * (stock + worth * (1 - served)).min()
+
+
+def test_the_least_point_for_a_floor_is_the_first_that_reaches_it():
+    shape = np.array([[np.log(40), 0.5, 0.3, np.log(25), 0.6, 1, 5, 5]])
+    served, _ = curves.evaluate(shape.repeat(500, axis=0), np.arange(500.0))
+    for floor in (0.3, 0.9, 0.99):
+        assert curves.least_point(shape, np.array([floor]))[0] == np.argmax(served >= floor)
+
+
+def test_a_peak_that_came_every_year_is_foreseen():
+    days = np.arange(month_start(TODAY, -36), TODAY)
+    is_february = days.astype("datetime64[D]").astype("datetime64[M]").astype(int) % 12 == 1
+    history = [(day, 1) for day in np.repeat(days, np.where(is_february, 100, 50))]
+    season = Seasons(portfolio_of(history), has_season=True).on(TODAY, TODAY)
+    assert season.lines_a_day * season.factors[:3] == pytest.approx([50, 100, 50], rel=0.15)
+    assert (Seasons(portfolio_of(history), has_season=False).on(TODAY, TODAY).factors == 1).all()
+
+
+def test_days_without_stock_are_not_taken_for_days_without_demand():
+    history = daily([1] * 300 + [0] * 60)
+    blind, told = (
+        plan(portfolio_of(history, **events)).get(workings)["lines_per_month"][0]
+        for events in ({}, {"stockouts": [(0, TODAY - 60, TODAY)]})
+    )
+    assert told == pytest.approx(30.4, rel=0.15)
+    assert blind < 0.75 * told
+
+
+@pytest.mark.parametrize("is_informed", [True, False])
+def test_a_forecast_counts_only_if_it_has_helped(is_informed):
+    whole, today = wholesale(300, months=18, drift=0.8), month_start(TODAY, -3)
+    edges = np.array([month_start(TODAY, back) for back in range(-18, 1)])
+    actual = period_totals(whole.lines, edges)
+    noise = np.random.default_rng(0).lognormal(0, 0.7, (300, 6)).repeat(3, axis=1)
+    known = actual[:, :3].mean(axis=1, keepdims=True) * noise
+    row, month = np.indices(actual.shape).reshape(2, -1)
+    given = {"row": row, "month_day": edges[month], "made_day": edges[month] - 100}
+    forecasts = pd.DataFrame(given).assign(quantity=(actual if is_informed else known).ravel())
+    lifts = plan(replace(whole, forecasts=forecasts).before(today)).get(workings)["forecast_factor"]
+    typical = np.abs(np.log(lifts)).median()
+    assert typical > 0.2 if is_informed else typical < 0.07
+
+
+def test_a_panel_stands_for_the_whole_and_keeps_all_of_a_small_group():
+    lines = np.random.default_rng(0).lognormal(3, 1.5, 50_000)
+    group = (np.arange(50_000) < 100).astype(int)
+    rows, weight = draw_panel(np.arange(50_000), np.sqrt(lines), 4000, group)
+    assert len(rows) == pytest.approx(4100, rel=0.05)
+    assert lines[rows] @ weight == pytest.approx(lines.sum(), rel=0.04)
+    assert (rows[:100] == np.arange(100)).all()

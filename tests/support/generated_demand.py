@@ -1,0 +1,112 @@
+"""Generated companies of very different kinds, and how `optimised` fares on them."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.signal import lfilter
+
+from stockpoint.methods.approaches import APPROACHES
+from stockpoint.methods.arrays import day_number, month_start
+from stockpoint.methods.backtest import backtests, figures
+from stockpoint.methods.options import PlanningOptions
+from stockpoint.methods.planning import Planning
+from stockpoint.methods.portfolio import ITEM_DEFAULTS, Lines, Portfolio
+from stockpoint.methods.service_curve import scaled_safety_stocks, service_curve, stock_needed
+
+TODAY = day_number("2026-01")
+
+
+def _drift(random, shape, persistence, sd):
+    shocks = random.normal(0, sd * np.sqrt(1 - persistence**2), (shape[0], shape[1] + 200))
+    return lfilter([1], [1, -persistence], shocks)[:, 200:]
+
+
+def _portfolio(rows, row, day, quantity, grain="day", **columns):
+    keys = {"item_id": np.char.mod("%05d", np.arange(rows)), "seed": np.arange(rows)}
+    items = pd.DataFrame(ITEM_DEFAULTS | keys | columns)
+    return Portfolio(items, Lines.from_rows(row, day, quantity, rows), TODAY, grain)
+
+
+def spare_parts(rows, seed=0):
+    """Six years of monthly totals, nine in ten of them zero; parts die; lead times of a year."""
+    random, months = np.random.default_rng(seed), 72
+    is_alive = np.arange(months) < random.exponential(400, (rows, 1))
+    rate = random.lognormal(-2.6, 0.9, (rows, 1)) * np.exp(
+        _drift(random, (rows, months), 0.97, 0.5)
+    )
+    row, month = np.nonzero(random.random((rows, months)) < -np.expm1(-rate * is_alive))
+    size = random.lognormal(0.5, 1, rows)[row] * random.lognormal(
+        0, random.uniform(0.1, 0.9, rows)[row]
+    )
+    day = np.array([month_start(TODAY, back) for back in range(-months, 0)])[month]
+    lead_time, cost = random.choice([270.0, 365, 365, 450], rows), random.lognormal(4, 1.4, rows)
+    return _portfolio(
+        rows, row, day, np.ceil(size), "month", unit_cost=cost, lead_time_days=lead_time
+    )
+
+
+def store_sales(rows, seed=0):
+    """Two years of daily sales that drift slowly and quickly, with weekdays and a season."""
+    random, days = np.random.default_rng(seed), np.arange(TODAY - 731, TODAY)
+    shape = rows, len(days)
+    drift = _drift(random, shape, 0.97, 0.4) + _drift(random, shape, 0.6, 0.25)
+    calendar = np.array([1, 1.2, 1.5, 0.8, 0.8, 0.8, 0.9])[days % 7] * (
+        1 + 0.15 * np.cos(days / 58.1)
+    )
+    sales = random.poisson(random.lognormal(2, 1, (rows, 1)) * np.exp(drift) * calendar)
+    row, at = np.nonzero(sales)
+    lead_time, cost = random.choice([2.0, 3, 5, 7, 14], rows), random.lognormal(1, 0.7, rows)
+    return _portfolio(rows, row, days[at], sales[row, at], unit_cost=cost, lead_time_days=lead_time)
+
+
+def wholesale(rows, seed=0, months=24, drift=0.4, **columns):
+    """Order lines on working days, with skewed rates, sizes and costs."""
+    random, days = np.random.default_rng(seed), np.arange(month_start(TODAY, -months), TODAY)
+    rate = random.lognormal(-2.2, 1.3, (rows, 1)) * np.is_busday(days.astype("datetime64[D]"))
+    counts = random.poisson(rate * np.exp(_drift(random, (rows, len(days)), 0.99, drift)))
+    row, at = (np.repeat(index, counts[counts > 0]) for index in np.nonzero(counts))
+    size = random.lognormal(1, 1, rows)[row] * random.lognormal(
+        0, random.uniform(0.2, 1, rows)[row]
+    )
+    own = {
+        "unit_cost": random.lognormal(2.5, 1.2, rows),
+        "lead_time_days": random.choice([5.0, 10, 21, 35], rows),
+    }
+    return _portfolio(rows, row, days[at], np.ceil(size), **own | columns)
+
+
+def young_company(rows, seed=0):
+    """Eight months, so that the last three are planned from five, six and seven."""
+    return wholesale(rows, seed, months=8)
+
+
+# Each with the months that are scored.
+KINDS = {
+    "spare_parts": (spare_parts, 12),
+    "store_sales": (store_sales, 12),
+    "young_company": (young_company, 3),
+    "wholesale": (wholesale, 12),
+}
+
+
+class Score(NamedTuple):
+    service: float
+    stock_value: float
+    share_of_textbook: float
+    """Of the stock with which `textbook`, scaled in hindsight, gives the same service."""
+
+
+def score(portfolio, months=12, **service):
+    """The back-test of `optimised`, in the promised measure."""
+    # From one year of such sparse totals, the textbook never reaches the target at all.
+    window = {"months": 60 if portfolio.grain == "month" else 12}
+    options = PlanningOptions(service=service, backtest={"months": months}, statistics=window)
+    planning = Planning(portfolio, options)
+    tested = backtests(planning, {name: APPROACHES[name] for name in ("optimised", "textbook")})
+    days = np.ptp(tested["optimised"].window.scored_edges)
+    own = figures(planning, tested["optimised"].totals()[1].total(), days).iloc[0]
+    rival = tested["textbook"]
+    curve = service_curve(rival, rival.totals()[1].total(), scaled_safety_stocks(rival))
+    achieved = own[planning.options.service.measure]
+    return Score(achieved, own["stock_value"], own["stock_value"] / stock_needed(curve, achieved))
