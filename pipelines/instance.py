@@ -1,7 +1,9 @@
 """The project's own Dagster instance, which the command line and the UI share."""
 
+import hashlib
 import json
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,6 +13,7 @@ import dagster as dg
 import sqlalchemy
 from dagster._core.storage.event_log.sqlite import sqlite_event_log
 from filelock import FileLock, Timeout
+from platformdirs import user_cache_path
 
 from stockpoint.assets.resource import signs_of_life
 from stockpoint.project.folder import Project
@@ -25,12 +28,17 @@ _CONFIG = {
         "class": "NoOpComputeLogManager",
     },
 }
+_MISREAD = re.compile(r"[\[?*]|%[0-9a-fA-F]{2}")
+"""Dagster takes its folder for a pattern to find its settings, and for a URL to open its log."""
 
 
 def dagster_home(project: Project) -> Path:
     """The instance's folder. A `dagster.yaml` that the user has changed is left as it is."""
     os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
     home = project.state / "dagster"
+    if _MISREAD.search(str(home)):
+        digest = hashlib.sha256(os.fsencode(home)).hexdigest()[:16]
+        home = user_cache_path("stockpoint", appauthor=False) / digest
     home.mkdir(parents=True, exist_ok=True)
     if not (home / "dagster.yaml").exists():
         unfinished = home / f"dagster.{os.getpid()}.tmp"

@@ -92,6 +92,15 @@ def test_command_line_runs_are_in_the_projects_instance(sample_project):
         assert not instance.telemetry_enabled
 
 
+@pytest.mark.parametrize("name", ["Plan [2026]", "Shared%20Documents", "why?"])
+def test_any_folder_name_gets_its_own_settings_and_log(tmp_path, monkeypatch, name):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    with open_instance(Project.at(write_project(tmp_path / name))) as instance:
+        assert not instance.telemetry_enabled
+        assert instance.all_asset_keys() == []
+    assert {path.name for path in tmp_path.iterdir()} == {name, "cache"}
+
+
 def test_a_project_loads_as_a_code_location_beside_a_deployments_own_assets(tmp_path, monkeypatch):
     monkeypatch.setenv("STOCKPOINT_PROJECT", str(write_project(tmp_path)))
     (tmp_path / "own.py").write_text(OWN_LOCATION.format(folder=str(tmp_path)))
