@@ -2,7 +2,7 @@
 
 import re
 from contextlib import suppress
-from datetime import date, datetime
+from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from stockpoint import sql
@@ -29,13 +29,18 @@ def this_month(project: Project) -> int:
     return month_number(f"{datetime.now(ZoneInfo(project.settings.schedule.time_zone)):%Y-%m}")
 
 
-def default_cycle(connection: Connection, grain: str) -> tuple[str, date]:
-    """The month after the last complete month of order lines, and the last line's date."""
-    ((last_day, is_complete),) = connection.execute(sql.load("work/last_month")).fetchall()
+def default_cycle(connection: Connection, grain: str) -> tuple[str, str]:
+    """The month after the last complete month of order lines, and a sentence that says why."""
+    ((last_day, later, is_complete),) = connection.execute(sql.load("work/last_month")).fetchall()
     if last_day is None:
         raise DataError("The order_lines input has no accepted row. See `stockpoint read`.")
     last_month = month_number(f"{last_day:%Y-%m}")
-    return month_name(last_month + (is_complete or grain == "month")), last_day
+    cycle = month_name(last_month + (is_complete or grain == "month"))
+    end = f"in {last_day:%Y-%m}" if grain == "month" else f"on {last_day}"
+    why = f"The order lines end {end}, so the cycle is {cycle}."
+    if later:
+        why += f" {later:,} later line(s) are too few for a whole month; --cycle chooses another."
+    return cycle, why
 
 
 def offered_months(project: Project) -> tuple[int, int]:

@@ -85,10 +85,8 @@ class _Runner:
         if cycle:
             return cycle
         with open_work(self._project, say) as connection:
-            cycle, last_day = default_cycle(
-                connection, self._project.settings.inputs.order_lines.grain
-            )
-        say(f"The order lines end on {last_day}, so the cycle is {cycle}.")
+            cycle, why = default_cycle(connection, self._project.settings.inputs.order_lines.grain)
+        say(why)
         return cycle
 
     def run(self, name: str, cycles: Sequence[str], resources: Any = None) -> Finished:

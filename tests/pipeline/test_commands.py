@@ -128,3 +128,19 @@ def test_the_default_cycle_follows_the_last_complete_month(tmp_path, last_line, 
     kept = [lines[0], *(line for line in lines[1:] if line[:10] <= last_line)]
     with built(write_project(tmp_path, order_lines="\n".join(kept)), "2025-02") as planned:
         assert default_cycle(planned.connection, "day")[0] == cycle
+
+
+@pytest.mark.parametrize(
+    ("others", "cycle", "is_told"),
+    [
+        (["2025-11-01"], "2025-05", True),  # a mistyped date
+        (["2025-05-30", "2025-06-30", "2025-07-31"], "2025-05", True),  # open orders
+        (["2024-05-31", "2025-05-31"], "2025-06", False),  # May is always quiet
+    ],
+)
+def test_a_few_later_lines_do_not_move_the_default_cycle(tmp_path, others, cycle, is_told):
+    lines = steady_lines(["2025-01", "2025-02", "2025-03", "2025-04"], items="ABCDE")
+    lines += "".join(f"\n{day},A,main,1" for day in others)
+    with built(write_project(tmp_path, order_lines=lines), "2025-02") as planned:
+        chosen, why = default_cycle(planned.connection, "day")
+    assert (chosen, "later line(s)" in why) == (cycle, is_told)
