@@ -12,6 +12,7 @@ WARNINGS = {
     "no_missing_month": "Every month from the first order line to the cycle has order lines.",
     "is_up_to_date": "The order lines reach to the cycle's first day.",
     "no_volume_jump": "No month has several times more, or less, demand than those before it.",
+    "has_stated_grain": "Order lines that are taken as daily are not all a week or a month apart.",
     "has_unit_cost": "Every item-location has a unit cost.",
     "has_lead_time": "Every item-location has a lead time, or receipts that give one.",
 }
@@ -40,6 +41,8 @@ def find_warnings(
     months = connection.execute(sql.load("quality/months"), factor).fetchall()
     silence = connection.execute(sql.load("quality/last_silence")).fetchall()
     without_cost = connection.execute(sql.load("quality/without_cost")).fetchall()
+    is_stated = "grain" in settings.inputs.order_lines.model_fields_set
+    grains = [] if is_stated else connection.execute(sql.load("quality/coarser_grain")).fetchall()
     return [
         Finding(
             "no_missing_month",
@@ -61,6 +64,13 @@ def find_warnings(
             [f"{month} ({jump})" for month, _, jump in months if jump],
             "Demand jumps against the median of the six months before",
             "Check that these exports are whole, not doubled, and in the usual units.",
+        ),
+        Finding(
+            "has_stated_grain",
+            "order_lines",
+            [f'grain = "{grain}"' for (grain,) in grains],
+            "Each order line counts as one day's demand, but the dates suggest totals by period",
+            'Set that under [inputs.order_lines], or grain = "day" if they are single orders.',
         ),
         Finding(
             "has_unit_cost",

@@ -131,11 +131,35 @@ def test_a_gap_a_jump_and_missing_master_data_each_raise_a_warning(tmp_path):
         "no_missing_month": 1,
         "is_up_to_date": 0,
         "no_volume_jump": 1,
+        "has_stated_grain": 0,
         "has_unit_cost": 1,
         "has_lead_time": 2,
     }
     assert "zero demand: 2025-03" in told
     assert "2025-06 (15.29 times the quantity)" in told  # (70 + 1000) / 70
+
+
+@pytest.mark.parametrize(
+    ("days", "settings", "count", "grain"),
+    [
+        ([f"{month}-01" for month in MONTHS], "", 1, "month"),
+        (
+            [
+                f"2025-{m}-{d:02}"
+                for m, first in (("05", 5), ("06", 2))
+                for d in range(first, 31, 7)
+            ],
+            "",
+            1,
+            "week",
+        ),
+        ([f"{month}-01" for month in MONTHS], 'inputs.order_lines.grain = "day"', 0, "month"),
+    ],
+)
+def test_totals_by_period_do_not_pass_for_daily_lines(tmp_path, days, settings, count, grain):
+    lines = "\n".join(["order_date,item_id,quantity", *(f"{day},A,30" for day in days)])
+    counts, [(told,)] = warnings_of(write_project(tmp_path, settings, order_lines=lines))
+    assert counts["has_stated_grain"] == told.count(f'grain = "{grain}"') == count
 
 
 def test_an_export_that_ends_in_the_middle_of_the_last_month_raises_a_warning(tmp_path):
