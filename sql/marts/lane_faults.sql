@@ -18,6 +18,19 @@ with known_sites as (
     where location_id in (select onward.source_location_id from staged.lanes as onward)
 ),
 
+-- Nor need the top site, if it supplies several and no known site is left that it could stand for.
+hubs as (
+    select source_location_id from staged.lanes
+    group by source_location_id
+    having
+        count(distinct location_id) > 1
+        and not exists (
+            select 1 from known_sites
+            anti join staged.lanes as inbound on known_sites.location_id = inbound.location_id
+            where known_sites.location_id is not null
+        )
+),
+
 ends as (
     select
         source_file,
@@ -34,6 +47,7 @@ faults as (
         || 'in items or stock.' as fault
     from ends
     anti join known_sites on ends.site = known_sites.location_id
+    anti join hubs on ends.site = hubs.source_location_id
     union all
     select
         arg_max(source_file, source_row) as source_file,

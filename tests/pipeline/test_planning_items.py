@@ -31,11 +31,19 @@ def test_a_supplying_site_has_its_successors_demand_once(tmp_path):
     ]
 
 
+def test_a_hub_above_all_known_sites_need_be_in_no_other_input(tmp_path):
+    lanes = LANE_HEADER + "shop,hub,2,\ndepot,hub,2,\nplant,hub,2,"
+    write_project(tmp_path, order_lines=LINES, lanes=lanes)
+    planned = rows(tmp_path, "demand_statistics", "item_id, location_id, total_quantity")
+    assert ("A", "hub", 2 + 3 + 5) in planned
+
+
 @pytest.mark.parametrize(
     ("lanes", "fault"),
     [
         ("shop,depot,2,\ndepot,shop,2,", r"lanes.csv, row \d: the lanes run in a cycle"),
         ("shop,dpeot,2,", 'lanes.csv, row 2: the site "dpeot" is in no other input'),
+        ("shop,plnat,2,\ndepot,plnat,2,", 'the site "plnat" is in no other input'),
         ("shop,depot,2,A\nshop,plant,2,A", "row 3: .* two sources, depot and plant, for item A"),
     ],
 )
