@@ -80,18 +80,18 @@ def _promise(findings: Findings) -> KeyFigure:
     service, month = score["achieved_service"], month_name(score["scored_cycle"])
     if service is None:
         return KeyFigure(label, "No score", f"There was nothing to serve in {month}", "absent")
-    replayed = f"that plan on the orders of {month}"
+    replayed = f"on the orders of {month}"
     if score["is_warm_up"]:
         replayed += ", from a well-stocked start"
     if findings.target is None:
         return KeyFigure(label, percent(service), replayed[0].upper() + replayed[1:])
     promised = short_percent(findings.target)
     if findings.misses_target(service):
-        return KeyFigure(label, percent(service), f"Missed {promised}: {replayed}", "bad")
+        return KeyFigure(label, percent(service), f"Missed {promised} {replayed}", "bad")
     if service < findings.target:
-        return KeyFigure(label, percent(service), f"Just under {promised}: {replayed}")
+        return KeyFigure(label, percent(service), f"Just under {promised} {replayed}")
     tone: Tone = "" if score["is_warm_up"] else "good"
-    return KeyFigure(label, percent(service), f"Kept {promised}: {replayed}", tone)
+    return KeyFigure(label, percent(service), f"Kept {promised} {replayed}", tone)
 
 
 def _bridge(findings: Findings) -> Markup:
