@@ -98,9 +98,7 @@ def compare_with_cluster(root: Path, lines: int) -> None:
             together = run_cycle(sharded)
     spans = [span for task in tasks.data for span in task["startstops"]]
     sent = sum(span["stop"] - span["start"] for span in spans if span["action"] == "compute")
-    print(
-        f"{lines:,} lines: {alone.seconds:.0f} s alone, {together.seconds:.0f} s with two workers"
-    )
+    print(f"{lines:,} lines: {alone.seconds:.0f} s alone, {together.seconds:.0f} s on workers")
     print(f"the workers computed {len(tasks.data)} tasks in {sent:.0f} core-seconds")
 
 
