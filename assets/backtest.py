@@ -118,7 +118,7 @@ def backtest_segments(cycle: Cycle) -> pd.DataFrame:
     grouped = keys.groupby(["location_id", "segment"])
     group, sizes = grouped.ngroup().to_numpy(), grouped.size().reset_index(name="item_count")
     frames = [
-        sizes.join(each.figures(Outcome(*(np.bincount(group, part) for part in each.by_row))))
+        sizes.join(each.figures(Outcome._make(np.bincount(group, p) for p in each.by_row)))
         for each in _tested(cycle).values()
     ]
     return _joined(BACKTEST_SEGMENTS, frames)

@@ -108,7 +108,7 @@ class Backtest:
             portfolio.lines.take(rows), self.window.edges, rules, seeds, first_period
         )
         days = days[days["day"] >= self.window.scored_edges[0]]
-        return days.assign(row=rows[days["row"]]).reset_index(drop=True)
+        return pd.DataFrame(days.assign(row=rows[days["row"]])).reset_index(drop=True)
 
     def totals(self) -> tuple[Outcome, Outcome]:
         """For each row; and for each month, with `unit_days` valued at unit cost."""

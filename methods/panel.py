@@ -23,7 +23,7 @@ def importance(portfolio: Portfolio, by_value: bool) -> Floats:
     year = np.array([portfolio.today - int(DAYS_A_YEAR), portfolio.today])
     by_lines = np.sqrt(portfolio.lines.since(int(year[0])).counts + 1.0)
     if not by_value:
-        return by_lines
+        return np.asarray(by_lines)
     value = period_totals(portfolio.lines, year)[:, 0] * portfolio.column("unit_cost")
     sold = value > 0
     return np.asarray(by_lines + value * by_lines[sold].sum() / max(value[sold].sum(), 1e-300))
@@ -54,4 +54,4 @@ def luck(seeds: Ints) -> Floats:
     """A number in [0, 1) for each seed, evenly spread even where the seeds are not."""
     bits = (seeds.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
     bits = (bits ^ (bits >> np.uint64(31))) * np.uint64(0xBF58476D1CE4E5B9)
-    return (bits >> np.uint64(11)) / 2.0**53
+    return np.asarray((bits >> np.uint64(11)) / 2.0**53)

@@ -24,6 +24,7 @@ _RATE_DOUBT = 0.1
 _SIZE_PRIOR_LINES = 3.0
 _LEAST_VARIANCE = 0.02
 _WIDEST_CORRECTION = 3.0
+_WIDEST_ERROR, _WIDEST_EXCESS = 4.0, 25.0  # so that one wild item cannot spoil its neighbours
 
 
 class Terms(NamedTuple):
@@ -118,13 +119,15 @@ def _with_needs(model: Model, seen: Signals, rates: Floats, came: Outcomes) -> M
         weight *= np.minimum(came.served_size / formula.size, 10)
     weight /= weight.mean()
     error, variance = came.log_need - formula.log_need, formula.log_need_sd**2
+    error = np.clip(error, -_WIDEST_ERROR, _WIDEST_ERROR)
     within = np.maximum(came.log_need_square - came.log_need**2, 0)
     spread = np.zeros(len(spread_features))
     for _ in range(2):
         precision = weight / (variance * _factor(spread, spread_features))
         level = regression.least_squares(level_features, error, precision, _NEED_RIDGE)
         squares = within + (error - combined(level, level_features)) ** 2
-        spread = regression.log_scale(spread_features, squares / variance, weight, _NEED_RIDGE)
+        excess = np.minimum(squares / variance, _WIDEST_EXCESS)
+        spread = regression.log_scale(spread_features, excess, weight, _NEED_RIDGE)
     return model._replace(need_level=level, need_spread=spread)
 
 
@@ -178,12 +181,9 @@ def _levelled(model: Model, morning: Morning, bias: float = 1.0) -> Model:
 
 
 def _pooled_size_variance(signals: Signals) -> float:
-    weight = np.minimum(signals.size_count, 10) / signals.size_count
-    squares, freedom = (
-        (weight * signals.size_squares).sum(),
-        (weight * (signals.size_count - 1)).sum(),
-    )
-    return float((squares + 0.3) / (freedom + 1))
+    count = signals.size_count
+    weight, squares = np.minimum(count, 10) / count, np.minimum(signals.size_squares, 3 * count)
+    return float(((weight * squares).sum() + 0.3) / ((weight * (count - 1)).sum() + 1))
 
 
 def _formula_doubt(signals: Signals) -> Floats:

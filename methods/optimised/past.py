@@ -141,7 +141,7 @@ class Past:
             return {n: np.asarray(v) for n, v in self._fit(day)._asdict().items() if n != "terms"}
 
         kept = self._planning.remembered_on(day, _MODEL, fitted)
-        return Model(self.terms, **{name: value[()] for name, value in kept.items()})
+        return Model._make([self.terms, *(kept[name][()] for name in Model._fields[1:])])
 
     def _fit(self, today: int) -> Model:
         now = self._morning(today, today)

@@ -32,7 +32,8 @@ _REASONS = {
     "lot": f"No reorder point: order when a line has to wait. {_EXPECTED}What is left of each lot "
     f"of {{lot:exact}} should serve {{service:%}} of ALL. More stock {_TOO_DEAR}",
     "best": f"{_SERVES}. More stock {_TOO_DEAR}",
-    "kept": _SERVES + ". It follows from last month's history, and {best:exact} would gain little.",
+    "kept": _SERVES + ". The best point, {best:exact}, would gain too little to move it from "
+    "where last month's history put it.",
     "segment_floor": _SERVES + ", to meet its segment's floor of {floor:%}." + _FLOOR_COST,
     "strategic_floor": _SERVES + ", to meet the strategic floor of {floor:%}." + _FLOOR_COST,
     "launch_floor": _SERVES + ", to launch it at the target of {floor:%}." + _FLOOR_COST,

@@ -30,7 +30,9 @@ def _score(features: Floats, residual: Floats) -> Floats:
     return np.asarray(np.einsum("fn,n->f", features, residual))
 
 
-def _damped(step: Floats, most: float) -> Floats:
+def _step(matrix: Floats, score: Floats, most: float) -> Floats:
+    """Newton's, shortened so that no coefficient moves by more than `most`."""
+    step = np.linalg.solve(matrix, score)
     return np.asarray(step / max(1.0, np.abs(step).max() / most))
 
 
@@ -50,7 +52,7 @@ def log_scale(features: Floats, ratio: Floats, weight: Floats, ridge: float) -> 
     found = np.zeros(len(features))
     for _ in range(_STEPS + 1):
         residual = weight * (ratio * np.exp(-combined(found, features)) - 1)
-        found += _damped(np.linalg.solve(matrix, _score(features, residual) - ridge * found), 0.5)
+        found += _step(matrix, _score(features, residual) - ridge * found, 0.5)
     return found
 
 
@@ -71,6 +73,5 @@ def log_rate(
         levels = np.diag(np.add.reduceat(mean, firsts))
         matrix = np.block([[_gram(features, mean), cross], [cross.T, levels]])
         score = np.concatenate([_score(features, residual), np.add.reduceat(residual, firsts)])
-        step = np.linalg.solve(matrix + ridge * np.eye(len(found)), score - ridge * found)
-        found += _damped(step, 1.0)
+        found += _step(matrix + ridge * np.eye(len(found)), score - ridge * found, 1.0)
     return found[:size]

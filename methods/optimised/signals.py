@@ -209,9 +209,10 @@ def _last_year_features(
     def stood_out(since: Ints, until: Ints) -> tuple[Floats, Floats]:
         since = np.clip(since, start, today)
         until = np.clip(until, since, today)
-        is_seen = (until - since >= _LEAST_WINDOW_DAYS) * 1.0
+        is_seen = np.asarray(until - since >= _LEAST_WINDOW_DAYS, np.float64)
         count = lines.since(since).before(until).counts
-        return is_seen * np.log((count + 1) / (rates[_LONG] * (until - since) + 1)), is_seen
+        excess = np.log((count + 1) / (rates[_LONG] * (until - since) + 1))
+        return is_seen * excess, is_seen
 
     (during, seen_during), (before, seen_before) = stood_out(then, end), stood_out(then - 60, then)
     rise = np.log(rates[_MONTH] / rates[_LONG])

@@ -114,3 +114,18 @@ def test_a_panel_stands_for_the_whole_and_keeps_all_of_a_small_group():
     assert len(rows) == pytest.approx(4100, rel=0.05)
     assert lines[rows] @ weight == pytest.approx(lines.sum(), rel=0.04)
     assert (rows[:100] == np.arange(100)).all()
+
+
+def test_one_wild_item_leaves_its_neighbours_as_they_were():
+    random = np.random.default_rng(0)
+
+    def history(sizes):
+        days = np.flatnonzero(random.random(500) < 0.3)
+        return list(zip(TODAY - 500 + days, random.choice(sizes, len(days)), strict=True))
+
+    calm = [history([5]), *(history(range(1, 9)) for _ in range(30))]
+    alone, beside = (
+        plan(portfolio_of(*calm, *wild)).get(workings)["need_log_sd"].to_numpy()[:31]
+        for wild in ([], [history([1] * 49 + [1e6])])
+    )
+    assert beside == pytest.approx(alone, rel=0.15)
