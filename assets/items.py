@@ -28,9 +28,9 @@ def planning_items(cycle: Cycle) -> Query:
             f"Cycle {cycle.name} has no order lines before it: the first is dated {first}. "
             "Choose a later cycle, or add older exports to the inputs."
         )
-    for table, consequence in _WITHOUT.items():
-        if not cycle.connection.execute(f"from staged.{table} limit 1").fetchall():
-            cycle.notice(f"There is no {table} input, so {consequence}.")
+    for (table,) in cycle.connection.execute(sql.load("quality/absent_inputs")).fetchall():
+        dated = "" if table == "items" else f", or none dated before {cycle.name}-01"
+        cycle.notice(f"There is no {table} input{dated}, so {_WITHOUT[table]}.")
     for (message,) in cycle.connection.execute(sql.load("quality/loose_ends")).fetchall():
         cycle.notice(message, "warning")
     return Query("marts/planning_items", {"default_cost": cycle.settings.costs.default_unit_cost})

@@ -26,6 +26,15 @@ with cases as (
     group by item_id, location_id
     having arg_max(on_hand, snapshot_date) != 0 and bool_and(snapshot_date is not null)
     qualify max(snapshot_date) < max(max(snapshot_date)) over (partition by location_id)
+    union all
+    select
+        'Stock health rests on old counts, as no later one is dated before the cycle' as problem,
+        location_id || ' of ' || max(snapshot_date) as place
+    from snapshots
+    group by location_id
+    having
+        bool_and(snapshot_date is not null)
+        and getvariable('cycle_start') - max(snapshot_date) >= 28
 )
 
 select

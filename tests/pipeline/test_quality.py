@@ -162,6 +162,23 @@ def test_totals_by_period_do_not_pass_for_daily_lines(tmp_path, days, settings, 
     assert counts["has_stated_grain"] == told.count(f'grain = "{grain}"') == count
 
 
+@pytest.mark.parametrize(
+    ("day", "told"),
+    [
+        ("2025-06-30", []),
+        ("2025-06-01", ["main of 2025-06-01"]),
+        ("2025-07-01", ["none dated before 2025-07-01"]),
+    ],
+)
+def test_a_stock_count_that_is_old_or_not_yet_known_is_mentioned(tmp_path, day, told):
+    stock = f"item_id,snapshot_date,on_hand\nA,{day},3"
+    write_project(tmp_path, order_lines=steady_lines(MONTHS), stock=stock)
+    with built(tmp_path, "2025-07", "planning_items") as cycle:
+        found = "select message from cycle_notices where message ilike '%stock health%'"
+        messages = cycle.connection.sql(found).fetchall()
+    assert all(part in message for part, (message,) in zip(told, messages, strict=True))
+
+
 def test_an_export_that_ends_in_the_middle_of_the_last_month_raises_a_warning(tmp_path):
     lines = steady_lines(MONTHS).splitlines()
     write_project(tmp_path, order_lines="\n".join(lines[:-6]))

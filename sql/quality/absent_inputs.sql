@@ -1,0 +1,17 @@
+-- The optional inputs of which the cycle knows no row.
+select 'items' as input_table
+where not exists (select 1 from staged.items)
+union all
+select 'receipts' as input_table
+where
+    not exists (
+        select 1 from staged.receipts
+        where receipt_date < getvariable('cycle_start')
+    )
+union all
+select 'stock' as input_table
+where not exists (select 1 from snapshots)
+union all
+select 'forecasts' as input_table
+where not exists (select 1 from known_forecasts)
+order by input_table
