@@ -99,6 +99,10 @@ def _similar_names(connection: Connection, spec: Spec) -> list[str]:
     return [
         f"warning: {kind} names such as {quoted(one)} and {quoted(another)} differ only in "
         f"{difference} and are kept apart ({counted(count, 'case')}); to join them, "
-        + (f"set inputs.{_JOINING[difference]} = true" if kind == "item" else "export them alike")
+        + (
+            f"set inputs.{_JOINING[difference]} = true"
+            if kind == "item" and difference in _JOINING
+            else "export them alike"
+        )
         for kind, difference, count, one, another in found.fetchall()
     ]

@@ -33,13 +33,17 @@ twins as (
         min(name) as one,
         max(name) as another
     from names
-    group by kind, upper(if(regexp_full_match(name, '\d+'), ltrim(name, '0'), name))
+    group by kind, upper(regexp_replace(name, '^0*(\d+?)(\.0)?$', '\1'))
     having min(name) != max(name) and bool_or(is_own)
 )
 
 select
     kind,
-    if(upper(one) = upper(another), 'case', 'leading zeros') as difference,
+    case
+        when upper(one) = upper(another) then 'case'
+        when suffix(one, '.0') != suffix(another, '.0') then 'a closing .0'
+        else 'leading zeros'
+    end as difference,
     count(*) as pair_count,
     min(one) as example,
     arg_min(another, one) as twin

@@ -96,6 +96,13 @@ def test_stock_in_two_files_counts_once_and_is_rejected_where_they_disagree(work
     assert work.rejected("stock") == [(4, "overlap"), (3, "overlap")]
 
 
+def test_an_item_number_that_was_written_as_a_decimal_raises_a_warning(work):
+    work.put("order_lines.csv", "Date,SKU,Qty\n2026-05-01,4711,2\n2026-05-01,47110,2\n")
+    work.put("stock.csv", "SKU,Stock\n4711.0,3\n4711.1,3\n")
+    (warning,) = work.ingest("stock").warnings
+    assert "'4711' and '4711.0' differ only in a closing .0 and are kept apart (1 case)" in warning
+
+
 def test_weekly_forecasts_add_up_to_their_month_and_a_repeated_row_counts_once(work):
     rows = "A,2026-03-02,10\nA,2026-03-09,10\nA,2026-03-09,10\nA,2026-04,7\n"
     work.put("forecasts.csv", "item_id,period,quantity\n" + rows)
