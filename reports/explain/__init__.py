@@ -12,10 +12,12 @@ from stockpoint.reports.formats import number
 def explain(published: Connection, item: str, location: str | None, cycle: str | None) -> str:
     """Of the newest cycle by default. Without a location, of the site with the most stock."""
     cycles = [name for (name,) in published.sql("select cycle from cycles order by all").fetchall()]
-    if not cycles or (cycle and cycle not in cycles):
+    if not cycles:
+        raise SettingsError("No cycle is published yet. `stockpoint run` plans one.")
+    if cycle and cycle not in cycles:
         raise SettingsError(
-            f"Cycle {cycle or 'any'} is not published. Published: {', '.join(cycles) or 'none'}. "
-            f"`stockpoint run{f' --cycle {cycle}' * bool(cycle)}` plans it."
+            f"Cycle {cycle} is not published. Published: {', '.join(cycles)}. "
+            f"`stockpoint run --cycle {cycle}` plans it."
         )
     tables = CycleTables(published, cycle or cycles[-1])
     sites = tables.rows("stock_plan", item_id=item)
