@@ -77,7 +77,8 @@ def upgrade(connection: Connection, path: Path, study_tables: Collection[str]) -
     statements = ["create schema if not exists latest"]
     for table in tables:
         statements += _definition(table, comments)
-    statements += [_latest(t, t.name in study_tables) for t in tables if t is not FORMAT]
+    for table in published_tables().values():
+        statements += _latest(table, table.name in study_tables)
     connection.execute(";\n".join(statements))
     names = ",".join(sorted(ours | {table.name for table in tables}))
     connection.execute("delete from main.stockpoint_format")
@@ -103,9 +104,16 @@ def _definition(table: Table, comments: dict[tuple[str, str], str]) -> list[str]
     return statements
 
 
-def _latest(table: Table, is_study: bool) -> str:
+def _latest(table: Table, is_study: bool) -> list[str]:
     """A study runs on demand, so its newest cycle is its own and not the monthly job's."""
     name = identifier(table.name)
     newest = f" where cycle = (select max(cycle) from main.{name if is_study else 'cycles'})"
     rows = f"select * from main.{name}{newest if table.has_cycles else ''}"
-    return f"create or replace view latest.{name} as {rows}"
+    return [
+        f"create or replace view latest.{name} as {rows}",
+        f"comment on view latest.{name} is {literal(table.description)}",
+        *(
+            f"comment on column latest.{name}.{identifier(each.name)} is {literal(each.comment)}"
+            for each in stored_columns(table)
+        ),
+    ]

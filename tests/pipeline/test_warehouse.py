@@ -57,7 +57,7 @@ def rows(database, query="select cycle from cycles order by 1"):
 
 
 def test_every_table_and_column_has_a_comment_and_old_clients_can_open_the_file(database):
-    own = "where database_name = 'stockpoint' and schema_name = 'main'"
+    own = "where database_name = 'stockpoint'"
     assert len(rows(database, f"from duckdb_tables() {own}")) == len(published_tables()) + 1
     for listing in ("duckdb_tables()", "duckdb_columns()"):
         query = f"select table_name from {listing} {own} and not internal and comment is null"
