@@ -21,7 +21,9 @@ def print_summary(project: Project, finished: Finished) -> None:
         inputs = published.execute(sql.load("summary/inputs")).fetchall()
         ((rows, stocked, value),) = published.execute(sql.load("summary/plan"), chosen).fetchall()
         replayed = published.execute(sql.load("summary/backtest"), chosen).fetchall()
-    lines = [f"\nCycle {finished.cycle} is published.", "", "Inputs"]
+        ((newest,),) = published.execute("select cycle from latest.cycles").fetchall()
+    later = f" `latest` and `explain` still show {newest}." if newest != finished.cycle else ""
+    lines = [f"\nCycle {finished.cycle} is published.{later}", "", "Inputs"]
     for table, read, *counts in inputs:
         kinds = zip(counts, ("accepted", "netted", "excluded", "rejected"), strict=True)
         parts = ", ".join(f"{count:,} {kind}" for count, kind in kinds if count)

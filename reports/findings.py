@@ -101,6 +101,8 @@ class Findings:
             stock = f"Keep stock near {short(now)} and rebalance it"
         else:
             stock = f"{'Lower' if then < now else 'Raise'} stock from {short(now)} to {short(then)}"
+        if now is not None and self.is_partly_counted:
+            stock = stock.replace("stock", "the counted sites' stock")
         if self.service is None:
             return f"{stock}; the service that it gives is not yet tested"
         outcome = _OUTCOMES[self.settings.service.measure]
@@ -120,6 +122,8 @@ class Findings:
             f"Replayed on the last {counted(self.replay['month_count'], 'month')} of orders, "
             f"without hindsight, this method gave {self._result(self.replay)}."
         )
+        if self.settings.network.follow:
+            text += " That is without the network's placement, which the plan follows."
         rivals = {"current": "Today's ERP settings", "textbook": "The textbook formula"}
         for name, subject in rivals.items():
             if name in self.replays and name != self.settings.policy.approach:

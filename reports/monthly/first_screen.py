@@ -33,7 +33,7 @@ def blocks(findings: Findings) -> list[Block]:
 def _stock_now(findings: Findings) -> KeyFigure:
     if not findings.is_counted:
         return KeyFigure(
-            "Stock now", "Not known", "There is no stock count in the inputs", "absent"
+            "Stock now", "Not known", "There is no stock count from before this month", "absent"
         )
     day = findings.counts["stock_date"]
     note = f"Counted on {day_name(day)}" if day else "At the latest count"

@@ -205,6 +205,17 @@ def test_the_headline_says_what_the_replay_found(sample_project, now, service, h
     assert findings.headline.startswith(headline)
 
 
+def test_the_first_screen_says_what_its_figures_leave_out(sample_project):
+    project = Project.at(sample_project)
+    network = project.settings.network.model_copy(update={"follow": True})
+    with open_published(project.database) as tables:
+        findings = Findings(tables, CYCLE, project.settings.model_copy(update={"network": network}))
+    findings.kpis |= {"stock_value": 2e6, "counted_expected_stock_value": 1e6}
+    findings.counts["counted_count"] = 1
+    assert findings.headline.startswith("Lower the counted sites' stock from €2M to €1M")
+    assert "without the network's placement" in findings.evidence
+
+
 def test_a_missed_target_puts_its_price_before_the_upload(sample_project):
     ((target, stock),) = query(
         sample_project,

@@ -23,7 +23,9 @@ def without_june(sample_project, tmp_path_factory):
             rows[~is_later].to_csv(path, index=False)
             removed += is_later.sum()
         assert removed
-    assert "the cycle is 2025-06" in stockpoint("run", folder).err
+    result = stockpoint("run", folder)
+    assert "the cycle is 2025-06" in result.err
+    assert "still show 2025-07" in result.out
     return folder
 
 
