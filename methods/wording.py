@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 from stockpoint.methods.arrays import Floats, Ints, Texts
 
 _SMALLEST = 1e-12
+_LARGE = 1e9  # not far above, Arrow writes an exponent
 
 
 def significant(values: Floats, digits: int) -> Floats:
@@ -27,6 +28,9 @@ def _as_text(values: Any, form: str) -> Any:
         return pa.array(values, pa.string())
     numbers = significant(values * (100.0 if form == "%" else 1.0), 8 if form == "exact" else 3)
     text = pc.cast(pa.array(numbers), pa.string())
+    if (is_large := (np.abs(numbers) >= _LARGE) & (np.abs(numbers) < 2.0**63)).any():
+        whole = pa.array(np.where(is_large, numbers, 0).astype(np.int64))
+        text = pc.if_else(is_large, pc.cast(whole, pa.string()), text)
     return pc.binary_join_element_wise(text, " %", "") if form == "%" else text
 
 

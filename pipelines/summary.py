@@ -10,6 +10,7 @@ from stockpoint.pipelines.query import print_query
 from stockpoint.pipelines.running import Finished
 from stockpoint.project.folder import Project
 from stockpoint.project.warehouse.reading import open_published
+from stockpoint.reports.formats import counted
 from stockpoint.reports.terminal import printable
 
 _STUDY_ROWS_SHOWN = 30
@@ -27,19 +28,17 @@ def print_summary(project: Project, finished: Finished) -> None:
     for table, read, *counts in inputs:
         kinds = zip(counts, ("accepted", "netted", "excluded", "rejected"), strict=True)
         parts = ", ".join(f"{count:,} {kind}" for count, kind in kinds if count)
-        lines.append(f"  {table:<22}{read:>12,} rows read: {parts}")
+        lines.append(f"  {table:<22}{read:>12,} {'row' if read == 1 else 'rows'} read: {parts}")
     approach = project.settings.policy.approach
     lines += [
         "",
-        f"Plan ({approach}): {rows:,} item-locations, {stocked:,} with a reorder point; "
+        f"Plan ({approach}): {counted(rows, 'item-location')}, {stocked:,} with a reorder point; "
         f"safety stock worth {value:,.0f}",
     ]
     if replayed:
         measure = project.settings.service.measure.replace("_", " ")
-        lines += [
-            "",
-            f"Back-test of the last {replayed[0][3]} month(s), each planned from its own past",
-        ]
+        months = counted(replayed[0][3], "month")
+        lines += ["", f"Back-test of the last {months}, each planned from its own past"]
         lines.append(f"  {'approach':<16}{measure:>20}{'mean stock value':>20}")
         lines += [f"  {n:<16}{service:>20.1%}{stock:>20,.0f}" for n, service, stock, _ in replayed]
     print(printable("\n".join(lines)))
@@ -53,7 +52,7 @@ def print_study(project: Project, study: str, finished: Finished) -> None:
         for table in tables_of(study):
             rows = f"from {table.name} where cycle = {sql.literal(finished.cycle)}"
             ((count,),) = published.execute(f"select count(*) {rows}").fetchall()
-            print(f"\nTable {table.name}: {count:,} row(s)")
+            print(f"\nTable {table.name}: {counted(count, 'row')}")
             if 0 < count <= _STUDY_ROWS_SHOWN:
                 print_query(published, f"select * exclude (cycle) {rows}", "table")
     _print_ending(finished)

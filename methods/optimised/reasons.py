@@ -32,8 +32,8 @@ _REASONS = {
     "lot": f"No reorder point: order when a line has to wait. {_EXPECTED}What is left of each lot "
     f"of {{lot:exact}} should serve {{service:%}} of ALL. More stock {_TOO_DEAR}",
     "best": f"{_SERVES}. More stock {_TOO_DEAR}",
-    "kept": _SERVES + ". The best point, {best:exact}, would gain too little to move it from "
-    "where last month's history put it.",
+    "kept": _SERVES + ". The best point, {best:exact}, gains too little to be worth a change from "
+    "the one that this method gave a month earlier.",
     "segment_floor": _SERVES + ", to meet its segment's floor of {floor:%}." + _FLOOR_COST,
     "strategic_floor": _SERVES + ", to meet the strategic floor of {floor:%}." + _FLOOR_COST,
     "launch_floor": _SERVES + ", to launch it at the target of {floor:%}." + _FLOOR_COST,
@@ -151,6 +151,12 @@ def notices(planning: Planning) -> tuple[str, ...]:
         texts.append(
             f"The promise was checked on fewer than {_FEW_LINES} order lines{where(thin)}, so the "
             "service may miss it by several points."
+        )
+    if (grain := planning.portfolio.grain) != "day" and service.measure == "line_fill_rate":
+        texts.append(
+            f"Demand is given by {grain}, so a {grain}'s total counts as one order line, which "
+            "ships only if stock covers all of it. That is stricter than your real lines: for "
+            'less stock, set service.measure = "unit_fill_rate".'
         )
     if unknown := sorted(set(service.location_targets) - set(sites)):
         texts.append(f"service.location_targets names {', '.join(unknown)}, where no item is held.")

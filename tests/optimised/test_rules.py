@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from demand_cases import daily, monthly, plan, portfolio_of
+from demand_cases import by_period, daily, monthly, plan, portfolio_of
 from generated_demand import TODAY, wholesale
 from pydantic import ValidationError
 
@@ -143,3 +143,9 @@ def test_a_location_that_has_only_forecasts_is_still_stocked():
 def test_a_budget_cannot_be_split_by_location():
     with pytest.raises(ValidationError, match="whole portfolio"):
         PlanningOptions(service={"stock_budget": 1000, "scope": "location"})
+
+
+@pytest.mark.parametrize(("measure", "count"), [("line_fill_rate", 1), ("unit_fill_rate", 0)])
+def test_a_promise_of_lines_says_that_a_weeks_total_counts_as_one(company, measure, count):
+    policy = optimised(plan(by_period(company, "week"), service={"measure": measure}))
+    assert sum("a week's total counts as one order line" in n for n in policy.notices) == count
