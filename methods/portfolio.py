@@ -194,10 +194,14 @@ class Portfolio:
 
     def take(self, rows: Ints) -> Portfolio:
         """Some rows, given in rising order. Links to rows left out are cut."""
+        if len(rows) == len(self):
+            return self
         new_row = np.full(len(self) + 1, -1)  # the spare last place maps -1 to -1
         new_row[rows] = np.arange(len(rows))
 
         def renumbered(events: pd.DataFrame) -> pd.DataFrame:
+            if events.empty:
+                return events
             edges = np.searchsorted(events["row"], [rows, rows + 1])
             kept = events.iloc[_positions(edges[0], edges[1] - edges[0])]
             return kept.assign(row=new_row[kept["row"]])

@@ -61,6 +61,7 @@ def lasting_connections() -> Iterator[None]:
         if url not in engines:
             engines[url] = sqlalchemy.create_engine(url, **options)
             engines[url].dispose = lambda: None
+            sqlalchemy.event.listen(engines[url], "connect", _flush_rarely)
         return engines[url]
 
     vars(sqlite_event_log)["create_engine"] = lasting_engine
@@ -70,6 +71,11 @@ def lasting_connections() -> Iterator[None]:
         vars(sqlite_event_log)["create_engine"] = original
         for engine in engines.values():
             engine.pool.dispose()
+
+
+def _flush_rarely(connection: Any, _: object) -> None:
+    """The log is in WAL mode, where a power cut then costs its last events and breaks nothing."""
+    connection.execute("pragma synchronous = normal")
 
 
 def fail_killed_runs(project: Project, instance: dg.DagsterInstance) -> None:

@@ -99,7 +99,7 @@ def days_covered(edges: Ints, from_day: Floats | float, to_day: Floats) -> Float
 
 def _combined(planning: Planning, rows: Ints, model: Model) -> Forecast:
     portfolio = planning.portfolio
-    part = portfolio if len(rows) == len(portfolio) else portfolio.take(rows)
+    part = portfolio.take(rows)
     lead_time, options = planning.get(lead_time_days)[rows], planning.options.forecasts
     edges = month_days(
         portfolio.today, 0, max(options.horizon_months, options.phase_out_months, 12)
