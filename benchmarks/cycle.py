@@ -83,30 +83,10 @@ def verdict(name: str, value: float, most: float) -> None:
     print(f"{name:<44}{value:>8.2f}  at most {most:<5g}{'holds' if value <= most else 'MISSED'}")
 
 
-def compare_with_cluster(root: Path, lines: int) -> None:
-    """Two workers on this machine's own cores show the share that is sent, and what that costs."""
-    from distributed import Client, LocalCluster, get_task_stream
-
-    folder = company(root, lines)
-    sharded = Path(shutil.copytree(folder, root / "sharded"))
-    alone = run_cycle(folder)
-    options = {"host": "127.0.0.1", "dashboard_address": None, "memory_limit": 0}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster, Client(cluster):
-        settings = f"[compute]\ndask_scheduler = '{cluster.scheduler_address}'"
-        (sharded / "stockpoint.toml").write_text(settings)
-        with get_task_stream() as tasks:
-            together = run_cycle(sharded)
-    spans = [span for task in tasks.data for span in task["startstops"]]
-    sent = sum(span["stop"] - span["start"] for span in spans if span["action"] == "compute")
-    print(f"{lines:,} lines: {alone.seconds:.0f} s alone, {together.seconds:.0f} s on workers")
-    print(f"the workers computed {len(tasks.data)} tasks in {sent:.0f} core-seconds")
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--lines", type=int, default=10_000_000)
     parser.add_argument("--huge", action="store_true", help="only one run of 100 million lines")
-    parser.add_argument("--dask", action="store_true", help="only a local run against a cluster's")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as temporary:
         root = Path(temporary)
@@ -115,9 +95,6 @@ def main() -> None:
             huge = run_cycle(company(root, 100_000_000, 100_000))
             print(f"100 million lines on 100,000 item-locations: {huge.seconds:.0f} s")
             verdict("peak memory, GB", huge.peak_gb, 8)
-            return
-        if arguments.dask:
-            compare_with_cluster(root, arguments.lines)
             return
         tenth = run_cycle(company(root, arguments.lines // 10))
         folder = company(root, arguments.lines)

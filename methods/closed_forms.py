@@ -9,7 +9,7 @@ from stockpoint.methods.lead_times import lead_time_days, lead_time_sd_days
 from stockpoint.methods.loss import gamma_loss, gamma_second_loss, gamma_tail
 from stockpoint.methods.planning import Planning
 from stockpoint.methods.policy import Policy
-from stockpoint.methods.shards import map_items
+from stockpoint.methods.shards import spread_items
 
 
 def long_run(
@@ -66,7 +66,7 @@ def expected_performance(planning: Planning, policy: Policy) -> pd.DataFrame:
     if policy.order_up_to is not None:
         spread = np.maximum(policy.order_up_to - point + 2 * half, 1e-3 * lot)
         lot = np.where(np.isnan(policy.order_up_to), lot, spread)
-    table = map_items(
+    table = spread_items(
         long_run, point - half, lot, demand.mean, demand.sd, lead_time, lead_time_sd, review
     )
     days = lead_time + review

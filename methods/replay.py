@@ -20,7 +20,7 @@ import pandas as pd
 from stockpoint.methods.arrays import Days, Floats, Ints, kernel
 from stockpoint.methods.options.service import Measure
 from stockpoint.methods.portfolio import Lines
-from stockpoint.methods.shards import map_items
+from stockpoint.methods.shards import spread_items
 
 _SLACK = 1e-9  # fractional quantities do not add up exactly
 _A_MONDAY = 4
@@ -100,7 +100,7 @@ def replay(
     0.5
     """
     per_row = _per_row(lines, edges, rules, seeds, first_period, opening_stock)
-    counts = map_items(_replay_shard, lines, *per_row, edges=edges)
+    counts = spread_items(_replay_shard, lines, *per_row, edges=edges)
     return Outcome(*np.moveaxis(counts, 2, 0))
 
 

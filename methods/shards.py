@@ -19,6 +19,7 @@ _Result = TypeVar("_Result")
 _MOST_ROWS = 12_500
 _LEAST_ROWS = 250
 _LEAST_SHARDS = 4
+_LEAST_SENT_ROWS = 20_000  # fewer are done here before they could travel
 
 
 def _in_threads(tasks: Sequence[Callable[[], Any]]) -> list[Any]:
@@ -34,7 +35,7 @@ _runner: ContextVar[Runner] = ContextVar("runner", default=_in_threads)
 
 @contextmanager
 def running_on(runner: Runner) -> Iterator[None]:
-    """Send all shards to `runner` while the block lasts."""
+    """Send the work of `run_tasks` and `spread_items` to `runner` while the block lasts."""
     token = _runner.set(runner)
     try:
         yield
@@ -54,12 +55,26 @@ def map_items(function: Callable[..., _Result], *per_item: Any, **shared: Any) -
     axis is the row). So has the result, which may be a tuple of frames and arrays. A row's result
     must not depend on the other rows of its shard.
     """
-    first = per_item[0]
-    rows = len(first.starts) if isinstance(first, Lines) else len(first)
+    return cast(_Result, _joined(_in_threads(_shards(function, per_item, shared))))
+
+
+def spread_items(function: Callable[..., _Result], *per_item: Any, **shared: Any) -> _Result:
+    """`map_items` for work that is heavy enough to be worth sending to other machines."""
+    run = run_tasks if _row_count(per_item[0]) >= _LEAST_SENT_ROWS else _in_threads
+    return cast(_Result, _joined(run(_shards(function, per_item, shared))))
+
+
+def _row_count(whole: Any) -> int:
+    return len(whole.starts) if isinstance(whole, Lines) else len(whole)
+
+
+def _shards(
+    function: Callable[..., Any], per_item: Sequence[Any], shared: dict[str, Any]
+) -> list[Callable[[], Any]]:
+    rows = _row_count(per_item[0])
     size = min(max(-(-rows // _LEAST_SHARDS), _LEAST_ROWS), _MOST_ROWS)
     spans = [(start, min(start + size, rows)) for start in range(0, max(rows, 1), size)]
-    tasks = [partial(function, *(_part(a, *span) for a in per_item), **shared) for span in spans]
-    return cast(_Result, _joined(run_tasks(tasks)))
+    return [partial(function, *(_part(a, *span) for a in per_item), **shared) for span in spans]
 
 
 def _part(whole: Any, start: int, stop: int) -> Any:

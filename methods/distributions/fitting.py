@@ -16,7 +16,7 @@ from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.periods import PERIOD_DAYS, period_edges
 from stockpoint.methods.planning import Planning
 from stockpoint.methods.portfolio import Grain, Portfolio
-from stockpoint.methods.shards import map_items
+from stockpoint.methods.shards import spread_items
 from stockpoint.methods.wording import json_objects, labelled
 
 VERDICTS = ("fits", "rejected", "too_little_data", "no_demand")
@@ -58,7 +58,7 @@ def fit_rows(planning: Planning, rows: Ints | None = None, with_tests: bool = Tr
     start = planning.get(planning_start)
     if rows is not None:
         portfolio, start = portfolio.take(rows), start[rows]
-    return map_items(
+    return spread_items(
         _fit_shard, portfolio, start, edges=edges, options=planning.options, with_tests=with_tests
     )
 

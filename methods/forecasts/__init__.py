@@ -15,7 +15,7 @@ from stockpoint.methods.options.demand import ForecastOptions
 from stockpoint.methods.periods import period_edges
 from stockpoint.methods.planning import Planning
 from stockpoint.methods.portfolio import Portfolio
-from stockpoint.methods.shards import map_items
+from stockpoint.methods.shards import spread_items
 from stockpoint.methods.wording import labelled
 
 SOURCES = ("statistical", "user")
@@ -55,7 +55,7 @@ def statistical_model(planning: Planning, rows: Ints | None = None, years: int =
     new = planning.get(is_new) & ~(has_inherited & (portfolio.column("predecessor_row") >= 0))
     if rows is not None:
         portfolio, start, new = portfolio.take(rows), start[rows], new[rows]
-    return map_items(fit_model, portfolio, start, new, edges=edges, options=options)
+    return spread_items(fit_model, portfolio, start, new, edges=edges, options=options)
 
 
 def forecast_models(planning: Planning) -> Model:

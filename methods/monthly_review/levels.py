@@ -15,7 +15,7 @@ from stockpoint.methods.monthly_review.cycles import past_cycles, review_days
 from stockpoint.methods.monthly_review.tuning import tune
 from stockpoint.methods.options.approaches import SafetyStockVariant
 from stockpoint.methods.planning import Planning
-from stockpoint.methods.shards import map_items
+from stockpoint.methods.shards import spread_items
 
 _SD_PER_MAD = 1.25
 
@@ -42,7 +42,9 @@ def safety_stocks(planning: Planning, variant: SafetyStockVariant) -> SafetyStoc
     if variant == "normal":
         return SafetyStocks(normal, np.zeros(len(normal), bool), np.ones(len(normal)))
     lines = planning.get(inherited).lines
-    tuned = map_items(tune, lines, *cycles, variant=variant, edges=edges, options=planning.options)
+    tuned = spread_items(
+        tune, lines, *cycles, variant=variant, edges=edges, options=planning.options
+    )
     is_tuned = ~np.isnan(tuned.safety_stock[:, -1])
     by_month = np.where(is_tuned[:, None], tuned.safety_stock, normal)
     return SafetyStocks(by_month, is_tuned, tuned.alpha)

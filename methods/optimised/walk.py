@@ -24,7 +24,7 @@ from stockpoint.methods.optimised.signals import Signals
 from stockpoint.methods.panel import Panel, luck
 from stockpoint.methods.planning import Arrays, Planning
 from stockpoint.methods.segmentation import segment_numbers
-from stockpoint.methods.shards import map_items
+from stockpoint.methods.shards import spread_items
 
 REVIEW_MONTHS = 6
 """Each row's point is set afresh this often, which bounds how far back a month depends."""
@@ -140,7 +140,7 @@ class Walk:
         seen, prediction, expected, bounds = self.plan(day, rows, season)
         is_planned = self.is_planned(day)[rows]
         return Offer(
-            map_items(tabulate, expected.shape, bounds.least, bounds.most),
+            spread_items(tabulate, expected.shape, bounds.least, bounds.most),
             expected.asked * is_planned,
             prediction.rate * prediction.size,
             seen.pack > 0,

@@ -1,15 +1,18 @@
-import itertools
 import os
 import signal
 from functools import partial
 
+import numpy as np
 import pytest
 from distributed import Client, LocalCluster
-from projects import copy_project, cycle_rows, stockpoint
+from projects import cycle_rows, steady_lines, stockpoint, write_project
 
 from stockpoint.assets import cluster
 from stockpoint.errors import StockpointError
 from stockpoint.methods import shards
+
+CYCLE, MONTHS = "2025-04", ["2025-01", "2025-02", "2025-03"]
+SETTINGS = "[network]\nfollow = true\n[backtest]\nmonths = 1\n"
 
 
 @pytest.fixture(scope="module")
@@ -24,12 +27,18 @@ def scheduler():
 
 
 def test_the_tables_equal_the_local_runs_also_when_a_worker_is_killed_midway(
-    scheduler, sample_project, tmp_path, monkeypatch
+    scheduler, tmp_path, monkeypatch
 ):
-    folder = copy_project(sample_project, tmp_path / "plan")
-    with (folder / "stockpoint.toml").open("a") as settings:
-        settings.write(f"\n[compute]\ndask_scheduler = '{scheduler.scheduler.address}'\n")
-    workers, batches, run_on = scheduler.run(os.getpid), itertools.count(1), cluster._run_on
+    lines = steady_lines(MONTHS, items=("A", "B", "C", "D"), location="shop")
+    tables = {
+        "order_lines": lines + "\n2025-02-03,B,shop,40\n2025-03-05,C,hub,7",
+        "lanes": "location_id,source_location_id,lead_time_days\nshop,hub,3",
+    }
+    address = f"[compute]\ndask_scheduler = '{scheduler.scheduler.address}'"
+    local = write_project(tmp_path / "local", SETTINGS, **tables)
+    sharded = write_project(tmp_path / "sharded", SETTINGS + address, **tables)
+    stockpoint("run", local, "--cycle", CYCLE)
+    workers, sent, run_on = scheduler.run(os.getpid), [], cluster._run_on
     mark = tmp_path / "killed"
 
     def dying_once(task):
@@ -39,17 +48,26 @@ def test_the_tables_equal_the_local_runs_also_when_a_worker_is_killed_midway(
         return task()
 
     def with_a_kill(client, tasks):
-        if next(batches) == 3:
+        sent.append(tasks[0].func.__name__)
+        if len(sent) == 3:
             tasks = [partial(dying_once, tasks[0]), *tasks[1:]]
         return run_on(client, tasks)
 
     monkeypatch.setattr(cluster, "_run_on", with_a_kill)
-    monkeypatch.setattr(shards, "_LEAST_ROWS", 40)
-    stockpoint("run", folder, "--cycle", "2025-07")
+    monkeypatch.setattr(shards, "_LEAST_SENT_ROWS", 8)
+    monkeypatch.setattr(shards, "_LEAST_ROWS", 4)
+    stockpoint("run", sharded, "--cycle", CYCLE)
     assert int(mark.read_text()) in workers.values()
-    expected = cycle_rows(sample_project, "2025-07", but=["cycles"])
-    found = cycle_rows(folder, "2025-07", but=["cycles"])
+    assert {"_fit_shard", "tabulate", "_replay_shard", "_batch"} <= set(sent)
+    expected, found = (cycle_rows(each, CYCLE, but=["cycles"]) for each in (local, sharded))
+    assert len(expected["recommendations"]) == 8
+    assert expected["backtest_summary"]
     assert [name for name in expected if found[name] != expected[name]] == []
+
+
+def test_little_work_is_not_sent_away():
+    with shards.running_on(lambda tasks: pytest.fail("sent")):
+        assert shards.spread_items(np.negative, np.arange(3)).tolist() == [0, -1, -2]
 
 
 def test_a_worker_with_another_release_is_refused(scheduler, monkeypatch):
