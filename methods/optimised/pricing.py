@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from stockpoint.methods.arrays import Bools, Floats, Ints
+from stockpoint.methods.arrays import DAYS_A_MONTH, DAYS_A_YEAR, Bools, Floats, Ints
 from stockpoint.methods.history import ratio
 from stockpoint.methods.optimised.curves import POINT, SERVED, STOCK, Table, choose
 from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.portfolio import Lines
 from stockpoint.methods.replay import Outcome, Rules, replay
 
-_LOG_RANGE, _HALVINGS = (-9.0, 11.0), 8
+_LOG_RANGE, _HALVINGS = (-9.0, 11.0), 10
 _MATURE_MONTHS = 12
 _MODEL_LINES = 50
 """The model's own expectation counts as much as this many replayed lines."""
@@ -105,6 +105,13 @@ class _Judge:
             passed = trial.edges[1:] - trial.edges[0]
             is_settled = passed > now.lead_time_days[:, None] + 15
             self._is_scored = is_settled & (np.arange(len(past)) >= trial.warm_up)
+            # A month's service was decided a lead time earlier.
+            lag = (now.lead_time_days // DAYS_A_MONTH).astype(np.int64)
+            felt = np.minimum(np.arange(len(past)) + lag[:, None], len(past))
+            is_felt = np.take_along_axis(np.pad(self._is_scored, ((0, 0), (0, 1))), felt, axis=1)
+            self._asked_then = np.column_stack([offer.asked for offer in past]) * is_felt
+            wait = ratio(self.total(now.asked * now.lead_time_days), self.total(now.asked))
+            self._staleness = np.clip(wait / DAYS_A_YEAR, max(1 - len(past) / _MATURE_MONTHS, 0), 1)
 
     def total(self, values: Floats) -> Floats:
         return np.bincount(self._group, self._weight * values, self._group_count).astype(np.float64)
@@ -117,18 +124,15 @@ class _Judge:
         return replay(trial.lines, trial.edges, rules, trial.items["seed"].to_numpy(), self._first)
 
     def _progress(self, chosen: list[Floats], expected: Floats) -> Floats:
-        """Today's expected misses over the replayed months'. It counts less as the history grows.
+        """Today's expected misses over those of the plans that the replay judged.
 
-        A young history is planned better each month, so its replay alone would overshoot.
+        Plans get better as the history grows, so the replay alone would overshoot: most with a
+        young history, and with long lead times, which leave it only old plans to judge. Otherwise
+        the ratio is mostly the season, and hardly counts.
         """
-        past = self._trial.offers[:-1]
-        if len(past) >= _MATURE_MONTHS:
-            return np.ones(self._group_count)
-        asked = np.column_stack([offer.asked for offer in past]) * self._is_scored
-        missed = asked * (1 - np.column_stack([month[SERVED] for month in chosen[:-1]]))
-        then = ratio(self.total(missed.sum(axis=1)), self.total(asked.sum(axis=1)))
-        change = np.clip(ratio(1 - expected, then, 1.0), 0.5, 2)
-        return np.asarray(change ** (1 - len(past) / _MATURE_MONTHS))
+        missed = self._asked_then * (1 - np.column_stack([month[SERVED] for month in chosen[:-1]]))
+        then = ratio(self.total(missed.sum(axis=1)), self.total(self._asked_then.sum(axis=1)))
+        return np.asarray(np.clip(ratio(1 - expected, then, 1.0), 0.5, 2) ** self._staleness)
 
     def __call__(self, log_price: Floats) -> Floats:
         """Shaped (figure, group): service to go by, stock value, replayed service, its lines."""

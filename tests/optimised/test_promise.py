@@ -38,10 +38,10 @@ def test_weekly_totals_keep_the_promise(company):
 
 def test_unreliable_suppliers_take_more_stock_for_the_same_service():
     steady, erratic = (
-        score(wholesale(300, months=18, lead_time_days=21.0, lead_time_sd_days=sd), **SHORT)
+        score(wholesale(1000, months=18, lead_time_days=21.0, lead_time_sd_days=sd), **SHORT)
         for sd in (0.0, 14.0)
     )
-    assert erratic.service == pytest.approx(0.95, abs=0.01)
+    assert [steady.service, erratic.service] == pytest.approx([0.95, 0.95], abs=0.01)
     assert erratic.stock_value > 1.1 * steady.stock_value
 
 
