@@ -25,6 +25,7 @@ _TODAY_ONLY = (
     "override_safety_stock",
     "override_service_target",
 )
+_ONLY_SHOWN = ("stock_date", "override_reason", "override_valid_to")
 
 
 class Cache(Protocol):
@@ -115,7 +116,7 @@ def _master_hashes(planning: Planning) -> NDArray[np.uint64]:
     seeds = np.append(items["seed"], -1)
     links = {name: seeds[items[name]] for name in ("predecessor_row", "source_row")}
     # The seed stands for the key, whose text is slow to hash.
-    lasting = items.drop(columns=["item_id", "override_reason", *_TODAY_ONLY], errors="ignore")
+    lasting = items.drop(columns=["item_id", *_ONLY_SHOWN, *_TODAY_ONLY], errors="ignore")
     return np.asarray(pd.util.hash_pandas_object(lasting.assign(**links), index=False), np.uint64)
 
 

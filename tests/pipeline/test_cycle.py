@@ -1,9 +1,12 @@
+import numpy as np
 import pandas as pd
 import pytest
+from cycles import built
 from projects import copy_project, cycle_rows, query, stockpoint
 
 from stockpoint.assets.dagster_assets import register_steps
 from stockpoint.assets.framework import tables_of
+from stockpoint.methods.arrays import day_number
 
 KNOWN_ON = {"order_lines": "order_date", "receipts": "receipt_date"}
 KNOWN_ON |= {"stock": "snapshot_date", "forecasts": "made_on"}
@@ -87,3 +90,13 @@ def test_every_computed_table_and_every_input_has_its_results_stored(sample_proj
     assert query(sample_project, counted) == query(
         sample_project, "select count(*) from rejected_rows"
     )
+
+
+def test_a_new_month_of_stock_counts_and_receipts_leaves_the_past_months_reusable(
+    sample_project, tmp_path
+):
+    folder, day = copy_project(sample_project, tmp_path / "plan"), day_number("2025-01")
+    with built(folder, "2025-06", "planning_items") as cycle:
+        cycle.planning.remembered_on(day, "probe", lambda: {"value": np.array([7])})
+    with built(folder, "2025-07", "planning_items") as cycle:
+        assert cycle.planning.recalled(day, "probe") == {"value": 7}
