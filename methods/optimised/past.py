@@ -17,6 +17,7 @@ from stockpoint.methods.optimised.signals import PLANNED_DAYS, Signals, signals
 from stockpoint.methods.panel import Panel, draw_panel, importance
 from stockpoint.methods.periods import PERIOD_DAYS
 from stockpoint.methods.planning import Arrays, Planning
+from stockpoint.methods.portfolio import Portfolio
 from stockpoint.methods.service_curve import curve_panel
 
 _MODEL = "optimised model"
@@ -64,6 +65,9 @@ class Past:
         self.terms = Terms(options.policy.review_days, PERIOD_DAYS[portfolio.grain], by_unit)
         joined = planning.get(inherited)
         self._joined = replace(joined, items=joined.items.assign(predecessor_row=-1))
+        # Outcomes are cut out hundreds of times, and need neither master data nor other events.
+        links = self._joined.items[["launch_day", "predecessor_row", "source_row"]]
+        self._sales = Portfolio(links, joined.lines, joined.today, stockouts=joined.stockouts)
         self._known = lru_cache(1)(self._joined.before)
         self.seasons = Seasons(portfolio, options.optimised.season)
         self._importance = lru_cache(1)(self._weigh)
@@ -117,7 +121,7 @@ class Past:
     def _outcomes(self, day: int, rows: Ints, until: int | None = None) -> Outcomes:
         exposed = self.terms.exposed_days(self.signals(day, rows).lead_time_days)
         until = self._portfolio.today if until is None else until
-        return outcomes(self._joined.take(rows), day, until, exposed, self.terms.by_unit)
+        return outcomes(self._sales.take(rows), day, until, exposed, self.terms.by_unit)
 
     def _rows_with_lines(self, day: int, today: int) -> Panel:
         rows, weight = self._fit_panel(today)
