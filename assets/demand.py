@@ -1,5 +1,8 @@
 """What demand has been like: statistics, forecasts, segments and fitted distributions."""
 
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
+
 import pandas as pd
 
 from stockpoint.assets.cycle import Cycle
@@ -56,5 +59,7 @@ def segment_moves(cycle: Cycle) -> Query:
 
 @table_asset(DISTRIBUTION_FITS, deps=[SEGMENTS, DEMAND_FORECASTS])
 def distribution_fits(cycle: Cycle) -> pd.DataFrame:
-    fits = distributions.distribution_fits(cycle.planning)
-    return cycle.keyed(with_selection(fits, cycle.demand_model))
+    with ThreadPoolExecutor(1) as beside:  # planning the recommendations leaves a core idle
+        fits = beside.submit(copy_context().run, distributions.distribution_fits, cycle.planning)
+        model = cycle.demand_model
+    return cycle.keyed(with_selection(fits.result(), model))

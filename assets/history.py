@@ -81,5 +81,6 @@ def _items(items: pd.DataFrame) -> pd.DataFrame:
 
 def _lines(connection: Connection) -> Lines:
     counts = connection.execute(sql.load("portfolio/line_counts")).df()["line_count"].to_numpy()
+    connection.execute("set streaming_buffer_size = '96MB'")  # reads on while a batch is sorted in
     batches = connection.sql(sql.load("portfolio/lines")).to_arrow_reader(_LINES_A_BATCH)
     return sorted_lines(counts, (tuple(map(np.asarray, batch.columns)) for batch in batches))

@@ -23,6 +23,7 @@ select item_id, location_id, order_date, sum(quantity) from lines group by all o
 checkpoint;
 """
 LINES_AN_ITEM_LOCATION = 100
+ROUNDS = 3  # as for the floor, the best counts: a shared machine only ever adds time
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,16 @@ def run_cycle(folder: Path) -> Measured:
     return Measured(seconds, peak_bytes / 1e9, steps)
 
 
+def first_and_next(source: Path) -> tuple[Measured, Measured]:
+    """A first cycle on a copy of the project, and then one with the next month's file."""
+    folder = Path(shutil.copytree(source, source.with_name("copy")))
+    first = run_cycle(folder)
+    shutil.move(folder / "next.csv", folder / f"inputs/order_lines/{FIRST_MONTH + MONTHS}.csv")
+    second = run_cycle(folder)
+    shutil.rmtree(folder)
+    return first, second
+
+
 def company(root: Path, lines: int, item_locations: int | None = None) -> Path:
     folder = root / str(lines)
     write_company(folder, item_locations or lines // LINES_AN_ITEM_LOCATION, lines)
@@ -98,10 +109,10 @@ def main() -> None:
             return
         tenth = run_cycle(company(root, arguments.lines // 10))
         folder = company(root, arguments.lines)
-        floor, first = floor_seconds(folder), run_cycle(folder)
-        shutil.move(folder / "next.csv", folder / f"inputs/order_lines/{FIRST_MONTH + MONTHS}.csv")
-        second = run_cycle(folder)
+        floor, rounds = floor_seconds(folder), [first_and_next(folder) for _ in range(ROUNDS)]
+    first, second = (min(runs, key=lambda run: run.seconds) for runs in zip(*rounds, strict=True))
     print_steps(first, second)
+    print("each round:", ", ".join(f"{a.seconds:.0f} and {b.seconds:.0f} s" for a, b in rounds))
     print(f"{arguments.lines:,} lines; floor {floor:.1f} s; a tenth of them {tenth.seconds:.1f} s")
     verdict("first cycle / floor", first.seconds / floor, 15)
     verdict("peak memory of the first cycle, GB", first.peak_gb, 4)

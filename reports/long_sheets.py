@@ -6,6 +6,7 @@ is then replaced by the data's XML, built with Arrow's string functions.
 
 import re
 from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from typing import IO
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
@@ -45,7 +46,8 @@ def _sheet(xml: str, table: pa.Table) -> Iterator[bytes]:
     cells = _PATTERN_CELL.findall(pattern)
     extent = f'<dimension ref="A1:{cells[-1][0]}{table.num_rows + 1}"/>'
     yield re.sub("<dimension [^>]*>", extent, head).encode()
-    for first in range(0, table.num_rows, _ROWS_A_BATCH):
+
+    def rows_from(first: int) -> pa.Buffer:
         batch = table.slice(first, _ROWS_A_BATCH)
         numbers = pa.array(np.arange(batch.num_rows) + first + 2).cast(pa.string())
         columns = [
@@ -54,7 +56,10 @@ def _sheet(xml: str, table: pa.Table) -> Iterator[bytes]:
         ]
         lines = _joined('<row r="', numbers, '">', *columns, "</row>", null_handling="replace")
         whole = pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "")
-        yield whole[0].as_buffer()
+        return whole[0].as_buffer()
+
+    with ThreadPoolExecutor(1) as beside:  # builds the next rows while these are packed
+        yield from beside.map(rows_from, range(0, table.num_rows, _ROWS_A_BATCH))
     yield tail.encode()
 
 

@@ -133,10 +133,7 @@ def distribution_fits(planning: Planning) -> pd.DataFrame:
         }
         frames.append(pd.DataFrame(columns))
     frames.append(_without_demand(np.flatnonzero(~has_demand)))
-    table = pd.concat(frames, ignore_index=True).sort_values(
-        "row", kind="stable", ignore_index=True
-    )
-    return table.assign(period=fitted_period(planning))
+    return pd.concat(frames, ignore_index=True).assign(period=fitted_period(planning))
 
 
 def _without_demand(rows: Ints) -> pd.DataFrame:

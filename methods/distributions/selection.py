@@ -15,7 +15,7 @@ def with_selection(fits: pd.DataFrame, model: pd.DataFrame | None) -> pd.DataFra
     has_model = used.notna().to_numpy()
     is_used = (fits["distribution"].astype("str") == used.array.take(row)).to_numpy()
     is_selected = np.where(has_model[row], is_used, fits["is_best_fit"])
-    unfitted = np.setdiff1d(np.flatnonzero(has_model), row[is_used])
+    unfitted = np.flatnonzero(has_model & (np.bincount(row[is_used], minlength=len(used)) == 0))
     own = pd.DataFrame(
         {
             "row": unfitted,
@@ -29,5 +29,4 @@ def with_selection(fits: pd.DataFrame, model: pd.DataFrame | None) -> pd.DataFra
             "is_selected": True,
         }
     )
-    joined = pd.concat([fits.assign(is_selected=is_selected), own], ignore_index=True)
-    return joined.sort_values("row", kind="stable", ignore_index=True)
+    return pd.concat([fits.assign(is_selected=is_selected), own], ignore_index=True)
