@@ -133,7 +133,8 @@ def distribution_fits(planning: Planning) -> pd.DataFrame:
         }
         frames.append(pd.DataFrame(columns))
     frames.append(_without_demand(np.flatnonzero(~has_demand)))
-    return pd.concat(frames, ignore_index=True).assign(period=fitted_period(planning))
+    table = pd.concat(frames).sort_values("row", kind="stable", ignore_index=True)
+    return table.assign(period=fitted_period(planning))
 
 
 def _without_demand(rows: Ints) -> pd.DataFrame:
