@@ -4,6 +4,7 @@ from pathlib import Path
 
 import dagster as dg
 import pytest
+from dagster._core.instance.ref import InstanceRef
 from dagster._core.workspace.context import WorkspaceProcessContext
 from dagster._core.workspace.load_target import WorkspaceFileTarget
 from projects import query, steady_lines, write_project
@@ -89,6 +90,12 @@ def test_the_lineage_runs_from_the_inputs_through_the_recommendations_to_the_rep
 def test_command_line_runs_are_in_the_projects_instance(sample_project):
     with open_instance(Project.at(sample_project)) as instance:
         assert instance.get_materialized_partitions(dg.AssetKey("recommendations")) >= {"2025-07"}
+        assert not instance.telemetry_enabled
+
+
+def test_dagster_dev_in_the_checkout_sends_no_telemetry(tmp_path):
+    reference = InstanceRef.from_dir(str(tmp_path), config_dir=str(CHECKOUT))
+    with dg.DagsterInstance.from_ref(reference) as instance:
         assert not instance.telemetry_enabled
 
 
