@@ -67,7 +67,8 @@ class _Tested:
 
 @held_by(BACKTEST_ITEMS)
 def _tested(cycle: Cycle) -> dict[str, _Tested]:
-    done = backtests(cycle.planning, {name: APPROACHES[name] for name in cycle.approaches})
+    approaches = {name: APPROACHES[name] for name in cycle.approaches}
+    done = backtests(cycle.planning, approaches, approaches.keys() - {_OPTIMISED})
     return {name: _Tested(name, backtest) for name, backtest in done.items()}
 
 

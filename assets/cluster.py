@@ -1,13 +1,14 @@
 """Sends the per-item work to a Dask cluster, where the settings name one."""
 
+import gc
 import io
 import pickle
+import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from functools import partial
+from contextlib import contextmanager, suppress
+from functools import lru_cache, partial
 from importlib import import_module
 from typing import Any
-from weakref import WeakSet
 
 import numpy as np
 
@@ -16,11 +17,11 @@ from stockpoint.errors import SettingsError, StockpointError
 from stockpoint.methods.core.arrays import Ints
 from stockpoint.methods.core.lines import Lines
 from stockpoint.methods.core.mapped_arrays import file_of, opened
-from stockpoint.methods.core.shards import running_on
+from stockpoint.methods.core.shards import in_one_thread, running_on
+from stockpoint.methods.core.workers import WorkersCopy
 
 _CONNECT_SECONDS = 15
 _WORKER_WAIT_SECONDS = 120
-_WITHOUT_FOLDER = WeakSet[Any]()
 
 
 @contextmanager
@@ -42,48 +43,69 @@ def using_cluster(address: str) -> Iterator[None]:
             f"The Dask scheduler at {address} cannot be reached ({error}). Start it, or clear "
             "compute.dask_scheduler to work on this machine."
         ) from None
-    with client, running_on(partial(_run_on, client)):
+    with client, running_on(_Workers(client).run), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Sending large graph")
         _require_workers(client)
-        yield
-
-
-def _run_on(client: Any, tasks: Sequence[Callable[[], Any]]) -> list[Any]:
-    """Workers that see the project's folder read their own lines there. Others are sent theirs."""
-    if client not in _WITHOUT_FOLDER:
         try:
-            return _results(client, [_pickled(task, by_file=True) for task in tasks])
+            yield
+        finally:
+            with suppress(OSError):  # a scheduler that is gone has been reported already
+                client.run(_forget, on_error="ignore")
+
+
+class _Workers:
+    def __init__(self, client: Any) -> None:
+        self._client, self._see_folder = client, True
+        self._copy: WorkersCopy | None = None
+        self._sent_copy: Any = None
+
+    def run(self, tasks: Sequence[Callable[[], Any]]) -> list[Any]:
+        """Workers that see the project's folder read the lines there. Others are sent them."""
+        try:
+            return self._results([self._pickled(task) for task in tasks])
         except (FileNotFoundError, PermissionError):
-            _WITHOUT_FOLDER.add(client)
-    return _results(client, [_pickled(task, by_file=False) for task in tasks])
+            if not self._see_folder:
+                raise
+        self._see_folder, self._copy, self._sent_copy = False, None, None
+        return self.run(tasks)
 
+    def _pickled(self, whole: object) -> bytes:
+        workers = self
 
-def _pickled(task: Callable[[], Any], *, by_file: bool) -> bytes:
-    class Pickler(import_module("cloudpickle").Pickler):  # type: ignore[misc]
-        def reducer_override(self, part: Any) -> Any:
-            if by_file and isinstance(part, Lines):
-                files = file_of(part.day), file_of(part.quantity)
-                if all(files):
-                    return _read_lines, (part.starts, part.ends, *files)
-            return super().reducer_override(part)
+        class Pickler(import_module("cloudpickle").Pickler):  # type: ignore[misc]
+            def persistent_id(self, part: object) -> str | None:
+                return workers._send_once(part) if isinstance(part, WorkersCopy) else None
 
-    pickler = Pickler(pickled := io.BytesIO())
-    pickler.dump(task)
-    return pickled.getvalue()
+            def reducer_override(self, part: Any) -> Any:
+                if workers._see_folder and isinstance(part, Lines):
+                    files = file_of(part.day), file_of(part.quantity)
+                    if all(files):
+                        return _read_lines, (part.starts, part.ends, *files)
+                return super().reducer_override(part)
+
+        Pickler(pickled := io.BytesIO()).dump(whole)
+        return pickled.getvalue()
+
+    def _send_once(self, copy: WorkersCopy) -> str:
+        """As a task, which the scheduler keeps: scattered data would be lost with its worker."""
+        if copy is not self._copy:
+            sent = self._client.submit(bytes, self._pickled(copy.planning), pure=False)
+            self._copy, self._sent_copy = copy, sent
+        return "planning"
+
+    def _results(self, tasks: Sequence[bytes]) -> list[Any]:
+        submit = partial(self._client.submit, _call, __version__, pure=False)
+        futures = [submit(task, self._sent_copy) for task in tasks]
+        while waiting := [future for future in futures if not future.done()]:
+            try:
+                waiting[0].result(timeout=_CONNECT_SECONDS)
+            except TimeoutError:
+                _require_workers(self._client)
+        return list(self._client.gather(futures))
 
 
 def _read_lines(starts: Ints, ends: Ints, day_file: str, quantity_file: str) -> Lines:
     return Lines(starts, ends, opened(day_file, np.int32), opened(quantity_file, np.float64))
-
-
-def _results(client: Any, tasks: Sequence[bytes]) -> list[Any]:
-    # The scheduler keeps each task with its data, so a lost worker's share is simply done again.
-    futures = [client.submit(_call, __version__, task, pure=False) for task in tasks]
-    while waiting := [future for future in futures if not future.done()]:
-        try:
-            waiting[0].result(timeout=_CONNECT_SECONDS)
-        except TimeoutError:
-            _require_workers(client)
-    return list(client.gather(futures))
 
 
 def _require_workers(client: Any) -> None:
@@ -96,10 +118,26 @@ def _require_workers(client: Any) -> None:
         ) from None
 
 
-def _call(version: str, task: bytes) -> Any:
+def _call(version: str, task: bytes, planning: bytes | None) -> Any:
     if version != __version__:
         raise StockpointError(
             f"A Dask worker has Stockpoint {__version__} and this machine has {version}. "
             "Install the same release on both."
         )
-    return pickle.loads(task)()
+
+    class Unpickler(pickle.Unpickler):
+        def persistent_load(self, _: object) -> WorkersCopy:
+            return _loaded(planning)
+
+    return in_one_thread(Unpickler(io.BytesIO(task)).load())
+
+
+@lru_cache(1)
+def _loaded(planning: bytes) -> WorkersCopy:
+    return WorkersCopy(pickle.loads(planning))
+
+
+def _forget() -> None:
+    """Frees the worker's memory, and the files of the lines."""
+    _loaded.cache_clear()
+    gc.collect()

@@ -13,10 +13,9 @@ from stockpoint.assets.partition import Partition
 from stockpoint.assets.publish import publish_job, published_from
 from stockpoint.assets.reads import SETTING
 from stockpoint.assets.resource import RESOURCE_KEY, expected_failures, session_of
-from stockpoint.assets.versions import code_version
 from stockpoint.errors import DataError
+from stockpoint.project.cache import code_version
 from stockpoint.project.folder import Project
-from stockpoint.project.warehouse.reading import open_published
 
 Results = Iterator[dg.AssetCheckResult | dg.MaterializeResult[None]]
 Partitions = dg.TimeWindowPartitionsDefinition
@@ -139,9 +138,9 @@ def _file(file_name: str, step: Step, common: _Common) -> dg.AssetsDefinition:
             partition = _partition(context)
             folder = f"{step.job.name}/{partition.name}" if step.job.is_daily else partition.name
             path = partition.project.outputs(folder) / file_name
-            with open_published(partition.project.database) as published:
-                path.parent.mkdir(parents=True, exist_ok=True)
-                step.run(started(partition, step), published, path)
+            published = session_of(context).published
+            path.parent.mkdir(parents=True, exist_ok=True)
+            step.run(started(partition, step), published, path)
         shown: dict[str, Any] = {"path": dg.MetadataValue.path(path), "bytes": path.stat().st_size}
         return dg.MaterializeResult(metadata=shown | _notices(partition, step))
 

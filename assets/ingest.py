@@ -12,6 +12,7 @@ from stockpoint.assets.resource import RESOURCE_KEY, expected_failures, session_
 from stockpoint.assets.versions import Versions, rows_digest
 from stockpoint.erp.discovery import unused_files
 from stockpoint.erp.ingest import IngestResult, ingest_table
+from stockpoint.erp.stamps import input_stamp
 from stockpoint.errors import DataError
 from stockpoint.project.database import Connection
 from stockpoint.project.folder import Project
@@ -55,6 +56,7 @@ def _input(project: Project, name: str, group: str) -> dg.AssetsDefinition:
         with expected_failures():
             versions = Versions(session.connection, session.project)
             versions.forget(name)
+            stamp = {metadata.STAMP: input_stamp(session.project, name) or ""}
             found = read_input(session.connection, session.project, table)
             results = list(metadata.check_results(context, found.outcomes))
             if found.refusal:
@@ -63,7 +65,7 @@ def _input(project: Project, name: str, group: str) -> dg.AssetsDefinition:
             version = dg.DataVersion(versions.record(name, content=found.content))
             notices = metadata.notices([("warning", text) for text in found.warnings])
             yield dg.MaterializeResult(
-                metadata=found.shown | notices, data_version=version, check_results=results
+                metadata=found.shown | stamp | notices, data_version=version, check_results=results
             )
 
     return read

@@ -13,7 +13,7 @@ from stockpoint.quality.engine import Outcome
 from stockpoint.quality.user_suites import OWN, suite_file
 
 _COLUMNS, _OWN = "expectations", "own_expectations"
-NOTICES = "notices"
+NOTICES, STAMP = "notices", "stamp of its files and settings"
 _PREVIEW_ROWS = 5
 
 

@@ -1,6 +1,8 @@
 """Puts a job's checked tables into the published file."""
 
 import json
+from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -19,6 +21,7 @@ from stockpoint.assets.framework import (
 )
 from stockpoint.assets.partition import Partition, store_rows
 from stockpoint.assets.versions import Versions
+from stockpoint.methods.core.shards import in_threads
 from stockpoint.project.database import Connection
 from stockpoint.project.tables.cycle import CYCLE_NOTICES, CYCLES, QUALITY_RESULTS
 from stockpoint.project.tables.inputs import (
@@ -28,8 +31,13 @@ from stockpoint.project.tables.inputs import (
     REJECTED_ROWS,
 )
 from stockpoint.project.tables.schema import CYCLE, Table
+from stockpoint.project.warehouse import files
 from stockpoint.project.warehouse.publishing import publish
 from stockpoint.quality.inputs import input_results
+
+Contents = dict[str, Any]
+"""For each table, the partition and version that were last published."""
+_LINE_FILES = "files of order_lines"
 
 
 def published_from(job: Job) -> list[str]:
@@ -48,30 +56,61 @@ def publish_job(partition: Partition, job: Job) -> tuple[str, list[str]]:
     assets, inputs, work = published_from(job), _inputs(job), partition.connection
     require_current(partition, job.publication, assets)
     _store_records(partition, assets, inputs)
+    stored, database = partition.versions.stored(), partition.project.database
+    contents: Contents = {}
 
     def write(draft: Connection) -> None:
-        for step in steps_of(job):
-            if step.table:
-                _replace_rows(draft, partition, step.table, _own_rows(partition, step))
-        _replace_rows(draft, partition, CYCLE_NOTICES, f"topic in ({_listed(assets)})")
-        _replace_rows(draft, partition, QUALITY_RESULTS, f"input_table in ({_listed(assets)})")
-        for table in (REJECTED_ROWS, INPUT_FILES) if inputs else ():
-            _replace_input(draft, table, f"input_table in ({_listed(inputs)})")
-        if job == MONTHLY:
-            _replace_rows(draft, partition, CYCLES)
-        if PUBLISHED_ORDER_LINES.name in inputs:
-            _replace_order_lines(draft)
-        for table in (table for name in inputs if name in STORES for table in STORES[name][1]):
-            _replace_input(draft, table)
+        contents.clear()
+        contents.update(_known_contents(draft, database))
+
+        def has_changed(name: str, part: str = "") -> bool:
+            before, contents[name] = contents.get(name), [part, stored[name].version]
+            return before != contents[name]
+
+        def write_tables() -> None:
+            for step in steps_of(job):
+                if step.table and has_changed(step.name, partition.name):
+                    _replace_rows(draft, partition, step.table, _own_rows(partition, step))
+            _replace_records(draft, partition, job)
+
+        def write_lines() -> None:
+            if PUBLISHED_ORDER_LINES.name in inputs and has_changed(PUBLISHED_ORDER_LINES.name):
+                second.execute(f"use {sql.identifier(database.resolve().stem)}")
+                contents[_LINE_FILES] = _replace_order_lines(second, contents.get(_LINE_FILES))
+
+        with draft.cursor() as second:
+            in_threads([write_lines, write_tables])
 
     study_tables = [name for name, step in STEPS.items() if step.job.study]
-    warnings = publish(work, partition.project.database, write, study_tables)
+    warnings = publish(work, database, write, study_tables)
+    work.execute(
+        "insert or replace into main.published_contents values (true, ?, ?)",
+        [repr(files.stamp(database)), json.dumps(contents)],
+    )
     partition.drop_others()
     if job == MONTHLY and partition.built >= {table.name for table in tables_of(job)}:
         partition.cache.drop_unused()
-    stored = partition.versions.stored()
     content = [stored[name].version for name in assets]
     return Versions(work, partition.project).record(job.publication, content=content), warnings
+
+
+def _replace_records(draft: Connection, partition: Partition, job: Job) -> None:
+    assets, inputs = published_from(job), _inputs(job)
+    _replace_rows(draft, partition, CYCLE_NOTICES, f"topic in ({_listed(assets)})")
+    _replace_rows(draft, partition, QUALITY_RESULTS, f"input_table in ({_listed(assets)})")
+    for table in (REJECTED_ROWS, INPUT_FILES) if inputs else ():
+        _replace_input(draft, table, f"input_table in ({_listed(inputs)})")
+    if job == MONTHLY:
+        _replace_rows(draft, partition, CYCLES)
+    for table in (table for name in inputs if name in STORES for table in STORES[name][1]):
+        _replace_input(draft, table)
+
+
+def _known_contents(draft: Connection, database: Path) -> Contents:
+    """Nothing is known of a file that has been written to since the last publication."""
+    query = "select contents from work.main.published_contents where file_stamp = ?"
+    found = draft.execute(query, [repr(files.stamp(database))]).fetchall()
+    return json.loads(found[0][0]) if found else {}
 
 
 def _listed(texts: list[str]) -> str:
@@ -138,18 +177,25 @@ def _replace_input(draft: Connection, table: Table, among: str = "true") -> None
     )
 
 
-def _replace_order_lines(draft: Connection) -> None:
-    """They are many, so only the files whose rows differ are written again."""
+def _replace_order_lines(draft: Connection, published: Contents | None) -> Contents | None:
+    """They are many, so only the files whose rows differ are written again.
+
+    Takes and gives each file's digest, where that is known.
+    """
     columns = _columns(PUBLISHED_ORDER_LINES)
     accepted = f"select {columns} from work.staged.order_lines where known_until is null"
 
-    def digests(lines: str) -> set[tuple[str, int, int]]:
-        query = f"select source_file, count(*), sum(hash({columns})) from ({lines}) group by all"
-        return set(draft.execute(query).fetchall())
+    def digests(lines: str) -> Contents:
+        digest = f"count(*) || ' ' || sum(hash({columns}))"
+        query = f"select source_file, {digest} from ({lines}) group by all"
+        return dict(draft.execute(query).fetchall())
 
-    if published := digests("from main.order_lines"):
-        changed = sorted({file for file, _, _ in published ^ digests(accepted)})
+    wanted = None
+    if published := published or digests("from main.order_lines"):
+        wanted = digests(accepted)
+        changed = sorted({file for file, _ in published.items() ^ wanted.items()})
         among = f"source_file in ({_listed(changed)})" if changed else "false"
         draft.execute(f"delete from main.order_lines where {among}")
         accepted += f" and {among}"
     draft.execute(f"insert into main.order_lines by name {accepted}")
+    return wanted

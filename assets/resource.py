@@ -3,6 +3,7 @@
 import errno
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from functools import cached_property
 from pathlib import Path
 from typing import Any, cast
 
@@ -17,6 +18,7 @@ from stockpoint.errors import StockpointError
 from stockpoint.methods.core.mapped_arrays import mapping_into
 from stockpoint.project.database import Connection
 from stockpoint.project.folder import Project
+from stockpoint.project.warehouse.reading import open_published
 from stockpoint.project.workspace import open_work, project_lock
 
 RESOURCE_KEY = "stockpoint"
@@ -30,13 +32,20 @@ class Session:
         self.connection = connection
         self._what_if_lanes = lanes
         self._partition: Partition | None = None
+        self._opened = ExitStack()
 
     def partition(self, name: str) -> Partition:
         if self._partition is None or self._partition.name != name:
             self._partition = Partition(name, self.project, self.connection, self._what_if_lanes)
         return self._partition
 
+    @cached_property
+    def published(self) -> Connection:
+        """For the files that follow the run's publication."""
+        return self._opened.enter_context(open_published(self.project.database))
+
     def close(self) -> None:
+        self._opened.close()
         # Dagster keeps its resources as long as a run's result; the arrays need not stay too.
         if self._partition:
             self._partition.memory.clear()

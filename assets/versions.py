@@ -7,15 +7,16 @@ database beside the tables, and are reported to Dagster.
 
 import hashlib
 from collections.abc import Iterable
-from functools import cached_property
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
 from stockpoint import sql
 from stockpoint.assets.reads import SETTING
-from stockpoint.project.cache import code_digest
+from stockpoint.project.cache import code_version
 from stockpoint.project.database import Connection
 from stockpoint.project.folder import Project
+from stockpoint.project.warehouse import files
 from stockpoint.project.warehouse.reading import open_published
 from stockpoint.quality.user_suites import suite_file
 
@@ -24,10 +25,6 @@ WHAT_IF_LANES = "what-if lanes"
 OWN_SUITE = "expectations/"
 WHOLE = ""
 """The partition of the inputs, and of each job's last publication."""
-
-
-def code_version() -> str:
-    return code_digest("assets", "erp", "methods", "project", "quality", "sql")
 
 
 def digest(*parts: object) -> str:
@@ -56,13 +53,13 @@ class Versions:
         partition: str = WHOLE,
         what_if_lanes: Path | None = None,
     ) -> None:
-        self._connection, self._project, self._partition = connection, project, partition
+        self._connection, self._project, self.partition = connection, project, partition
         self._what_if_lanes = what_if_lanes
         connection.execute(sql.load("work/setup"))
 
     def stored(self) -> dict[str, Stored]:
         query = "select * exclude (part) from main.asset_versions where part in (?, ?)"
-        found = self._connection.execute(query, [WHOLE, self._partition]).fetchall()
+        found = self._connection.execute(query, [WHOLE, self.partition]).fetchall()
         return {asset: Stored(*rest) for asset, *rest in found}
 
     def outdated(self, names: Iterable[str]) -> list[str]:
@@ -76,7 +73,7 @@ class Versions:
 
     def forget(self, name: str) -> None:
         query = "delete from main.asset_versions where asset = ? and part = ?"
-        self._connection.execute(query, [name, self._partition])
+        self._connection.execute(query, [name, self.partition])
 
     def record(self, name: str, reads: Iterable[str] = (), *, content: object = None) -> str:
         """The version follows from the `content`, or without one from the reads."""
@@ -84,13 +81,13 @@ class Versions:
         reads_digest = self._of(names, self.stored()) if names else ""
         version = reads_digest if content is None else digest(content)
         self.forget(name)
-        row = [name, self._partition, version, names, reads_digest]
+        row = [name, self.partition, version, names, reads_digest]
         self._connection.execute("insert into main.asset_versions values (?, ?, ?, ?, ?)", row)
         return version
 
     def _of(self, reads: list[str], stored: dict[str, Stored]) -> str:
         states = [stored[read].version if read in stored else self._state(read) for read in reads]
-        return digest(code_version(), self._partition, reads, states)
+        return digest(code_version(), self.partition, reads, states)
 
     def _state(self, read: str) -> object:
         if read.startswith(SETTING):
@@ -101,13 +98,17 @@ class Versions:
             return path.exists() and path.read_bytes()
         if read == WHAT_IF_LANES and self._what_if_lanes:
             return self._what_if_lanes, self._what_if_lanes.read_bytes()
-        return self._earlier_cycles if read == EARLIER_CYCLES else None
+        if read == EARLIER_CYCLES:
+            database = self._project.database
+            return _earlier_cycles(database, files.stamp(database), self.partition)
+        return None
 
-    @cached_property
-    def _earlier_cycles(self) -> str:
-        if self._project.database.exists():
-            with open_published(self._project.database) as published:
-                if ("cycles",) in published.sql("show tables").fetchall():
-                    query = "from cycles where cycle < ? order by cycle"
-                    return digest(*published.execute(query, [self._partition]).fetchall())
-        return digest()
+
+@lru_cache(1)
+def _earlier_cycles(database: Path, _: files.Stamp, partition: str) -> str:
+    if database.exists():
+        with open_published(database) as published:
+            if ("cycles",) in published.sql("show tables").fetchall():
+                query = "from cycles where cycle < ? order by cycle"
+                return digest(*published.execute(query, [partition]).fetchall())
+    return digest()

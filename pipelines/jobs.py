@@ -36,6 +36,19 @@ def partitions(
 
 
 def define_jobs() -> dict[str, Any]:
+    return {
+        name: dg.define_asset_job(
+            name, dg.AssetSelection.assets(*assets), description=text, config=console("WARNING")
+        )
+        for name, (assets, text) in _selections().items()
+    }
+
+
+def assets_of(job_name: str) -> list[str]:
+    return _selections()[job_name][0]
+
+
+def _selections() -> dict[str, tuple[list[str], str]]:
     """Every job but `plan_cycle` reads the inputs that it needs, and no others."""
 
     def own(job: Job) -> list[str]:
@@ -52,9 +65,4 @@ def define_jobs() -> dict[str, Any]:
     for job in others:
         needed = [name for name in upstream(own(job)) if name != MONTHLY.publication]
         selections[job.name] = needed, job.description
-    return {
-        name: dg.define_asset_job(
-            name, dg.AssetSelection.assets(*assets), description=text, config=console("WARNING")
-        )
-        for name, (assets, text) in selections.items()
-    }
+    return selections

@@ -11,14 +11,13 @@ from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
-from stockpoint.erp.discovery import files_in, find_files, stamp
-from stockpoint.errors import DataError
+from stockpoint.erp.discovery import files_in
+from stockpoint.erp.stamps import file_stamps, input_stamp
 from stockpoint.pipelines.months import today
 from stockpoint.project.cache import code_digest
 from stockpoint.project.folder import Project
+from stockpoint.project.tables.decisions import DECISIONS
 from stockpoint.project.tables.inputs import INPUT_TABLES
-
-_PACKAGES = ("assets", "erp", "methods", "pipelines", "project", "quality", "reports", "sql")
 
 
 @dataclass
@@ -32,17 +31,9 @@ class Finished:
 
 def sources_digest(project: Project) -> str | None:
     """Of all that a cycle reads; None if it asks a database, whose rows have no stamp."""
-    if any(project.settings.inputs.of(name).query for name in INPUT_TABLES):
-        return None
-    folders = (project.inputs, project.root / "profiles", project.root / "expectations")
-    try:
-        exports = [file.path for name in INPUT_TABLES for file in find_files(project, name)]
-        files = _stamps([*exports, *files_in(folders), project.decisions, *_logs(project)])
-    except (DataError, OSError):  # the run will tell what is wrong
-        return None
-    settings = project.settings.model_dump_json(exclude_unset=True)
-    parts = code_digest(*_PACKAGES), today(project), settings, files
-    return hashlib.sha256(repr(parts).encode()).hexdigest()
+    stamps = [input_stamp(project, name) for name in (*INPUT_TABLES, DECISIONS.name)]
+    parts = code_digest("pipelines", "reports"), today(project), stamps
+    return hashlib.sha256(repr(parts).encode()).hexdigest() if all(stamps) else None
 
 
 def remember(project: Project, sources: str | None, finished: Finished, is_default: bool) -> None:
@@ -87,14 +78,6 @@ def _record(project: Project) -> Path:
     return project.state / "last_run.json"
 
 
-def _logs(project: Project) -> list[Path]:
-    return sorted(project.root.glob(f"{project.decisions.name}-*"))
-
-
 def _written(project: Project, finished: Finished) -> dict[str, str]:
     beside = files_in(project.root.glob(f"{project.database.name}.*"))  # its log, and held files
-    return _stamps([*map(Path, finished.paths), *beside])
-
-
-def _stamps(paths: list[Path]) -> dict[str, str]:
-    return {str(path): stamp(path) for path in sorted(paths) if path.exists()}
+    return file_stamps([*map(Path, finished.paths), *beside])

@@ -24,7 +24,7 @@ def say(text: str) -> None:
 class Progress:
     """A bar on a terminal; in a log, one line when the run has ended."""
 
-    def __init__(self, title: str, step_count: int) -> None:
+    def __init__(self, title: str) -> None:
         self._title = title
         self._bar = progress.Progress(
             progress.TextColumn(title),
@@ -35,7 +35,7 @@ class Progress:
             transient=True,
             disable=not _console.is_terminal,
         )
-        self._task = self._bar.add_task("", total=step_count)
+        self._task = self._bar.add_task("")
         self._started = time.monotonic()
 
     def __enter__(self) -> Self:
@@ -47,6 +47,9 @@ class Progress:
             self._bar.stop()
         outcome = "stopped after" if failure else "done in"
         say(f"{self._title}: {outcome} {time.monotonic() - self._started:.1f} s")
+
+    def expect(self, step_count: int) -> None:
+        self._bar.update(self._task, completed=0, total=step_count)
 
     def on_event(self, entry: Any) -> None:
         event = entry.dagster_event

@@ -11,19 +11,23 @@ from typing import Any
 import dagster as dg
 
 from stockpoint.assets.building import require_known_names
-from stockpoint.assets.framework import MONTHLY, Job, jobs, upstream
+from stockpoint.assets.framework import Job, jobs, upstream
 from stockpoint.assets.metadata import NOTICES
 from stockpoint.assets.resource import RESOURCE_KEY, as_expected, sign_of_life
+from stockpoint.assets.versions import WHOLE, Versions
 from stockpoint.erp.discovery import find_files
 from stockpoint.errors import SettingsError
+from stockpoint.pipelines import staleness
 from stockpoint.pipelines.automation import tell_of_failure
 from stockpoint.pipelines.definitions import job_definition
 from stockpoint.pipelines.instance import fail_killed_runs, open_instance
-from stockpoint.pipelines.jobs import INGEST_JOB, console
+from stockpoint.pipelines.jobs import INGEST_JOB, MONTHLY_JOB, assets_of, console
 from stockpoint.pipelines.last_run import Finished, keeping_the_cycle, remember, sources_digest
 from stockpoint.pipelines.months import default_cycle, month_name, month_number, this_month
 from stockpoint.pipelines.progress import Progress, say
+from stockpoint.project.database import Connection
 from stockpoint.project.folder import Project
+from stockpoint.project.tables.inputs import INPUT_TABLES, ORDER_LINES
 from stockpoint.project.workspace import open_work, project_lock
 
 
@@ -34,11 +38,11 @@ def run_cycles(
     _require_order(first, last)
     with _runner(project) as runner:
         sources, is_default = sources_digest(project), last is None
-        last = runner.read_inputs(last)
+        last = runner.read_order_lines(last)
         _require_order(first, last)
         end = month_number(last) + 1
         numbers = range(month_number(first) if first else end - count, end)
-        finished = runner.run(MONTHLY.name, [month_name(number) for number in numbers])
+        finished = runner.run(MONTHLY_JOB, [month_name(number) for number in numbers])
         remember(project, sources, finished, is_default)
         return finished
 
@@ -53,13 +57,12 @@ def run_study(project: Project, study: str, cycle: str | None, lanes: Path | Non
     if study not in studies:
         names = ", ".join(sorted(studies))
         raise SettingsError(f'There is no study "{study}". Choose from {names}.')
-    config = {"folder": str(project.root), "what_if_lanes": str(lanes.resolve()) if lanes else ""}
     has_lines = project.settings.inputs.order_lines.query or find_files(project, "order_lines")
     with _runner(project) as runner, keeping_the_cycle(project):
         if cycle is None and has_lines:
-            cycle = runner.read_inputs(None, only="order_lines")
+            cycle = runner.read_order_lines(None)
         cycles = [cycle or month_name(this_month(project))]
-        return runner.run(studies[study].name, cycles, {RESOURCE_KEY: {"config": config}})
+        return runner.run(studies[study].name, cycles, lanes and lanes.resolve())
 
 
 def run_day(project: Project, job: Job, day: date) -> Finished:
@@ -88,55 +91,69 @@ class _Runner:
     def __init__(self, project: Project, instance: dg.DagsterInstance) -> None:
         self._project = project
         self._instance = instance
-        self._input_notices: list[tuple[str, str]] = []
+        self._inputs_read: list[str] = []
 
-    def read_inputs(self, cycle: str | None, only: str | None = None) -> str:
-        """Ingest, and return the cycle asked for or else the default one."""
-        job = job_definition(self._project, INGEST_JOB)
-        chosen = [dg.AssetKey(name) for name in upstream([only])] if only else None
-        self._input_notices = self._execute(job, "Inputs", chosen=chosen).notices
-        if cycle:
-            return cycle
-        with open_work(self._project, say) as connection:
-            cycle, why = default_cycle(connection, self._project.settings.inputs.order_lines.grain)
+    def read_order_lines(self, cycle: str | None) -> str:
+        """Return the cycle asked for, or else the default one."""
+        self._inputs_read = upstream([ORDER_LINES.name])
+        with open_work(self._project, say) as work:
+            self._refresh(work, INGEST_JOB, self._inputs_read, "Order lines")
+            if cycle:
+                return cycle
+            cycle, why = default_cycle(work, self._project.settings.inputs.order_lines.grain)
         say(why)
         return cycle
 
-    def run(self, name: str, cycles: Sequence[str], resources: Any = None) -> Finished:
-        job = job_definition(self._project, name, cycles)
+    def run(self, name: str, cycles: Sequence[str], lanes: Path | None = None) -> Finished:
+        names = assets_of(name)
         for cycle in cycles:
-            finished = self._execute(
-                job, f"{'Day' if cycle[7:] else 'Cycle'} {cycle}", cycle, resources
-            )
-        finished.notices = list(dict.fromkeys(self._input_notices + finished.notices))
-        return finished
-
-    def _execute(
-        self,
-        job: dg.JobDefinition,
-        title: str,
-        cycle: str | None = None,
-        resources: Any = None,
-        chosen: Sequence[dg.AssetKey] | None = None,
-    ) -> Finished:
-        run_id = str(uuid.uuid4())
-        with (
-            sign_of_life(self._project, run_id),
-            Progress(title, len(chosen or job.nodes)) as progress,
-        ):
-            self._instance.add_event_listener(run_id, progress.on_event)
-            result = job.execute_in_process(
-                run_config=console("CRITICAL") | ({"resources": resources} if resources else {}),
-                instance=self._instance,
-                partition_key=cycle,
-                run_id=run_id,
-                asset_selection=chosen,
-            )
-        finished = Finished(cycle or "")
-        for event in result.get_asset_materialization_events():
-            shown: dict[str, Any] = dict(event.materialization.metadata)
+            unread = [each for each in names if each not in self._inputs_read]
+            title = f"{'Day' if cycle[7:] else 'Cycle'} {cycle}"
+            with open_work(self._project, say) as work:
+                self._refresh(work, name, unread, title, cycle, lanes)
+            self._inputs_read += [each for each in unread if each in INPUT_TABLES]
+        finished = Finished(cycles[-1])
+        for last in staleness.latest(self._instance, [*self._inputs_read, *names]).values():
+            shown: dict[str, Any] = dict(last.metadata)
             if NOTICES in shown:
                 finished.notices += [(severity, text) for severity, text in shown[NOTICES].value]
             if "path" in shown:
                 finished.paths.append(shown["path"].value)
+        finished.notices = list(dict.fromkeys(finished.notices))
         return finished
+
+    def _refresh(
+        self,
+        work: Connection,
+        job_name: str,
+        names: Sequence[str],
+        title: str,
+        cycle: str | None = None,
+        lanes: Path | None = None,
+    ) -> None:
+        """Runs those of these assets that are not current."""
+        versions = Versions(work, self._project, cycle or WHOLE, lanes)
+        config = console("CRITICAL")
+        if lanes:
+            own = {"folder": str(self._project.root), "what_if_lanes": str(lanes)}
+            config["resources"] = {RESOURCE_KEY: {"config": own}}
+        if not (stale := staleness.stale(self._project, self._instance, versions, names)):
+            return
+        with Progress(title) as progress:
+            job = job_definition(self._project, job_name, [cycle] if cycle else [])
+            while stale:
+                chosen, run_id = staleness.next_run(names, stale), str(uuid.uuid4())
+                with sign_of_life(self._project, run_id):
+                    progress.expect(len(chosen))
+                    self._instance.add_event_listener(run_id, progress.on_event)
+                    job.execute_in_process(
+                        run_config=config,
+                        instance=self._instance,
+                        partition_key=cycle,
+                        run_id=run_id,
+                        asset_selection=[dg.AssetKey(name) for name in chosen],
+                    )
+                if stale <= {*chosen}:
+                    return
+                names = [name for name in names if name not in chosen]
+                stale = staleness.stale(self._project, self._instance, versions, names)

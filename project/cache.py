@@ -43,6 +43,11 @@ class FolderCache:
                 path.unlink()
 
 
+def code_version() -> str:
+    """Of all that the tables follow from."""
+    return code_digest("assets", "erp", "methods", "project", "quality", "sql")
+
+
 @cache
 def code_digest(*packages: str) -> str:
     """Of their source, as the version number need not change with every correction."""

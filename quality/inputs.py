@@ -32,7 +32,10 @@ def validate_new_files(connection: Connection, table: Table, settings: Settings)
     names, bases, rejected = zip(*files, strict=True)
     listed = ", ".join(map(sql.literal, names))
     rows = f"(from raw.{sql.identifier(table.name)} where source_file in ({listed}))"
-    for outcome in validate(connection, table, rows, with_key=False):
+    # Kept between runs, as a small change of an input need then not wait for the library to load.
+    query = "select unnest(cases) from main.met_expectations where input_table = ?"
+    met = {case for (case,) in connection.execute(query, [table.name]).fetchall()}
+    for outcome in validate(connection, table, rows, with_key=False, met=met):
         if outcome.unexpected_count > sum(rejected):
             raise StockpointError(
                 f"{outcome.unexpected_count:,} row(s) of {table.name} break the expectation "
@@ -47,6 +50,8 @@ def validate_new_files(connection: Connection, table: Table, settings: Settings)
         "insert into main.validated_files select ?, unnest(?), unnest(?)",
         [table.name, list(names), list(bases)],
     )
+    query = "insert or replace into main.met_expectations values (?, ?)"
+    connection.execute(query, [table.name, sorted(met)])
     return len(files)
 
 

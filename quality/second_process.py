@@ -12,6 +12,7 @@ import subprocess
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from importlib import util
 from typing import TypeVar, cast
 
 from stockpoint.errors import StockpointError
@@ -62,12 +63,25 @@ def call(function: Callable[..., _Result], *arguments: object) -> _Result:
     return cast(_Result, result)
 
 
+def _spare_imports() -> None:
+    """The library is given frames and no database, and few expectations use SciPy's statistics."""
+    import scipy
+
+    sys.modules["sqlalchemy"] = None  # type: ignore[assignment]
+    spec = util.find_spec("scipy.stats")
+    assert spec and spec.loader
+    spec.loader = util.LazyLoader(spec.loader)
+    scipy.stats = sys.modules[spec.name] = util.module_from_spec(spec)
+    spec.loader.exec_module(scipy.stats)
+
+
 def _serve() -> None:
     """Until the command ends, however that comes about."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
     gc.set_threshold(100_000, 20)
+    _spare_imports()
     from stockpoint.quality.engine import batches
 
     batches()

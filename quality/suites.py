@@ -3,7 +3,6 @@
 import sys
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
 from math import inf, isnan
 from typing import Any
 
@@ -25,6 +24,7 @@ _LARGEST = sys.float_info.max
 _PRESENT = pa.scalar(1, pa.float32())
 _BETWEEN = "expect_column_values_to_be_between"
 _NOT_NULL = "expect_column_values_to_not_be_null"
+_MET: set[str] = set()
 
 
 @dataclass(frozen=True)
@@ -59,11 +59,17 @@ def _column_rules(column: Column) -> Iterator[Rule]:
 
 
 def validate(
-    connection: Connection, table: Table, source: str, *, with_key: bool = True
+    connection: Connection,
+    table: Table,
+    source: str,
+    *,
+    with_key: bool = True,
+    met: set[str] = _MET,
 ) -> list[Outcome]:
     """Each rule's outcome on the rows of `source`, which is a table's name or a subquery.
 
     An expectation is first put to the values that would break it if any did, and only then to all.
+    `met` has the expectations that have held for exactly such values, and gains the new ones.
     """
     rules = rules_of(table, with_key=with_key)
     alike: dict[object, list[Rule]] = {}
@@ -71,8 +77,8 @@ def validate(
         alike.setdefault((rule.expectation, rule.arguments), []).append(rule)
     extremes = _extremes(connection, table, source, rules) if rules else {}
     # An expectation's fixed cost is high, so columns are judged together until one fails.
-    doubted = [rule for group in alike.values() if _breaks(group, extremes) for rule in group]
-    broken = [rule for rule in doubted if _breaks([rule], extremes)]
+    doubted = [rule for group in alike.values() if _breaks(group, extremes, met) for rule in group]
+    broken = [rule for rule in doubted if _breaks([rule], extremes, met)]
     counts = dict.fromkeys(rules, 0)
     examples: dict[Rule, tuple[str, ...]] = {}
     for batch in _batches(connection, table, source, broken):
@@ -144,20 +150,20 @@ def _batches(
         yield pa.Table.from_batches(parts)
 
 
-def _breaks(rules: list[Rule], extremes: Extremes) -> bool:
+def _breaks(rules: list[Rule], extremes: Extremes, met: set[str]) -> bool:
     """Whether any of these rules' columns breaks the expectation that they share."""
     values = {value for rule in rules for value in extremes[rule.column]}
     if rules[0].expectation == _NOT_NULL:
         values = {None if value is None else 1 for value in values}
     elif rules[0].expectation == _BETWEEN:
         values = {float(value) for value in values - {None}}
-    return _fails_on(rules[0].expectation, rules[0].arguments, frozenset(values))
-
-
-@lru_cache(256)
-def _fails_on(expectation: str, arguments: Arguments, values: frozenset[Any]) -> bool:
-    column = pa.chunked_array([list(values)])
-    return bool(values) and _unexpected(Rule("", expectation, "", arguments), column)[0] > 0
+    rule = rules[0]
+    case = repr((rule.expectation, rule.arguments, sorted(values, key=repr)))
+    if values and case not in met:
+        if _unexpected(rule, pa.chunked_array([list(values)]))[0]:
+            return True
+        met.add(case)
+    return False
 
 
 def _unexpected(rule: Rule, values: pa.ChunkedArray) -> tuple[int, tuple[str, ...]]:

@@ -3,7 +3,7 @@
 from typing import get_args
 
 import numpy as np
-from scipy import special
+import scipy
 
 from stockpoint.errors import SettingsError
 from stockpoint.methods.approaches.registry import approach
@@ -102,7 +102,7 @@ def policy_matrix(planning: Planning) -> Policy:
         reorder_point=point,
         safety_stock=round_up(safety, is_whole),
         order_quantity=lot,
-        service_target=np.where(has_buffer, special.ndtr(options.safety_factor), np.nan),
+        service_target=np.where(has_buffer, scipy.special.ndtr(options.safety_factor), np.nan),
         method=np.array(_POLICIES, object)[code],
         reasons=lambda: _reasons(planning, policy),
         review_days=review.astype(np.float64),

@@ -1,7 +1,7 @@
 """One service level for every item, with normal demand over lead time and review."""
 
 import numpy as np
-from scipy import special
+import scipy
 
 from stockpoint.methods.approaches.registry import approach
 from stockpoint.methods.core.arrays import Texts
@@ -28,7 +28,7 @@ def textbook(planning: Planning) -> Policy:
         np.full(len(mean), planning.options.service.target),
         planning.get(whole_units),
     )
-    safety_stock = special.ndtri(planning.options.service.target) * sd
+    safety_stock = scipy.special.ndtri(planning.options.service.target) * sd
     point = round_up(np.maximum(mean + safety_stock, 0), is_whole)
 
     def reasons() -> Texts:

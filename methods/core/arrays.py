@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 from datetime import date
+from functools import cached_property, partial, update_wrapper
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
@@ -25,10 +25,29 @@ def kernel(function: _Function) -> _Function:
 
     That compiles several times faster than `parallel=True`, and serves a cluster as it is.
     """
-    try:
-        return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
-    except RuntimeError:  # no folder is writable for the cache
-        return cast(_Function, numba.njit(nogil=True, error_model="numpy")(function))
+    return cast(_Function, update_wrapper(_Kernel(function), function))
+
+
+class _Kernel:
+    """Loads Numba on its first call, as a run that plans nothing would wait a second for it."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function = function
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.compiled(*arguments)
+
+    @cached_property
+    def compiled(self) -> Any:
+        import numba
+        from numba.extending import typeof_impl
+
+        typeof_impl.register(_Kernel, lambda called, _: numba.typeof(called.compiled))
+        compile_it = partial(numba.njit, self._function, nogil=True, error_model="numpy")
+        try:
+            return compile_it(cache=True)
+        except RuntimeError:  # no folder is writable for the cache
+            return compile_it()
 
 
 def ratio(

@@ -1,8 +1,9 @@
 """Directed graphs, given as arrays of their edges' tails and heads."""
 
+from __future__ import annotations
+
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
+import scipy
 
 from stockpoint.methods.core.arrays import Floats, Ints
 
@@ -27,10 +28,10 @@ def levels(tail: Ints, head: Ints, nodes: int, most: float = np.inf) -> Ints:
     return longest_paths(tail, head, np.ones(len(tail)), np.full(nodes, most)).astype(np.int64)
 
 
-def path_totals(tail: Ints, head: Ints, factor: Floats, nodes: int) -> sparse.csr_array:
+def path_totals(tail: Ints, head: Ints, factor: Floats, nodes: int) -> scipy.sparse.csr_array:
     """Head by tail: the product of the factors along a path, summed over all paths; 1 for none."""
-    step = sparse.csr_array((factor, (head, tail)), shape=(nodes, nodes))
-    total = paths = sparse.eye_array(nodes, format="csr")
+    step = scipy.sparse.csr_array((factor, (head, tail)), shape=(nodes, nodes))
+    total = paths = scipy.sparse.eye_array(nodes, format="csr")
     while (paths := step @ paths).nnz:
         total = total + paths
     return total
@@ -38,7 +39,9 @@ def path_totals(tail: Ints, head: Ints, factor: Floats, nodes: int) -> sparse.cs
 
 def connected(tail: Ints, head: Ints, nodes: int) -> tuple[int, Ints]:
     """The number of connected parts, and each node's part."""
-    count, part = csgraph.connected_components(_matrix(tail, head, nodes), directed=False)
+    count, part = scipy.sparse.csgraph.connected_components(
+        _matrix(tail, head, nodes), directed=False
+    )
     return count, part.astype(np.int64)
 
 
@@ -48,7 +51,9 @@ def loop(tail: Ints, head: Ints, nodes: int) -> list[int]:
     >>> loop(np.array([0, 1, 2, 2]), np.array([1, 2, 3, 1]), 4)
     [1, 3]
     """
-    _, part = csgraph.connected_components(_matrix(tail, head, nodes), connection="strong")
+    _, part = scipy.sparse.csgraph.connected_components(
+        _matrix(tail, head, nodes), connection="strong"
+    )
     on_loops = np.flatnonzero(part[tail] == part[head])
     if not len(on_loops):
         return []
@@ -61,5 +66,5 @@ def loop(tail: Ints, head: Ints, nodes: int) -> list[int]:
     return list(walked.values())[list(walked).index(node) :]
 
 
-def _matrix(tail: Ints, head: Ints, nodes: int) -> sparse.csr_array:
-    return sparse.csr_array((np.ones(len(tail)), (tail, head)), shape=(nodes, nodes))
+def _matrix(tail: Ints, head: Ints, nodes: int) -> scipy.sparse.csr_array:
+    return scipy.sparse.csr_array((np.ones(len(tail)), (tail, head)), shape=(nodes, nodes))

@@ -104,14 +104,15 @@ class Planning:
         if arrays is None:
             arrays = compute()
             if self.cache is not None:
-                self.cache[self._key(day, name)] = arrays
+                self.cache[self.key(day, name)] = arrays
         return arrays
 
     def recalled(self, day: int, name: str) -> Arrays | None:
         """What `remembered_on` has kept, if anything."""
-        return None if self.cache is None else self.cache.get(self._key(day, name))
+        return None if self.cache is None else self.cache.get(self.key(day, name))
 
-    def _key(self, day: int, name: str) -> str:
+    def key(self, day: int, name: str) -> str:
+        """Of a result in the cache."""
         digests = self.get(_digests)
         if day not in digests:
             digests[day] = _digest(self, int(day))

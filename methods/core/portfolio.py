@@ -150,7 +150,7 @@ class Portfolio:
     def before(self, day: int) -> Portfolio:
         """The same rows as they were known on the morning of an earlier day."""
         stockouts = self.stockouts[self.stockouts["from_day"] < day]
-        return replace(
+        known = replace(
             self,
             today=day,
             lines=self.lines.before(day),
@@ -160,6 +160,8 @@ class Portfolio:
             forecasts=self.forecasts[self.forecasts["made_day"] < day],
             stockouts=stockouts.assign(to_day=np.minimum(stockouts["to_day"], day)),
         )
+        known.__dict__["start_day"] = np.minimum(self.start_day, day)
+        return known
 
     def take(self, rows: Ints) -> Portfolio:
         """Some rows, given in rising order. Links to rows left out are cut."""

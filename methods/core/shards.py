@@ -38,9 +38,8 @@ def in_threads(tasks: Sequence[Callable[[], _Result]]) -> list[_Result]:
     if len(tasks) <= 1 or _is_in_thread.get():
         return [task() for task in tasks]
     context = copy_context()
-    context.run(_is_in_thread.set, True)
     with ThreadPoolExecutor(_core_count()) as pool:
-        return list(pool.map(lambda task: context.copy().run(task), tasks))
+        return list(pool.map(lambda task: context.copy().run(in_one_thread, task), tasks))
 
 
 def side_by_side(tasks: Sequence[Callable[[], _Result]], row_count: int) -> list[_Result]:
@@ -73,6 +72,18 @@ def running_on(runner: Runner) -> Iterator[None]:
         _runner.reset(token)
 
 
+def is_sent(row_count: int) -> bool:
+    """Whether work on so many rows goes to other machines."""
+    return _runner.get() is not in_threads and row_count >= _LEAST_SENT_ROWS
+
+
+def in_one_thread(task: Callable[[], _Result]) -> _Result:
+    """For a thread or a cluster's worker that has one core to itself."""
+    context = copy_context()
+    context.run(_is_in_thread.set, True)
+    return context.run(task)
+
+
 def run_tasks(tasks: Sequence[Callable[[], _Result]]) -> list[_Result]:
     """Each task's result, in order. A task is a `partial` of a module-level function."""
     return _runner.get()(tasks) if tasks else []
@@ -90,7 +101,7 @@ def map_items(function: Callable[..., _Result], *per_item: Any, **shared: Any) -
 
 def spread_items(function: Callable[..., _Result], *per_item: Any, **shared: Any) -> _Result:
     """`map_items` for work that is heavy enough to be worth sending to other machines."""
-    run = run_tasks if _row_count(per_item[0]) >= _LEAST_SENT_ROWS else in_threads
+    run = run_tasks if is_sent(_row_count(per_item[0])) else in_threads
     return cast(_Result, _joined(run(_shards(function, per_item, shared))))
 
 

@@ -1,7 +1,7 @@
 """Loss functions: by how much demand with a given mean and deviation exceeds a stock."""
 
 import numpy as np
-from scipy import special
+import scipy
 
 from stockpoint.methods.core.arrays import Floats
 
@@ -12,7 +12,7 @@ def normal_loss(stock: Floats, mean: Floats, sd: Floats) -> Floats:
     """E[(D − stock)⁺] = σ · (φ(z) − z · (1 − Φ(z)))."""
     sd = np.maximum(sd, _TINY)
     z = (stock - mean) / sd
-    return np.asarray(sd * (np.exp(-z * z / 2) / np.sqrt(2 * np.pi) - z * special.ndtr(-z)))
+    return np.asarray(sd * (np.exp(-z * z / 2) / np.sqrt(2 * np.pi) - z * scipy.special.ndtr(-z)))
 
 
 def _gamma_terms(stock: Floats, mean: Floats, sd: Floats) -> tuple[Floats, Floats, Floats]:
@@ -20,8 +20,8 @@ def _gamma_terms(stock: Floats, mean: Floats, sd: Floats) -> tuple[Floats, Float
     mean = np.maximum(mean, _TINY)
     shape = (mean / np.maximum(sd, 1e-3 * mean)) ** 2
     x = np.maximum(stock, 0) * shape / mean
-    kink = np.exp(special.xlogy(shape, x) - x - special.gammaln(shape))
-    return special.gammaincc(shape, x), mean / shape, kink
+    kink = np.exp(scipy.special.xlogy(shape, x) - x - scipy.special.gammaln(shape))
+    return scipy.special.gammaincc(shape, x), mean / shape, kink
 
 
 def gamma_tail(stock: Floats, mean: Floats, sd: Floats) -> Floats:

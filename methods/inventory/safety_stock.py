@@ -5,7 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+import scipy
 
 from stockpoint.methods.core.arrays import DAYS_A_MONTH, Floats, ratio
 from stockpoint.methods.core.root_finding import least_where
@@ -33,7 +33,7 @@ class Exposure(NamedTuple):
 
     @property
     def factor(self) -> Floats:
-        return np.asarray(special.ndtri(self.service_level))
+        return np.asarray(scipy.special.ndtri(self.service_level))
 
     @property
     def days(self) -> Floats:

@@ -13,7 +13,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+import scipy
 
 from stockpoint.methods.core.arrays import Floats
 from stockpoint.methods.network.tree import Network
@@ -37,7 +37,9 @@ class _Branch(NamedTuple):
 
 
 def gamma_cdf(amounts: Floats, mean: float, sd: float) -> Floats:
-    return np.asarray(special.gammainc((mean / sd) ** 2, np.maximum(amounts, 0) * mean / sd**2))
+    return np.asarray(
+        scipy.special.gammainc((mean / sd) ** 2, np.maximum(amounts, 0) * mean / sd**2)
+    )
 
 
 def base_stock_levels(

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy import special
+import scipy
 
 from stockpoint.errors import DataError
 from stockpoint.methods.core.arrays import Bools, Floats, Ints
@@ -60,7 +60,9 @@ class ChainStudy:
         items, need = portfolio.items.iloc[self.rows], need[self.rows]
 
         level = demand["service_level"].fillna(customers.options.service.target).to_numpy(float)
-        spread = np.maximum(special.ndtri(level), 0) * demand["sd_daily_demand"].to_numpy(float)
+        spread = np.maximum(scipy.special.ndtri(level), 0) * demand["sd_daily_demand"].to_numpy(
+            float
+        )
         self._per_root_day = np.sqrt(need.power(2) @ spread**2)
         self._mean = need @ demand["mean_daily_demand"].to_numpy(float)
         promise = demand.set_index("row")["max_service_days"].reindex(self.rows).to_numpy(float)

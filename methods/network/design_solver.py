@@ -4,12 +4,14 @@ Branch and bound over the factories' modes. Without capacities a product simply 
 open factory. Where capacities bind, they are priced for the bound, and HiGHS packs the products.
 """
 
+from __future__ import annotations
+
 import heapq
 import time
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize, sparse
+import scipy
 
 from stockpoint.methods.core.arrays import Bools, Floats, Ints
 
@@ -108,7 +110,7 @@ def _priced(cost: Floats, volume: Floats, capacity: Floats, ceiling: float) -> _
         constants.append(plain / dearest)
         # In units of the dearest design and of all volume, which keeps the small LP well scaled.
         bounds = [*((0, 100 * limited) for limited in is_limited), (None, None)]
-        plan = optimize.linprog(np.append(0 * prices, -1), cuts, constants, bounds=bounds)
+        plan = scipy.optimize.linprog(np.append(0 * prices, -1), cuts, constants, bounds=bounds)
         if not plan.success or -plan.fun * dearest - best.bound <= _GAP / 10 * best.bound:
             break
         prices = np.maximum(plan.x[:-1], 0) * dearest / volume.sum()
@@ -155,19 +157,19 @@ def _highs(
     free = np.flatnonzero(is_free)
     place, choice = np.nonzero(allowed[free])
     column, scale = np.arange(len(place)), volume[free].max() or 1.0
-    once = sparse.csr_array((np.ones(len(place)), (place, column)))
-    load = sparse.csr_array(
+    once = scipy.sparse.csr_array((np.ones(len(place)), (place, column)))
+    load = scipy.sparse.csr_array(
         (volume[free][place] / scale, (choice, column)), shape=(len(room), len(place))
     )
     cheapest = np.min(cost[free], axis=1, where=allowed[free], initial=np.inf)
     fixed += cheapest.sum()
-    result = optimize.milp(
+    result = scipy.optimize.milp(
         np.append(cost[free][place, choice] - cheapest[place], fixed),  # the gap is of the whole
         integrality=np.append(np.ones(len(place)), 0),
-        bounds=optimize.Bounds(np.append(np.zeros(len(place)), 1), 1),
+        bounds=scipy.optimize.Bounds(np.append(np.zeros(len(place)), 1), 1),
         constraints=[
-            optimize.LinearConstraint(_widened(once), 1, 1),
-            optimize.LinearConstraint(_widened(load), -np.inf, room / scale),
+            scipy.optimize.LinearConstraint(_widened(once), 1, 1),
+            scipy.optimize.LinearConstraint(_widened(load), -np.inf, room / scale),
         ],
         options={
             "mip_rel_gap": _GAP,
@@ -182,6 +184,6 @@ def _highs(
     return factory, float(result.mip_dual_bound)
 
 
-def _widened(matrix: sparse.csr_array) -> sparse.csr_array:
+def _widened(matrix: scipy.sparse.csr_array) -> scipy.sparse.csr_array:
     matrix.resize(matrix.shape[0], matrix.shape[1] + 1)
     return matrix

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
-from scipy import special
+import scipy
 
 from stockpoint.methods.core.arrays import Floats
 from stockpoint.methods.inventory.safety_stock import Exposure, for_fill_rate
@@ -54,7 +54,7 @@ class Placer:
     def guaranteed_service(self) -> Floats:
         """Customers are promised no wait, so a site with customers covers the review as well."""
         network, has_customers = self.network, self.network.mean_demand > 0
-        per_root_day = special.ndtri(network.target) * np.sqrt(
+        per_root_day = scipy.special.ndtri(network.target) * np.sqrt(
             network.echelon(network.sd_demand**2)
         )
         times = service_times(

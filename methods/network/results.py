@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import special
+import scipy
 
 from stockpoint.methods.core.arrays import Floats, ratio
 from stockpoint.methods.core.planning import Planning
@@ -27,7 +27,7 @@ class Interval(NamedTuple):
 def interval(values: Floats) -> Interval:
     """The mean over the first axis, with Student's 95 % confidence limits."""
     count, mean = len(values), values.mean(axis=0)
-    half = special.stdtrit(count - 1, 0.975) * values.std(axis=0, ddof=1) / np.sqrt(count)
+    half = scipy.special.stdtrit(count - 1, 0.975) * values.std(axis=0, ddof=1) / np.sqrt(count)
     return Interval(mean, mean - half, mean + half)
 
 

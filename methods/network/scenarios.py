@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+import scipy
 
 from stockpoint.methods.core.arrays import Floats, Ints
 from stockpoint.methods.network.tree import Network
@@ -119,7 +119,7 @@ def _even_gamma(random: np.random.Generator, mean: float, sd: float, count: int)
         return np.full(count, float(mean))
     rarity = _rarities(count)
     knots = np.linspace(np.sqrt(rarity[0]), np.sqrt(rarity[-1]), _KNOTS) ** 2
-    amounts = np.interp(rarity, knots, special.gammainccinv((mean / sd) ** 2, np.exp(-knots)))
+    amounts = np.interp(rarity, knots, scipy.special.gammainccinv((mean / sd) ** 2, np.exp(-knots)))
     amounts *= mean / amounts.mean()
     random.shuffle(amounts)
     return np.asarray(amounts)

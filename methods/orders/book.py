@@ -4,13 +4,15 @@ Days count from that evening, which is day 0. An order that is sent on day d wit
 be used from the morning of day d + L + 1. Week w holds days 7w + 1 to 7w + 7.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
+import scipy
 
 from stockpoint.methods.core.arrays import DAYS_A_YEAR, Floats, Ints, ratio, totals
 from stockpoint.methods.core.calendar import WorkingCalendar
@@ -95,11 +97,11 @@ class OrderBook:
         return levels(parent, supplying, len(self))
 
     @cached_property
-    def draws(self) -> sparse.csr_array:
+    def draws(self) -> scipy.sparse.csr_array:
         """Supplying rows by parents: what a unit ordered today takes."""
         links = self.links[(self.links["from_day"] <= 0) & (self.links["to_day"] >= 0)]
         ends = links["supplying_row"], links["parent_row"]
-        return sparse.csr_array((links["quantity_per"], ends), shape=(len(self), len(self)))
+        return scipy.sparse.csr_array((links["quantity_per"], ends), shape=(len(self), len(self)))
 
     @property
     def daily_holding_cost(self) -> Floats:
@@ -153,7 +155,7 @@ def row_totals(frame: pd.DataFrame, count: int) -> Floats:
     return totals(row + 1, quantity, count + 1)[1:]
 
 
-def _days(dates: "pd.Series[pd.Timestamp]", order_day: int, missing: int = 0) -> Ints:
+def _days(dates: pd.Series[pd.Timestamp], order_day: int, missing: int = 0) -> Ints:
     days = dates.to_numpy("datetime64[D]")
     return np.where(np.isnat(days), missing, days.astype(np.int64) - order_day)
 

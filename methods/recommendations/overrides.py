@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy import special
+import scipy
 
 from stockpoint.methods.core.arrays import Bools, Floats, Texts
 from stockpoint.methods.core.planning import Planning
@@ -56,7 +56,7 @@ def apply_overrides(planning: Planning, policy: Policy) -> Policy:
     full_cover = np.where(was_safety == 0, np.maximum(cover, _lead_time_demand(item)), cover)
     case = np.select([~np.isnan(given_point), ~np.isnan(given), item.mean > 0], [3, 0, 1], 2)
     level = np.nan_to_num(target, nan=0.5)
-    by_formula = item.mean + special.ndtri(level) * item.sd
+    by_formula = item.mean + scipy.special.ndtri(level) * item.sd
     for_target = np.where(is_normal, by_formula, risk.point_for(rows, level))
     for_target = round_up(for_target, item.is_whole)
     for_target = _in_step(for_target, was_point, target - policy.service_target[rows])

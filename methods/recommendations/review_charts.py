@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pandas as pd
-from scipy import special
+import scipy
 
 from stockpoint.methods.core.arrays import Floats, Ints, month_label, month_start
 from stockpoint.methods.core.periods import period_totals
@@ -107,7 +107,7 @@ def _probabilities(name: str, parameters: str, edges: Floats) -> Floats:
         return bin_probabilities(name, parameters, edges)
     given = json.loads(parameters)
     score = np.log(np.maximum(edges, 1e-300) / given["median"]) / given["log_sd"]
-    return np.asarray(np.diff(special.expit(score * np.pi / np.sqrt(3))))
+    return np.asarray(np.diff(scipy.special.expit(score * np.pi / np.sqrt(3))))
 
 
 def _bin_edges(reach: float, is_whole: bool) -> Floats:

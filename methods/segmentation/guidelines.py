@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple, get_args
 
 import numpy as np
-from scipy import special
+import scipy
 
 from stockpoint.errors import SettingsError
 from stockpoint.methods.core.arrays import Bools, Floats, Ints
@@ -78,9 +78,11 @@ def level_for_target(segment: int, target: float) -> float:
     """
     if segment not in _SERVICE_LEVELS:
         return target
-    factor, known = special.ndtri(target), special.ndtri(_OVERALL_TARGETS)
+    factor, known = scipy.special.ndtri(target), scipy.special.ndtri(_OVERALL_TARGETS)
     beyond = factor - np.clip(factor, known[0], known[-1])
-    level = special.ndtr(np.interp(factor, known, special.ndtri(_SERVICE_LEVELS[segment])) + beyond)
+    level = scipy.special.ndtr(
+        np.interp(factor, known, scipy.special.ndtri(_SERVICE_LEVELS[segment])) + beyond
+    )
     return float(np.clip(round(level, 9), 1e-9, 1 - 1e-9))
 
 

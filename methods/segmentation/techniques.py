@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+import scipy
 
 from stockpoint.errors import SettingsError
 from stockpoint.methods.core.arrays import DAYS_A_YEAR, Floats, Ints, ratio
@@ -187,7 +187,7 @@ def entropy_scores(criteria: Floats, own_weights: Floats) -> Floats:
     """
     totals = criteria.sum(axis=0)
     shares = ratio(criteria, totals)
-    entropy = special.entr(shares).sum(axis=0) / np.log(max(len(criteria), 2))
+    entropy = scipy.special.entr(shares).sum(axis=0) / np.log(max(len(criteria), 2))
     usable = own_weights * (totals > 0)
     weights = usable * np.maximum(1 - entropy, 0)
     if not weights.any():  # no criterion tells the rows apart

@@ -1,6 +1,7 @@
 """What an approach would have delivered, had it planned each past month from that month's past."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections import ChainMap
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple, TypeVar
@@ -19,6 +20,7 @@ from stockpoint.methods.core.arrays import (
 )
 from stockpoint.methods.core.planning import Arrays, Planning
 from stockpoint.methods.core.shards import side_by_side
+from stockpoint.methods.core.workers import has_workers, share_out
 from stockpoint.methods.demand.lead_times import lead_time_days, lead_times
 from stockpoint.methods.inventory.policy import Policy
 from stockpoint.methods.simulation.panel import networks
@@ -27,6 +29,8 @@ from stockpoint.methods.simulation.replay import Outcome, Rules, daily_trace, re
 _LEAST_HISTORY_DAYS = 28
 _WARM_UP_MONTHS = (3, 12)
 _Result = TypeVar("_Result")
+_Approaches = Mapping[str, Callable[[Planning], Policy]]
+_Rules = dict[tuple[int, str], Arrays]
 _BLOCK_ROWS = 12_500  # fixed, so that sums are added in the same order on any machine
 
 
@@ -145,23 +149,35 @@ class Backtest:
 
 
 def backtests(
-    planning: Planning, approaches: Mapping[str, Callable[[Planning], Policy]]
+    planning: Planning, approaches: _Approaches, month_by_month: Collection[str] = ()
 ) -> dict[str, Backtest]:
     """Plan each month of the window under each approach; empty if there is no such month.
 
-    A name must always stand for the same function, as it is the key in the cache.
+    A name must always stand for the same function, as it is the key in the cache. Workers may plan
+    the months of the approaches in `month_by_month`, which share nothing.
     """
     window = planning.get(backtest_window)
     if window.scored_months == 0:
         return {}
     days = window.edges[:-1].tolist()
-    # The first month that is not cached goes alone, as it works out what the months share.
-    first = min(days, key=lambda day: sum(bool(planning.recalled(day, n)) for n in approaches))
-    found, others = {first: _month(planning, first, approaches)}, sorted({*days} - {first})
-    tasks = [partial(_month, planning, day, approaches) for day in others]
-    found |= zip(others, side_by_side(tasks, len(planning.portfolio)), strict=True)
-    monthly = {name: [found[day][name] for day in days] for name in approaches}
-    return {name: Backtest(planning, window, rules) for name, rules in monthly.items()}
+    kept = ((day, name, planning.recalled(day, name)) for name in approaches for day in days)
+    found = {(day, name): rules for day, name, rules in kept if rules}
+
+    def tasks(names: Collection[str]) -> list[Callable[[Planning], _Rules]]:
+        lacking = {day: {n: approaches[n] for n in names if (day, n) not in found} for day in days}
+        return [partial(_month, day, some) for day, some in lacking.items() if some]
+
+    if has_workers(planning):
+        found |= ChainMap(*share_out(planning, tasks(month_by_month)))
+    here = [partial(task, planning) for task in tasks(approaches)]
+    # The first month goes alone, as it works out what the months share.
+    for some in (here[:1], here[1:]):
+        found |= ChainMap(*side_by_side(some, len(planning.portfolio)))
+    start = planning.portfolio.start_day
+    return {
+        name: Backtest(planning, window, [_spread(found.pop((d, name)), start < d) for d in days])
+        for name in approaches
+    }
 
 
 def rule_arrays(policy: Policy) -> Arrays:
@@ -196,26 +212,21 @@ def figures(planning: Planning, outcome: Outcome, days: Floats | float) -> pd.Da
     )
 
 
-def _month(
-    planning: Planning, day: int, approaches: Mapping[str, Callable[[Planning], Policy]]
-) -> dict[str, Arrays]:
-    built: list[Planning] = []
+def _month(day: int, approaches: _Approaches, planning: Planning) -> _Rules:
+    _, earlier = planning.as_planned_on(day)
 
     def planned(name: str) -> Arrays:
-        if not built:
-            built.append(planning.as_planned_on(day)[1])
-        return rule_arrays(built[0].get(approaches[name]))
+        return rule_arrays(earlier.get(approaches[name]))
 
-    found = {name: planning.remembered_on(day, name, partial(planned, name)) for name in approaches}
-    for earlier in built:
-        earlier.release()
-    has_history = planning.portfolio.start_day < day
-    return {name: {k: _spread(v, has_history) for k, v in found[name].items()} for name in found}
+    found = {(day, n): planning.remembered_on(day, n, partial(planned, n)) for n in approaches}
+    earlier.release()
+    return found
 
 
-def _spread(values: Floats, has_history: Bools) -> Floats:
-    whole = np.full(len(has_history), np.nan)
-    whole[has_history] = values
+def _spread(rules: Arrays, has_history: Bools) -> Arrays:
+    whole = {name: np.full(len(has_history), np.nan) for name in rules}
+    for name, values in rules.items():
+        whole[name][has_history] = values
     return whole
 
 

@@ -20,7 +20,7 @@ import pandas as pd
 from stockpoint.methods.core.arrays import Days, Floats, Ints, kernel
 from stockpoint.methods.core.lines import Lines
 from stockpoint.methods.core.links import NO_LINKS, Links
-from stockpoint.methods.core.shards import spread_items
+from stockpoint.methods.core.shards import map_items
 from stockpoint.methods.simulation import ordering_rules as r
 from stockpoint.methods.simulation import outcome as o
 from stockpoint.methods.simulation.network_replay import replay_networks
@@ -59,7 +59,7 @@ def replay(
     if links.exist:
         counts = _replay_shard(lines, *per_row, links=links, **shared)
     else:
-        counts = spread_items(_replay_shard, lines, *per_row, **shared)
+        counts = map_items(_replay_shard, lines, *per_row, **shared)
     return Outcome(*np.moveaxis(counts, 2, 0))
 
 

@@ -10,7 +10,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import special
+import scipy
 
 from stockpoint.methods.approaches.segmented import workings
 from stockpoint.methods.core.arrays import DAYS_A_MONTH, Floats, Ints
@@ -52,7 +52,7 @@ class Solution(NamedTuple):
 
 def _as_levels(factors: Floats) -> Floats:
     """As they will be written in the settings: the chance of a shortage has three digits."""
-    return np.array([round(1 - float(f"{tail:.3g}"), 12) for tail in special.ndtr(-factors)])
+    return np.array([round(1 - float(f"{tail:.3g}"), 12) for tail in scipy.special.ndtr(-factors)])
 
 
 class _Path(NamedTuple):
@@ -122,7 +122,7 @@ class ClassLevels:
         self._short, self._stock = np.empty(shape, np.float32), np.empty(shape, np.float32)
         self._uniform: dict[float, Solution] = {}
         self._service = np.empty(len(_FACTORS))
-        for place, factor in enumerate(special.ndtri(_as_levels(_FACTORS))):
+        for place, factor in enumerate(scipy.special.ndtri(_as_levels(_FACTORS))):
             outcome = self._backtest(self.no_classes(), np.array([factor])).outcome(
                 np.arange(count)
             )
@@ -155,7 +155,7 @@ class ClassLevels:
 
     def figures(self, classes: Ints, levels: Floats) -> Figures:
         """Of a replay with these service levels of the classes."""
-        return figures_of(self._backtest(classes, special.ndtri(levels)))
+        return figures_of(self._backtest(classes, scipy.special.ndtri(levels)))
 
     def _backtest(self, classes: Ints, factors: Floats) -> Backtest:
         monthly = []
@@ -222,7 +222,7 @@ class ClassLevels:
         factors = _FACTORS[places]
         # Nothing speaks for a low level in a class that the replay never saw.
         unseen = np.bincount(flat, minlength=class_count) == 0
-        factors[:, unseen] = special.ndtri(self._planning.options.service.target)
+        factors[:, unseen] = scipy.special.ndtri(self._planning.options.service.target)
         return _Path(factors, 1 - short[np.arange(class_count), places].sum(axis=1))
 
     def _reach(self, classes: Ints, path: _Path, target: float) -> Solution:

@@ -70,12 +70,13 @@ def _edit(
     catalog = identifier(database.stem)
     if not draft.exists():
         connect(draft).close()  # in the storage version that older clients read
-    connection.execute(f"attach {literal(draft)} as {catalog}")
+    # A draft that is left unfinished is thrown away, so it needs no log.
+    connection.execute(f"attach {literal(draft)} as {catalog} (recovery_mode 'no_wal_writes')")
     try:
         connection.execute(f"use {catalog}; begin")
         layout.upgrade(connection, database, study_tables)
-        write(connection)
         connection.execute("commit")
+        write(connection)
         _, ours = layout.read_format(connection, database)
         notices = _take_over(connection, ended, ours)
         digests = held.user_objects(connection, database.stem, ours)

@@ -11,11 +11,15 @@ from projects import cycle_rows, steady_lines, stockpoint, write_project
 
 from stockpoint.assets import cluster
 from stockpoint.errors import StockpointError
+from stockpoint.methods.approaches.optimised import optimised, own_evidence
 from stockpoint.methods.core import mapped_arrays, shards
 from stockpoint.methods.core.lines import Lines
 from stockpoint.methods.core.mapped_arrays import mapping_into
 from stockpoint.methods.core.periods import period_totals
-from stockpoint.methods.simulation.replay import Rules, replay
+from stockpoint.methods.core.planning import Planning
+from stockpoint.methods.options import PlanningOptions
+from stockpoint.methods.simulation import backtest
+from stockpoint.methods.simulation.backtest import backtests
 
 pytestmark = pytest.mark.long
 
@@ -47,7 +51,7 @@ def test_the_tables_equal_the_local_runs_also_when_a_worker_is_killed_midway(
     sharded = write_project(tmp_path / "sharded", SETTINGS + address, **tables)
     stockpoint("run", local, "--cycle", CYCLE)
     stockpoint("study", "network", local, "--cycle", CYCLE)
-    workers, sent, run_on = scheduler.run(os.getpid), [], cluster._run_on
+    workers, sent, run_on = scheduler.run(os.getpid), [], cluster._Workers.run
     mark = tmp_path / "killed"
 
     def dying_once(task):
@@ -56,36 +60,46 @@ def test_the_tables_equal_the_local_runs_also_when_a_worker_is_killed_midway(
             os.kill(os.getpid(), signal.SIGKILL)
         return task()
 
-    def with_a_kill(client, tasks):
-        sent.append(tasks[0].func.__name__)
-        if len(sent) == 3:
+    def with_a_kill(workers, tasks):
+        own = tasks[0].args[-1] if tasks[0].func.__name__ == "_on_worker" else tasks[0]
+        sent.append(getattr(own, "func", own).__name__)
+        if sent[-1] == "_calibrate":  # when the worker holds a planning and its models
             tasks = [partial(dying_once, tasks[0]), *tasks[1:]]
-        return run_on(client, tasks)
+        return run_on(workers, tasks)
 
-    monkeypatch.setattr(cluster, "_run_on", with_a_kill)
+    monkeypatch.setattr(cluster._Workers, "run", with_a_kill)
     monkeypatch.setattr(shards, "_LEAST_SENT_ROWS", 8)
     monkeypatch.setattr(shards, "_LEAST_ROWS", 4)
     stockpoint("run", sharded, "--cycle", CYCLE)
     stockpoint("study", "network", sharded, "--cycle", CYCLE)
     assert int(mark.read_text()) in workers.values()
-    assert {"_fit_shard", "_of_shard", "_batch"} <= set(sent)
+    assert {"_fit_model", "_calibrate", "_on_worker", "_month", "_value_steps"} <= set(sent)
+    assert {"_scaled_points", "_fit_shard", "_batch"} <= set(sent)
     expected, found = (cycle_rows(each, CYCLE, but=["cycles"]) for each in (local, sharded))
     assert len(expected["recommendations"]) == 8
     assert expected["backtest_summary"]
     assert [name for name in expected if found[name] != expected[name]] == []
 
 
-def test_a_replay_without_lanes_is_sent_and_comes_back_the_same(scheduler, monkeypatch):
-    lines = wholesale(40, months=3).lines
-    edges = np.array([lines.day.min(), lines.day.max() + 1])
-    given = lines, edges, Rules(5, 10, 7), np.arange(40)
-    local, sent, run_on = replay(*given), [], cluster._run_on
+def test_workers_decide_the_same_blocks_and_this_machine_examines_no_history(
+    scheduler, monkeypatch
+):
+    def planned():
+        planning = Planning(portfolio, PlanningOptions(backtest={"months": 2}), {})
+        today = planning.get(optimised).reorder_point
+        tested = backtests(planning, {"optimised": optimised})["optimised"]
+        return [today, *(month["reorder_point"] for month in tested.monthly)]
+
+    portfolio = wholesale(40, months=8)
+    monkeypatch.setattr(backtest, "_BLOCK_ROWS", 15)
+    local = planned()
     monkeypatch.setattr(shards, "_LEAST_SENT_ROWS", 8)
-    monkeypatch.setattr(cluster, "_run_on", lambda *both: sent.append(both[1]) or run_on(*both))
+    monkeypatch.setattr(own_evidence, "examine", lambda *_: pytest.fail("worked out here"))
     with cluster.using_cluster(scheduler.scheduler.address):
-        assert np.array_equal(replay(*given), local)
-    assert sent
-    assert 0 < local.lines_shipped.sum() < local.lines.sum()
+        assert np.array_equal(planned(), local, equal_nan=True)
+    assert len(local) > 3
+    assert np.nansum(local) > 0
+    assert not any(scheduler.run(lambda: cluster._loaded.cache_info().currsize).values())
 
 
 @pytest.mark.parametrize("sees_folder", [True, False])
@@ -94,13 +108,13 @@ def test_workers_read_their_own_lines_or_else_are_sent_them(
 ):
     monkeypatch.setattr(mapped_arrays, "_LEAST_MAPPED", 10)
     monkeypatch.setattr(shards, "_LEAST_SENT_ROWS", 8)
-    sizes, results = [], cluster._results
+    sizes, results = [], cluster._Workers._results
 
-    def measured(client, tasks):
+    def measured(workers, tasks):
         sizes.append(sum(map(len, tasks)))
-        return results(client, tasks)
+        return results(workers, tasks)
 
-    monkeypatch.setattr(cluster, "_results", measured)
+    monkeypatch.setattr(cluster._Workers, "_results", measured)
     with mapping_into(tmp_path / "lines"), cluster.using_cluster(scheduler.scheduler.address):
         lines = Lines.from_rows(np.arange(8000) % 10, np.arange(8000), np.ones(8000), 10).packed()
         if not sees_folder:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
+import scipy
 
 from stockpoint.methods.approaches.optimised import choice, stated_service
 from stockpoint.methods.approaches.optimised.candidate_points import (
@@ -177,7 +177,9 @@ class Calibration:
     def multipliers(self, log_price: Floats, mix: Floats) -> tuple[Floats, Floats]:
         """`mix` is the log odds of the part of the price that is put on value."""
         price = np.exp(log_price)
-        return price * expit(-mix), price * expit(mix) * self._asked_per_value
+        return price * scipy.special.expit(-mix), price * scipy.special.expit(
+            mix
+        ) * self._asked_per_value
 
     def value_targets(self, targets: Floats) -> Floats:
         """The setting, or else what the ERP's current reorder points ship in these months."""

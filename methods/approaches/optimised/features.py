@@ -19,7 +19,7 @@ from stockpoint.methods.core.lines import Lines
 from stockpoint.methods.core.periods import PERIOD_DAYS, lost_spans, period_days, period_totals
 from stockpoint.methods.core.planning import Planning
 from stockpoint.methods.core.portfolio import Portfolio
-from stockpoint.methods.core.shards import spread_items
+from stockpoint.methods.core.shards import map_items
 from stockpoint.methods.demand.forecasts import days_covered, month_days
 from stockpoint.methods.demand.forecasts.user_forecasts import given_forecasts
 from stockpoint.methods.demand.life_cycle import is_phasing_out, is_replaced
@@ -106,7 +106,7 @@ def features(
     portfolio: Portfolio, supply: pd.DataFrame, options: PlanningOptions, periods: Periods
 ) -> Features:
     """For rows that already have their predecessors' lines, with their `lead_times`."""
-    by_row = spread_items(_of_shard, portfolio, supply, options=options, periods=periods)
+    by_row = map_items(_of_shard, portfolio, supply, options=options, periods=periods)
     return Features._make(field.T for field in by_row)
 
 

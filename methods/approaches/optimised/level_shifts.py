@@ -66,10 +66,7 @@ def _score(
     other_log_sizes: float,
     spread: tuple[float, ...],
 ) -> float:
-    """The squared gaps of twice the rates' roots and of the mean log sizes, over their variances.
-
-    With fractions cleared and no branch, so that a loop of it is vectorised and divides little.
-    """
+    """The squared gaps of twice the rates' roots and of the mean log sizes, over variances."""
     rate, other_rate, both = count * other_days, other_count * days, count * other_count
     variance = spread[0] * (days + other_days) + spread[2] * (rate + other_rate) / 2
     of_rates = 4 * (rate + other_rate - 2 * math.sqrt(rate * other_rate)) / variance
@@ -96,29 +93,33 @@ def difference(
 
 
 @kernel
-def _scores(padded: Floats, window: int, spread: tuple[float, ...], scores: Floats) -> None:
-    """Raises each cut's score to that between the `window` periods before it and after it."""
+def _may_differ(padded: Floats, window: int, cuts: int, spread: tuple[float, ...]) -> bool:
+    """Whether a bound on `_score` is significant between any cut's `window` periods on each side.
+
+    Most rows have no shift. The bound needs no root, division or branch, and so is vectorised.
+    """
     before, at, after = _WIDEST - window, _WIDEST, _WIDEST + window
-    days, lines, logs = padded[DAYS], padded[LINES], padded[LOG_SIZES]
-    days_0, days_1, days_2 = days[before:], days[at:], days[after:]
-    lines_0, lines_1, lines_2 = lines[before:], lines[at:], lines[after:]
-    logs_0, logs_1, logs_2 = logs[before:], logs[at:], logs[after:]
-    for cut in range(len(scores)):
-        score = _score(
-            days_1[cut] - days_0[cut],
-            lines_1[cut] - lines_0[cut],
-            logs_1[cut] - logs_0[cut],
-            days_2[cut] - days_1[cut],
-            lines_2[cut] - lines_1[cut],
-            logs_2[cut] - logs_1[cut],
-            spread,
-        )
-        scores[cut] = score if score > scores[cut] else scores[cut]
+    days_0, days_1, days_2 = padded[DAYS, before:], padded[DAYS, at:], padded[DAYS, after:]
+    lines_0, lines_1, lines_2 = padded[LINES, before:], padded[LINES, at:], padded[LINES, after:]
+    logs = padded[LOG_SIZES]
+    logs_0, logs_1, logs_2, found = logs[before:], logs[at:], logs[after:], 0
+    for cut in range(cuts):
+        days, other_days = days_1[cut] - days_0[cut], days_2[cut] - days_1[cut]
+        count, other_count = lines_1[cut] - lines_0[cut], lines_2[cut] - lines_1[cut]
+        rate, other_rate, both = count * other_days, other_count * days, count * other_count
+        variance = spread[0] * (days + other_days) + spread[2] * (rate + other_rate) / 2
+        # (√a − √b)² = (a − b)² / (a + b + 2√ab), and √ab is at least the smaller of the two.
+        of_rates = variance * (rate + other_rate + 2 * (rate if rate < other_rate else other_rate))
+        gap = (logs_1[cut] - logs_0[cut]) * other_count - (logs_2[cut] - logs_1[cut]) * count
+        of_sizes = both * (spread[1] * (count + other_count) + spread[2] * both) + 1e-100
+        bound = 4 * (rate - other_rate) ** 2 * of_sizes + gap * gap * of_rates
+        found += bound > 0.99 * SIGNIFICANT * of_rates * of_sizes
+    return found > 0
 
 
 @kernel
 def room_to_split(period_count: int) -> Floats:
-    return np.empty((4, period_count + 1 + 2 * _WIDEST))
+    return np.empty((3, period_count + 1 + 2 * _WIDEST))
 
 
 @kernel
@@ -133,13 +134,13 @@ def split(sums: Floats, first: int, spread: tuple[float, ...], room: Floats, bou
             edge = min(max(low + period - _WIDEST, low), high)
             for column in range(3):
                 room[column, period] = sums[edge, column]
-            room[3, period] = 0.0
-        scores = room[3][: high - low]
         for window in _WINDOWS:
-            _scores(room, window, spread, scores)
-        for cut in range(low + 1, min(high, end - _LEAST_PERIODS + 1)):
-            if scores[cut - low] > best:
-                best, place = scores[cut - low], cut
+            if _may_differ(room, window, high - low, spread):
+                for cut in range(low + 1, min(high, end - _LEAST_PERIODS + 1)):
+                    since, until = max(cut - window, low), min(cut + window, high)
+                    score = difference(sums, since, cut, cut, until, spread)
+                    if score > best or (score == best and cut < place):
+                        best, place = score, cut
         if place < 0:
             at += 1
             continue
@@ -160,22 +161,23 @@ def steadiness(sums: Floats, bounds: Ints, block: int) -> tuple[float, float, fl
         if units <= 0:
             continue
         per_unit = max(sums[high, DAYS] - sums[low, DAYS], 1.0) / units
-        for cut in range(low + block, high - block + 1):
+        earlier, now, later = sums[low:], sums[low + block :], sums[low + 2 * block :]
+        for cut in range(high - low - 2 * block + 1):
             days, later_days = (
-                sums[cut, DAYS] - sums[cut - block, DAYS],
-                sums[cut + block, DAYS] - sums[cut, DAYS],
+                now[cut, DAYS] - earlier[cut, DAYS],
+                later[cut, DAYS] - now[cut, DAYS],
             )
-            if min(days, later_days) < max(0.5 * max(days, later_days), 1.0):
+            if days != later_days and min(days, later_days) < 0.5 * max(days, later_days):
                 continue
-            count, later = (
-                sums[cut, LINES] - sums[cut - block, LINES],
-                sums[cut + block, LINES] - sums[cut, LINES],
-            )
+            if days < 1 or later_days < 1:
+                continue
+            count = now[cut, LINES] - earlier[cut, LINES]
+            later_count = later[cut, LINES] - now[cut, LINES]
             inverse = 1 / (days * later_days)
-            count_squares += (count * later_days - later * days) ** 2 * inverse
-            counts += count + later
-            gap = (sums[cut, UNITS] - sums[cut - block, UNITS]) * later_days
-            gap -= (sums[cut + block, UNITS] - sums[cut, UNITS]) * days
+            count_squares += (count * later_days - later_count * days) ** 2 * inverse
+            counts += count + later_count
+            gap = (now[cut, UNITS] - earlier[cut, UNITS]) * later_days
+            gap -= (later[cut, UNITS] - now[cut, UNITS]) * days
             unit_squares += (gap * inverse * per_unit) ** 2 / 2
             pairs += 1
     if pairs == 0:

@@ -6,7 +6,7 @@ so its last digits, change with the number of threads.
 
 import numpy as np
 
-from stockpoint.methods.core.arrays import Floats, Ints
+from stockpoint.methods.core.arrays import Floats, Ints, kernel
 
 _STEPS = 5
 
@@ -14,9 +14,16 @@ _STEPS = 5
 def combined(coefficients: Floats, features: Floats) -> Floats:
     """Each case's weighted sum of features."""
     total = np.zeros(features.shape[1])
-    for coefficient, feature in zip(coefficients, features, strict=True):
-        total += coefficient * feature
+    _add_weighted(np.array(coefficients), np.ascontiguousarray(features), total)
     return total
+
+
+@kernel
+def _add_weighted(coefficients: Floats, features: Floats, total: Floats) -> None:
+    assert len(coefficients) == len(features)
+    for at in range(len(coefficients)):
+        for case in range(len(total)):
+            total[case] += coefficients[at] * features[at, case]
 
 
 def _gram(features: Floats, weight: Floats) -> Floats:

@@ -4,11 +4,11 @@ A month's result is the same whether it is the one being planned or a month of a
 So no earlier run is needed: last month's reorder point is worked out again, not looked up.
 """
 
-from collections.abc import Callable
-from functools import cache, cached_property, lru_cache, partial
-from itertools import count, takewhile
+from collections.abc import Callable, Sequence
+from functools import cached_property, lru_cache, partial
+from itertools import count, product, takewhile
 from threading import Lock
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -32,15 +32,17 @@ from stockpoint.methods.approaches.optimised.service_multiplier import (
     Multipliers,
     calibrate_multipliers,
 )
-from stockpoint.methods.approaches.optimised.training import TrackedRows, Training
+from stockpoint.methods.approaches.optimised.training import MODEL, TrackedRows, Training
 from stockpoint.methods.approaches.optimised.waits import WAIT_DAYS, waits
 from stockpoint.methods.core.arrays import Bools, Floats, Ints, month_start
 from stockpoint.methods.core.planning import Arrays, Planning
 from stockpoint.methods.core.shards import map_items, shared_cache, side_by_side
+from stockpoint.methods.core.workers import has_workers, share_out
+from stockpoint.methods.demand.lead_times import lead_time_days
 from stockpoint.methods.demand.promotions import promotion_factors
 from stockpoint.methods.inventory.lot_sizes import round_up
 from stockpoint.methods.segmentation.nine_segments import segment_numbers
-from stockpoint.methods.simulation.backtest import blocks, replay_window
+from stockpoint.methods.simulation.backtest import blocks, replay_window, warm_up_months
 from stockpoint.methods.simulation.panel import Panel, luck
 
 REVIEW_MONTHS = 6
@@ -49,6 +51,8 @@ REVIEW_MONTHS = 6
 _UNSURE_CV2 = 0.2
 """Where a rate is surer than this, a smaller gain is no chance either and moves the point."""
 _DECISIONS, _MULTIPLIERS = "optimised decisions", "optimised multipliers"
+_FURTHER_MONTHS = 24 + REVIEW_MONTHS  # two warm-ups at their longest
+_Result = TypeVar("_Result")
 
 
 class Plan(NamedTuple):
@@ -83,7 +87,7 @@ class RollingOrigin:
         self._cost = planning.portfolio.column("unit_cost")
         seeds = planning.portfolio.items["seed"].to_numpy()
         self._due_month = (luck(seeds + 1) * REVIEW_MONTHS).astype(np.int64)
-        self._decided = cache(self._recall)
+        self._decided = shared_cache(self._recall)
         self._segments = lru_cache(32)(self._classify)
         self.multipliers = shared_cache(self._multipliers)
         self._margins, self._deciding = planning.get(margins), Lock()
@@ -99,7 +103,8 @@ class RollingOrigin:
         portfolio = self.planning.portfolio
         with self._deciding:
             if self._is_open(day):  # a back-test goes on to ask for the later months
-                self._decide_months(_months(day, portfolio.today) or [day])
+                days = _months(day, portfolio.today) or [day]
+                self.by_block(partial(RollingOrigin._decide_in_order, days=days), days)
         figures = self._decided(day)
         if day >= month_start(portfolio.today - 1):  # the next cycle or a rerun starts from it
             kept = {"figures": figures[:, portfolio.start_day < day]}
@@ -109,31 +114,52 @@ class RollingOrigin:
     def _is_open(self, day: int) -> bool:
         return bool(np.isnan(Decisions(*self._decided(day)).point[self.is_planned(day)]).any())
 
-    def _decide_months(self, days: list[int]) -> None:
-        def in_order(rows: Ints) -> None:
-            for day in days:
-                self._decide(day, rows[self.is_planned(day)[rows]])
+    def by_block(self, work: "_Work[_Result]", days: list[int]) -> list[tuple[Ints, _Result]]:
+        """Each block's rows and its result. `work` may decide them in these months."""
+        earlier = [month_start(days[0] - 1, -back) for back in range(REVIEW_MONTHS - 1)]
+        earlier = earlier if self.planning.options.optimised.min_gain > 0 else []
+        self._prepare([*filter(self._is_open, days[::-1]), *takewhile(self._is_open, earlier)])
+        parts = list(blocks(self.planning, np.arange(len(self._cost))))
+        if not has_workers(self.planning):
+            tasks = [partial(work, self, rows) for rows in parts]
+            return list(zip(parts, side_by_side(tasks, len(self._cost)), strict=True))
+        known = [{day: self._decided(day)[:, rows] for day in days + earlier} for rows in parts]
+        done = self.share_out(
+            [partial(_on_worker, work, *each) for each in zip(parts, known, strict=True)]
+        )
+        for rows, (_, decided) in zip(parts, done, strict=True):
+            for day, figures in decided.items():
+                self.keep(day, rows, Decisions(*figures))
+        return [(rows, result) for rows, (result, _) in zip(parts, done, strict=True)]
 
-        self.prepare(days)
-        every = np.arange(len(self._cost))
-        side_by_side([partial(in_order, rows) for rows in blocks(self.planning, every)], len(every))
+    def share_out(self, tasks: Sequence[Callable[[Planning], _Result]]) -> list[_Result]:
+        """With the models and multipliers that are known so far."""
+        options, today = self.planning.options, self.planning.portfolio.today
+        reach = options.backtest.months + options.optimised.calibration_months + _FURTHER_MONTHS
+        days = [*self.training.months_before(today, reach), today]
+        return share_out(self.planning, tasks, product(days, (MODEL, _MULTIPLIERS)))
 
-    def prepare(self, days: list[int]) -> None:
-        """Work out what all rows share in these months, and in those that they build on.
-
-        Threads may then decide different rows at once.
-        """
-        days, before = [day for day in reversed(days) if self._is_open(day)], days[0]
-        for _ in range(REVIEW_MONTHS - 1 if self.planning.options.optimised.min_gain > 0 else 0):
-            if not self._is_open(before := month_start(before - 1)):
-                break
-            days.append(before)
+    def _prepare(self, days: list[int]) -> None:
+        """Work out what all rows share in these months, so that threads need not wait for it."""
+        if has_workers(self.planning):
+            unknown = [day for day in days if not self.planning.recalled(day, _MULTIPLIERS)]
+            months = self.planning.options.optimised.calibration_months
+            months += warm_up_months(self.planning.get(lead_time_days))
+            fitted = set(days).union(*(self.training.months_before(d, months) for d in unknown))
+            unfitted = [day for day in sorted(fitted) if not self.planning.recalled(day, MODEL)]
+            self.share_out([partial(_fit_model, day) for day in unfitted])
+            self.share_out([partial(_calibrate, day) for day in unknown])
+            return
         for day in days:
             self._segments(day)
         for day in days[:1]:  # alone, as it fits the models that the others share
             self.training.model(day)
             self.multipliers(day)
         side_by_side([partial(self.multipliers, day) for day in days], len(self._cost))
+
+    def _decide_in_order(self, rows: Ints, days: list[int]) -> None:
+        for day in days:
+            self._decide(day, rows[self.is_planned(day)[rows]])
 
     def _remembered(self, day: int, name: str, compute: Callable[[], Arrays]) -> Arrays:
         # Today's segments may rest on today's stock, which a later cycle does not look back on.
@@ -338,6 +364,26 @@ class RollingOrigin:
             self.training.has_current,
             self.training.seasons,
         )
+
+
+_Work = Callable[[RollingOrigin, Ints], _Result]
+
+
+def _on_worker(
+    work: _Work[_Result], rows: Ints, decided: dict[int, Floats], planning: Planning
+) -> tuple[_Result, dict[int, Floats]]:
+    own = planning.get(rolling_origin)
+    for day, figures in decided.items():
+        own.keep(day, rows, Decisions(*figures))
+    return work(own, rows), {day: own._decided(day)[:, rows] for day in decided}
+
+
+def _fit_model(day: int, planning: Planning) -> None:
+    planning.get(rolling_origin).training.model(day)
+
+
+def _calibrate(day: int, planning: Planning) -> None:
+    planning.get(rolling_origin).multipliers(day)
 
 
 def _months(first: int, end: int) -> list[int]:

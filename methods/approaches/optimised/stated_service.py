@@ -5,7 +5,7 @@ stays when a point falls, and a small line ships while a large one waits.
 """
 
 import numpy as np
-from scipy.special import expit, logit
+import scipy
 
 from stockpoint.methods.core.arrays import Floats
 
@@ -15,7 +15,7 @@ _STEPS = 6
 
 
 def log_odds(share: Floats) -> Floats:
-    return np.asarray(logit(np.clip(share, _SUREST, 1 - _SUREST)))
+    return np.asarray(scipy.special.logit(np.clip(share, _SUREST, 1 - _SUREST)))
 
 
 def fit(modelled: Floats, served: Floats, asked: Floats) -> tuple[float, float]:
@@ -29,7 +29,7 @@ def fit(modelled: Floats, served: Floats, asked: Floats) -> tuple[float, float]:
     unchanged = np.array([0.0, 1.0])
     found = unchanged.copy()
     for _ in range(_STEPS):
-        share = expit(found[0] + found[1] * terms[1])
+        share = scipy.special.expit(found[0] + found[1] * terms[1])
         score = np.einsum("fn,n->f", terms, served - asked * share)
         matrix = np.einsum("fn,gn,n->fg", terms, terms, asked * share * (1 - share))
         step = np.linalg.solve(
@@ -41,9 +41,11 @@ def fit(modelled: Floats, served: Floats, asked: Floats) -> tuple[float, float]:
 
 def stated(modelled: Floats, shift: Floats | float, slope: Floats | float) -> Floats:
     """A row without any stock serves nothing, whatever the others got."""
-    return np.where(modelled > _SUREST, expit(shift + slope * log_odds(modelled)), 0.0)
+    return np.where(
+        modelled > _SUREST, scipy.special.expit(shift + slope * log_odds(modelled)), 0.0
+    )
 
 
 def modelled(service: Floats, shift: Floats | float, slope: Floats | float) -> Floats:
     """The inverse of `stated`."""
-    return np.asarray(expit((log_odds(service) - shift) / slope))
+    return np.asarray(scipy.special.expit((log_odds(service) - shift) / slope))

@@ -23,20 +23,19 @@ from stockpoint.methods.core.arrays import DAYS_A_MONTH, Floats, Ints, month_sta
 from stockpoint.methods.core.links import NO_LINKS
 from stockpoint.methods.core.periods import PERIOD_DAYS
 from stockpoint.methods.core.planning import Arrays, Planning
-from stockpoint.methods.core.portfolio import Portfolio
+from stockpoint.methods.core.portfolio import ITEM_DEFAULTS, Portfolio
 from stockpoint.methods.core.shards import shared_cache, side_by_side
 from stockpoint.methods.demand.lead_times import lead_times
 from stockpoint.methods.demand.moments import inherited
 from stockpoint.methods.simulation.panel import Panel, draw_networks, importance
 from stockpoint.methods.simulation.service_curve import curve_panel
 
-_MODEL = "optimised model"
+MODEL = "optimised model"
 _FIT_ROWS = 2000
 _PRICE_ROWS, _ALL_PRICE_ROWS, _LEAST_PRICE_ROWS = 5000, 15_000, 100
 _TRAINING_MONTHS = 18
 _LONGEST_WAIT_MONTHS = 18
 _LEAST_HISTORY_DAYS = 20
-_RECENT_MONTHS = 8
 
 
 class _ByRow(Protocol):
@@ -80,11 +79,12 @@ class Training:
         items = joined.items.assign(predecessor_row=-1, is_supplying_site=is_source)
         self._joined = replace(joined, items=items, events=joined.events[:0])
         self._top_site = _top_sites(portfolio.items["source_row"].to_numpy(np.int64))
-        self._supply = lru_cache(_RECENT_MONTHS)(self._lead_times)
+        self._supply = shared_cache(self._lead_times)
         # Outcomes are cut out hundreds of times, and need neither master data nor other events.
         links = self._joined.items[["launch_day", "predecessor_row", "source_row"]]
         self._sales = Portfolio(links, joined.lines, joined.today, stockouts=joined.stockouts)
-        self._known = lru_cache(_RECENT_MONTHS)(self._joined.before)
+        read = items[[name for name in items if name in ITEM_DEFAULTS and name[-3:] != "_id"]]
+        self._without_names = replace(self._joined, items=read)  # text is slow to cut out
         self.seasons = Seasons(portfolio.without_events(), options.optimised.season)
         current = portfolio.items[["current_safety_stock", "current_reorder_point"]]
         self.has_current = bool(current.notna().any(axis=None))
@@ -125,22 +125,22 @@ class Training:
         today, months = self._portfolio.today, self._options.backtest.months + 9
         if len(self._portfolio) <= _FIT_ROWS:
             return np.arange(len(self._portfolio))
-        if self._planning.recalled(month_start(today - 1), _MODEL) is not None:
+        if self._planning.recalled(month_start(today - 1), MODEL) is not None:
             months = 0
         days, draws = (
-            [today, *self._months_before(today, months)],
+            [today, *self.months_before(today, months)],
             (self._fit_panel, self.price_panel),
         )
         panels = [self._planning.get(curve_panel), *(draw(day) for day in days for draw in draws)]
         return np.unique(np.concatenate([panel.rows for panel in panels]))
 
-    def _months_before(self, day: int, most: int) -> list[int]:
+    def months_before(self, day: int, most: int) -> list[int]:
         firsts = [month_start(day - 1, -back) for back in reversed(range(most))]
         return [first for first in firsts if first >= self.first_day + _LEAST_HISTORY_DAYS]
 
     def _features(self, day: int, rows: Ints) -> Features:
         wanted = rows if self._top_site is None else np.union1d(rows, self._top_site[rows])
-        known, supply = self._known(day).take(wanted), self._supply(day).iloc[wanted]
+        known, supply = self._without_names.take(wanted).before(day), self._supply(day).iloc[wanted]
         periods = periods_of(known, self.seasons.first_day, self.seasons.daily_lines)
         found = features(known, supply, self._options, periods)
         if self._top_site is None:
@@ -152,7 +152,8 @@ class Training:
 
     def _lead_times(self, day: int) -> pd.DataFrame:
         """Of all rows, as a row's may rest on its supplier's other items."""
-        return lead_times(Planning(self._known(day), self._options))
+        found = lead_times(Planning(self._joined.before(day), self._options))
+        return found[["lead_time_days", "lead_time_sd_days"]].copy()
 
     def _outcomes(self, day: int, rows: Ints, until: int | None = None) -> Outcomes:
         exposed = self.terms.exposed_days(self.features(day, rows).lead_time_days)
@@ -180,14 +181,14 @@ class Training:
         def fitted() -> Arrays:
             return {n: np.asarray(v) for n, v in self._fit(day)._asdict().items() if n != "terms"}
 
-        kept = self._planning.remembered_on(day, _MODEL, fitted)
+        kept = self._planning.remembered_on(day, MODEL, fitted)
         return Model._make([self.terms, *(kept[name][()] for name in Model._fields[1:])])
 
     def _fit(self, today: int) -> Model:
         now = self._morning(today, today)
         # A month's needs show only a lead time later.
         wait = np.median(now.features.lead_time_days) // DAYS_A_MONTH if len(now.weight) else 0
-        days = self._months_before(today, _TRAINING_MONTHS + int(min(wait, _LONGEST_WAIT_MONTHS)))
+        days = self.months_before(today, _TRAINING_MONTHS + int(min(wait, _LONGEST_WAIT_MONTHS)))
         examples = [partial(self._example, day, today) for day in days]
         return fit(self.terms, now, side_by_side(examples, len(self._portfolio)))
 

@@ -1,6 +1,5 @@
 """The figures behind today's reorder points, for the reasons and the published tables."""
 
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +8,7 @@ import pyarrow as pa
 
 from stockpoint.methods.approaches.optimised import stated_service
 from stockpoint.methods.approaches.optimised.bounds import RULES
+from stockpoint.methods.approaches.optimised.calibration import Result
 from stockpoint.methods.approaches.optimised.candidate_points import (
     POINT,
     SERVED,
@@ -29,9 +29,7 @@ from stockpoint.methods.approaches.optimised.service_multiplier import value_cur
 from stockpoint.methods.approaches.optimised.waits import WAIT_DAYS
 from stockpoint.methods.core.arrays import DAYS_A_MONTH, DAYS_A_YEAR, Bools, Floats, Ints, ratio
 from stockpoint.methods.core.planning import Planning
-from stockpoint.methods.core.shards import side_by_side
 from stockpoint.methods.core.wording import significant
-from stockpoint.methods.simulation.backtest import blocks
 
 _SPAN = [0, 3, 7, 10, 13, 16, 19, 23, 27, 33]
 _CAPS = ("phase_out", "replaced")
@@ -66,10 +64,8 @@ class Curves(NamedTuple):
 
 
 def _todays_figures(planning: Planning) -> tuple[pd.DataFrame, Curves]:
-    own, every = planning.get(rolling_origin), np.arange(len(planning.portfolio))
-    parts = list(blocks(planning, every))
-    own.prepare([planning.portfolio.today])
-    found = side_by_side([partial(_of_rows, own, rows) for rows in parts], len(every))
+    done = planning.get(rolling_origin).by_block(_of_rows, [planning.portfolio.today])
+    parts, found = zip(*done, strict=True)
     frames, curves = zip(*found, strict=True)
     order = np.argsort(np.concatenate(parts))
     joined = Curves._make(np.concatenate(field)[order] for field in zip(*curves, strict=True))
@@ -224,10 +220,14 @@ def service_prices(planning: Planning) -> pd.DataFrame:
     )
 
 
+def _value_steps(planning: Planning) -> list[Result]:
+    own = planning.get(rolling_origin)
+    return value_curve(own.calibration(planning.portfolio.today), own.groups.target)
+
+
 def stock_for_value(planning: Planning) -> pd.DataFrame:
     """The columns of `value_curve`: what each value fill rate takes, beside the service targets."""
-    own, today = planning.get(rolling_origin), planning.portfolio.today
-    steps = value_curve(own.calibration(today), own.groups.target)
+    (steps,) = planning.get(rolling_origin).share_out([_value_steps])
 
     def overall(rate: str, weight: str) -> Floats:
         rates, weights = (np.array([getattr(step, n) for step in steps]) for n in (rate, weight))

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+import scipy
 
 from stockpoint.methods.approaches.order_up_to.cycles import past_cycles, review_days
 from stockpoint.methods.approaches.order_up_to.tuning import tune
@@ -37,7 +37,7 @@ def forecast_error_sd(planning: Planning) -> Floats:
 def safety_stocks(planning: Planning, variant: SafetyStockVariant) -> SafetyStocks:
     cycles, edges = planning.get(past_cycles), planning.get(review_days)
     year = np.minimum(np.arange(len(edges)) // 12, cycles.target.shape[1] - 1)
-    by_year = special.ndtri(cycles.target) * planning.get(forecast_error_sd)[:, None]
+    by_year = scipy.special.ndtri(cycles.target) * planning.get(forecast_error_sd)[:, None]
     normal = round_up(by_year, cycles.is_whole[:, None])[:, year]
     if variant == "normal":
         return SafetyStocks(normal, np.zeros(len(normal), bool), np.ones(len(normal)))

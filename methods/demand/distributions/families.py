@@ -6,7 +6,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+import scipy
 
 from stockpoint.methods.core.arrays import Floats
 
@@ -42,11 +42,11 @@ class Family:
 
 
 def _normal_cdf(x: Floats, mean: Floats, sd: Floats) -> Floats:
-    return np.asarray(special.ndtr((x - mean) / sd))
+    return np.asarray(scipy.special.ndtr((x - mean) / sd))
 
 
 def _gamma_cdf(x: Floats, shape: Floats, scale: Floats) -> Floats:
-    return np.asarray(special.gammainc(shape, x / scale))
+    return np.asarray(scipy.special.gammainc(shape, x / scale))
 
 
 def _lognormal(sample: Moments) -> Parameters:
@@ -55,11 +55,11 @@ def _lognormal(sample: Moments) -> Parameters:
 
 
 def _lognormal_cdf(x: Floats, log_sd: Floats, median: Floats) -> Floats:
-    return np.asarray(special.ndtr(np.log(np.maximum(x, 1e-300) / median) / log_sd))
+    return np.asarray(scipy.special.ndtr(np.log(np.maximum(x, 1e-300) / median) / log_sd))
 
 
 def _poisson_cdf(x: Floats, mean: Floats) -> Floats:
-    return np.asarray(special.pdtr(np.floor(x), mean))
+    return np.asarray(scipy.special.pdtr(np.floor(x), mean))
 
 
 def _negative_binomial(sample: Moments) -> Parameters:
@@ -68,7 +68,7 @@ def _negative_binomial(sample: Moments) -> Parameters:
 
 
 def _negative_binomial_cdf(x: Floats, successes: Floats, probability: Floats) -> Floats:
-    return np.asarray(special.betainc(successes, np.floor(x) + 1, probability))
+    return np.asarray(scipy.special.betainc(successes, np.floor(x) + 1, probability))
 
 
 def _binomial(sample: Moments) -> Parameters:
@@ -80,7 +80,7 @@ def _binomial(sample: Moments) -> Parameters:
 
 def _binomial_cdf(x: Floats, trials: Floats, probability: Floats) -> Floats:
     count = np.floor(x)
-    inside = special.betainc(
+    inside = scipy.special.betainc(
         np.maximum(trials - count, _TINY), count + 1, np.maximum(1 - probability, 0)
     )
     return np.where(count >= trials, 1.0, inside)
@@ -95,7 +95,7 @@ def _compound_poisson_cdf(x: Floats, rate: Floats, size: Floats, size_sd: Floats
     """A Poisson number of lines with gamma sizes, or with one constant size."""
     result = np.exp(-rate)
     constant = size_sd <= _TINY * size
-    result[constant] = special.pdtr(np.floor(x / size + 1e-6)[constant], rate[constant])
+    result[constant] = scipy.special.pdtr(np.floor(x / size + 1e-6)[constant], rate[constant])
     for part, formula in (
         (rate <= _MOST_SUMMED_RATE, _summed_over_lines),
         (rate > _MOST_SUMMED_RATE, _shifted_gamma),
@@ -112,7 +112,7 @@ def _summed_over_lines(x: Floats, rate: Floats, shape: Floats) -> Floats:
     while len(open_places):
         count += 1
         chance = chance * rate / count
-        covered = special.gammainc(count * shape, x)
+        covered = scipy.special.gammainc(count * shape, x)
         total[open_places] += chance * covered
         going = np.where(count > rate, chance, 1.0) * covered > _NEGLIGIBLE
         open_places, chance, x, rate, shape = (
@@ -126,7 +126,7 @@ def _shifted_gamma(x: Floats, rate: Floats, shape: Floats) -> Floats:
     mean, variance = rate * shape, rate * shape * (shape + 1)
     scale = (shape + 2) / 2
     matched = variance / scale**2
-    cdf = special.gammainc(matched, np.maximum((x - mean) / scale + matched, 0))
+    cdf = scipy.special.gammainc(matched, np.maximum((x - mean) / scale + matched, 0))
     return np.asarray(np.maximum(cdf, np.exp(-rate)))
 
 
@@ -134,13 +134,15 @@ def _shifted_gamma(x: Floats, rate: Floats, shape: Floats) -> Floats:
 def _weibull_table() -> tuple[Floats, Floats]:
     log_shapes = np.linspace(np.log(2000), np.log(0.1), 4000)
     inverse = np.exp(-log_shapes)
-    squared_cv = np.expm1(special.gammaln(1 + 2 * inverse) - 2 * special.gammaln(1 + inverse))
+    squared_cv = np.expm1(
+        scipy.special.gammaln(1 + 2 * inverse) - 2 * scipy.special.gammaln(1 + inverse)
+    )
     return np.log(squared_cv), log_shapes
 
 
 def _weibull(sample: Moments) -> Parameters:
     shape = np.exp(np.interp(np.log(sample.variance / sample.mean**2), *_weibull_table()))
-    return shape, sample.mean / special.gamma(1 + 1 / shape)
+    return shape, sample.mean / scipy.special.gamma(1 + 1 / shape)
 
 
 def _weibull_cdf(x: Floats, shape: Floats, scale: Floats) -> Floats:
@@ -156,7 +158,7 @@ def _beta(sample: Moments) -> Parameters:
 
 
 def _beta_cdf(x: Floats, alpha: Floats, beta: Floats, high: Floats) -> Floats:
-    return np.asarray(special.betainc(alpha, beta, np.minimum(x / high, 1)))
+    return np.asarray(scipy.special.betainc(alpha, beta, np.minimum(x / high, 1)))
 
 
 def _triangular(sample: Moments) -> Parameters:

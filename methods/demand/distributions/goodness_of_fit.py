@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+import scipy
 
 from stockpoint.methods.core.arrays import Floats, Ints, ratio
 from stockpoint.methods.demand.distributions.families import Family, Parameters
@@ -82,7 +82,7 @@ def chi_square(
     statistic, freedom = np.full(len(count), np.nan), np.zeros(len(count), np.int64)
     statistic[rows] = (_without(misfit, directions) ** 2).sum(axis=1)
     freedom[rows] = bins[:, -1] - sum(direction.any(axis=1) for direction in directions)
-    return ChiSquare(statistic, freedom, special.chdtrc(freedom, statistic))
+    return ChiSquare(statistic, freedom, scipy.special.chdtrc(freedom, statistic))
 
 
 def _without(vectors: Floats, directions: list[Floats]) -> Floats:
@@ -126,4 +126,4 @@ def kolmogorov_smirnov(
     distance = np.zeros(len(sample.size))
     np.maximum.at(distance, steps.row, np.maximum(np.abs(above), np.abs(under)))
     root = np.sqrt(sample.size)
-    return distance, special.kolmogorov((root + 0.12 + 0.11 / root) * distance)
+    return distance, scipy.special.kolmogorov((root + 0.12 + 0.11 / root) * distance)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+import scipy
 
 from stockpoint.methods.core.arrays import Bools, Floats, Ints
 from stockpoint.methods.core.periods import period_table
@@ -81,7 +81,9 @@ def cells(sample: Samples) -> Cells:
     spread[steady, 0] = (sample.moments.variance / mean**2)[steady] / 9
     cell_count = np.clip(positive // _OBSERVATIONS_A_CELL, _LEAST_CELLS, _MOST_CELLS)[:, None]
     levels = np.minimum(np.arange(1, _MOST_CELLS + 1) / cell_count, _TAIL)
-    roots = np.maximum(1 - spread + special.ndtri(levels) * np.sqrt(spread), 0)  # Wilson-Hilferty
+    roots = np.maximum(
+        1 - spread + scipy.special.ndtri(levels) * np.sqrt(spread), 0
+    )  # Wilson-Hilferty
     bounds = mean[:, None] * roots**3
     bounds = np.where(sample.is_whole[:, None], np.floor(bounds) + 0.5, bounds)
     smallest = np.where(is_positive, values, np.inf).min(axis=1, initial=np.inf)

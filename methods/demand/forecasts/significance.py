@@ -4,7 +4,7 @@ from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+import scipy
 
 from stockpoint.methods.core.arrays import Bools, Floats, ratio
 
@@ -52,7 +52,7 @@ def fit_line(values: Floats, seen: Bools, by_calendar_month: bool) -> Line:
 def _f_test(gain: Floats, added: Floats | float, line: Line, seen: Bools, enough: Bools) -> Floats:
     left = seen.sum(axis=0) - line.parameter_count
     statistic = ratio(np.maximum(gain, 0) * left, added * line.residual)
-    return np.where(enough & (left > 0), special.fdtrc(added, left, statistic), 1.0)
+    return np.where(enough & (left > 0), scipy.special.fdtrc(added, left, statistic), 1.0)
 
 
 def season_p_value(rate: Floats, seen: Bools) -> Floats:

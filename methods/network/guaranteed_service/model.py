@@ -1,11 +1,13 @@
 """The model as a graph of service times, and its local optima by linear programming."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import optimize, sparse
+import scipy
 
 from stockpoint.methods.core.arrays import Floats, Ints
 from stockpoint.methods.core.graphs import connected, levels, longest_paths
@@ -48,7 +50,7 @@ class Model:
         while self.cost(best) > 0:
             slope = self.weight[self.stages] / np.sqrt(self._covered(times) / unit + tangent)
             slope = np.r_[np.zeros(len(times)), slope / slope.mean()]
-            solved = optimize.milp(slope, constraints=constraints, bounds=bounds)
+            solved = scipy.optimize.milp(slope, constraints=constraints, bounds=bounds)
             if not solved.success:
                 break
             times = self._feasible(np.round(solved.x[: len(times)] * unit))
@@ -68,15 +70,19 @@ class Model:
         return times
 
     @cached_property
-    def _programme(self) -> tuple[float, optimize.LinearConstraint, optimize.Bounds]:
+    def _programme(self) -> tuple[float, scipy.optimize.LinearConstraint, scipy.optimize.Bounds]:
         """Over the times and each stage's covered time: before − after − covered ≤ −ticks."""
         unit = max(self.latest.max(), 1) / _LP_HORIZON
-        times, edges = (sparse.eye_array(len(a), format="csr") for a in (self.latest, self.ticks))
-        matrix = sparse.hstack([times[self.before] - times[self.after], -edges[self.stages].T])
+        times, edges = (
+            scipy.sparse.eye_array(len(a), format="csr") for a in (self.latest, self.ticks)
+        )
+        matrix = scipy.sparse.hstack(
+            [times[self.before] - times[self.after], -edges[self.stages].T]
+        )
         none = np.zeros(len(self.stages))
         bounds = np.r_[self.earliest / unit, none], np.r_[self.latest / unit, none + np.inf]
-        constraints = optimize.LinearConstraint(matrix, ub=-self.ticks / unit)
-        return unit, constraints, optimize.Bounds(*bounds)
+        constraints = scipy.optimize.LinearConstraint(matrix, ub=-self.ticks / unit)
+        return unit, constraints, scipy.optimize.Bounds(*bounds)
 
 
 def reduced_model(
