@@ -1,6 +1,7 @@
 """The Dagster assets of each job, made from the registered steps."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any, TypedDict
 
 import dagster as dg
@@ -9,6 +10,7 @@ from stockpoint import sql
 from stockpoint.assets import metadata
 from stockpoint.assets.building import build, outcomes, refusal, started
 from stockpoint.assets.framework import FILES, MONTHLY, Job, Step, steps_of, upstream
+from stockpoint.assets.ingest import Makers
 from stockpoint.assets.partition import Partition
 from stockpoint.assets.publish import publish_job, published_from
 from stockpoint.assets.reads import SETTING
@@ -29,7 +31,7 @@ class _Common(TypedDict):
     required_resource_keys: set[str]
 
 
-def job_assets(project: Project, job: Job, partitions: Partitions) -> list[dg.AssetsDefinition]:
+def job_assets(project: Project, job: Job, partitions: Partitions) -> Makers:
     def common(group: str) -> _Common:
         return {
             "group_name": group if job == MONTHLY else job.name,
@@ -37,11 +39,15 @@ def job_assets(project: Project, job: Job, partitions: Partitions) -> list[dg.As
             "required_resource_keys": {RESOURCE_KEY},
         }
 
-    return [
-        *(_step(project, s, common(s.run.__module__.rpartition(".")[2])) for s in steps_of(job)),
-        _publication(job, common("publication")),
-        *(_file(name, s, common("outputs")) for name, s in FILES.items() if s.job == job),
-    ]
+    def group(step: Step) -> str:
+        return step.run.__module__.rpartition(".")[2]
+
+    files = {name: step for name, step in FILES.items() if step.job == job}
+    return {
+        **{s.name: partial(_step, project, s, common(group(s))) for s in steps_of(job)},
+        job.publication: partial(_publication, job, common("publication")),
+        **{s.name: partial(_file, name, s, common("outputs")) for name, s in files.items()},
+    }
 
 
 def _partition(context: dg.AssetExecutionContext) -> Partition:

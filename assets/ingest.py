@@ -1,6 +1,7 @@
 """One unpartitioned asset an input table: read what has changed, and check it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import dagster as dg
@@ -29,10 +30,13 @@ _CHECK = (
     "which warns; more such rows than quality.max_rejected_share stop the run."
 )
 
+Makers = dict[str, Callable[[], dg.AssetsDefinition]]
+"""By the asset's name. A run of a few assets need not define the others."""
 
-def ingest_assets(project: Project) -> list[dg.AssetsDefinition]:
+
+def ingest_assets(project: Project) -> Makers:
     groups = {n: "inputs" if job == MONTHLY else job.name for job in jobs() for n in inputs_of(job)}
-    return [_input(project, name, group) for name, group in groups.items()]
+    return {name: partial(_input, project, name, group) for name, group in groups.items()}
 
 
 def _input(project: Project, name: str, group: str) -> dg.AssetsDefinition:

@@ -7,6 +7,8 @@ import io
 import os
 import pkgutil
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date
 from enum import StrEnum
 from pathlib import Path
@@ -42,6 +44,17 @@ def _print_version(wanted: bool) -> None:
     if wanted:
         print(f"stockpoint {__version__}")
         raise typer.Exit
+
+
+@contextmanager
+def _loading() -> Iterator[None]:
+    """What is imported stays to the end, so the garbage collector need never look at it."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 @app.callback()
@@ -102,8 +115,8 @@ def run(
         print("Nothing has changed since the last run.", file=sys.stderr)
     else:
         second_process.start()
-        from stockpoint.pipelines.running import run_cycles
-
+        with _loading():
+            from stockpoint.pipelines.running import run_cycles
         finished = run_cycles(project, cycle, first)
     print_summary(project, finished)
 

@@ -1,17 +1,17 @@
 """The Dagster code location: `defs` serves the project that STOCKPOINT_PROJECT names."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 import dagster as dg
 
-from stockpoint.assets.dagster_assets import job_assets
-from stockpoint.assets.framework import MONTHLY, Job, jobs
+from stockpoint.assets.dagster_assets import Partitions, job_assets
+from stockpoint.assets.framework import jobs
 from stockpoint.assets.ingest import ingest_assets
 from stockpoint.assets.resource import RESOURCE_KEY, ProjectResource
 from stockpoint.pipelines.automation import failure_notice, schedules
-from stockpoint.pipelines.jobs import INGEST_JOB, define_jobs, partitions
+from stockpoint.pipelines.jobs import define_job, define_jobs, partitions
 from stockpoint.project.folder import Project
 
 __all__ = ["build_definitions", "defs"]
@@ -24,7 +24,7 @@ def build_definitions(folder: str | Path, *, cycles: Sequence[str] = ()) -> dg.D
     """
     project, defined = Project.at(folder), define_jobs()
     return dg.Definitions.merge(
-        _assets(project, jobs(), cycles),
+        _assets(project, cycles),
         dg.Definitions(
             jobs=defined.values(),
             schedules=schedules(project, defined),
@@ -33,21 +33,30 @@ def build_definitions(folder: str | Path, *, cycles: Sequence[str] = ()) -> dg.D
     )
 
 
-def job_definition(project: Project, name: str, cycles: Sequence[str] = ()) -> dg.JobDefinition:
-    """The same job as in `build_definitions`, without the time that the other jobs take."""
-    needed = [job for job in jobs() if job.name in (name, MONTHLY.name) and name != INGEST_JOB]
-    own = dg.Definitions(jobs=[define_jobs()[name]])
-    return dg.Definitions.merge(_assets(project, needed, cycles), own).resolve_job_def(name)
+def job_definition(
+    project: Project, name: str, chosen: Collection[str], cycles: Sequence[str] = ()
+) -> dg.JobDefinition:
+    """A job of `build_definitions` with these assets only, which is much quicker to make."""
+    own = dg.Definitions(jobs=[define_job(name, chosen)])
+    return dg.Definitions.merge(_assets(project, cycles, chosen), own).resolve_job_def(name)
 
 
-def _assets(project: Project, chosen: Sequence[Job], cycles: Sequence[str]) -> dg.Definitions:
-    assets = ingest_assets(project)
-    if chosen:
+def _assets(
+    project: Project, cycles: Sequence[str], chosen: Collection[str] | None = None
+) -> dg.Definitions:
+    """Of the assets that are not chosen, only the name and the partitions are defined."""
+    makers, by_name = ingest_assets(project), dict[str, Partitions]()
+    if chosen is None or not makers.keys() >= {*chosen}:
         months, days = partitions(project, cycles)
-        for job in chosen:
-            assets += job_assets(project, job, days if job.is_daily else months)
+        for job in jobs():
+            own = job_assets(project, job, days if job.is_daily else months)
+            makers |= own
+            by_name |= dict.fromkeys(own, days if job.is_daily else months)
+    made = [make() for name, make in makers.items() if chosen is None or name in chosen]
+    read = {key.to_user_string() for asset in made for key in asset.dependency_keys}
+    others = sorted(read - {*(makers if chosen is None else chosen)})
     return dg.Definitions(
-        assets=assets,
+        assets=[*made, *(dg.AssetSpec(name, partitions_def=by_name.get(name)) for name in others)],
         resources={RESOURCE_KEY: ProjectResource(folder=str(project.root))},
         executor=dg.in_process_executor,
     )

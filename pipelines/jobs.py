@@ -1,6 +1,6 @@
 """The jobs, and the partitions that they run for."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date
 from typing import Any
 
@@ -36,12 +36,12 @@ def partitions(
 
 
 def define_jobs() -> dict[str, Any]:
-    return {
-        name: dg.define_asset_job(
-            name, dg.AssetSelection.assets(*assets), description=text, config=console("WARNING")
-        )
-        for name, (assets, text) in _selections().items()
-    }
+    return {name: define_job(name, assets) for name, (assets, _) in _selections().items()}
+
+
+def define_job(name: str, assets: Collection[str]) -> Any:
+    chosen, text = dg.AssetSelection.assets(*assets), _selections()[name][1]
+    return dg.define_asset_job(name, chosen, description=text, config=console("WARNING"))
 
 
 def assets_of(job_name: str) -> list[str]:

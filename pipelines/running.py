@@ -140,18 +140,17 @@ class _Runner:
         if not (stale := staleness.stale(self._project, self._instance, versions, names)):
             return
         with Progress(title) as progress:
-            job = job_definition(self._project, job_name, [cycle] if cycle else [])
             while stale:
                 chosen, run_id = staleness.next_run(names, stale), str(uuid.uuid4())
+                job = job_definition(self._project, job_name, chosen, [cycle] if cycle else [])
                 with sign_of_life(self._project, run_id):
                     progress.expect(len(chosen))
                     self._instance.add_event_listener(run_id, progress.on_event)
                     job.execute_in_process(
                         run_config=config,
                         instance=self._instance,
-                        partition_key=cycle,
+                        partition_key=job.partitions_def and cycle,
                         run_id=run_id,
-                        asset_selection=[dg.AssetKey(name) for name in chosen],
                     )
                 if stale <= {*chosen}:
                     return

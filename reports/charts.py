@@ -4,6 +4,7 @@ import calendar
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain, repeat
 from typing import Literal, NamedTuple
 
 from markupsafe import Markup
@@ -129,12 +130,13 @@ class _Point(NamedTuple):
 
 
 def _drawable(series: Series, x: Axis, y: Axis) -> list[_Point]:
-    def fits(value: float, axis: Axis) -> bool:
-        return is_known(value) and (value > 0 or not axis.is_log)
-
-    notes = iter(series.notes)
-    points = [_Point(*pair, next(notes, "")) for pair in zip(series.x, series.y, strict=True)]
-    return [point for point in points if fits(point.x, x) and fits(point.y, y)]
+    lowest_x, lowest_y = (0 if axis.is_log else -math.inf for axis in (x, y))
+    points = zip(series.x, series.y, strict=True)
+    return [
+        _Point(across, up, note)
+        for (across, up), note in zip(points, chain(series.notes, repeat("")), strict=False)
+        if is_known(across) and is_known(up) and across > lowest_x and up > lowest_y
+    ]
 
 
 def _corners(points: list[_Point]) -> list[_Point]:

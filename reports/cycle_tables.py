@@ -40,7 +40,8 @@ class CycleTables:
         values = {"cycle": self.cycle, **equal}
         wanted = " and ".join(f"{sql.identifier(name)} = ${name}" for name in values)
         rows = self._rows(f"from {sql.identifier(table)} where {wanted} order by all", values)
-        return [dict.fromkeys(published_tables()[table].names) | row for row in rows]
+        empty = dict.fromkeys(published_tables()[table].names)
+        return [empty | row for row in rows]
 
     def row(self, table: str, **equal: object) -> Row:
         """The first such row; empty without one."""

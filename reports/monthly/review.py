@@ -3,6 +3,7 @@
 import shlex
 from collections import defaultdict
 from datetime import date
+from functools import cache
 
 from stockpoint.reports.charts import Axis, Series, month_axis, month_number, plot
 from stockpoint.reports.cycle_tables import Row
@@ -100,14 +101,16 @@ def _distribution(rows: list[Row], reorder_point: float) -> Block:
     )
 
 
+@cache
+def _on_month_axis(day: date) -> float:
+    return month_number(day.isoformat()) + (day.day - 1) / 31
+
+
 def _replay(rows: list[Row]) -> Block:
     if not rows:
         return ""
 
-    def place(day: date) -> float:
-        return month_number(day.isoformat()) + (day.day - 1) / 31
-
-    days = [place(row["day"]) for row in rows]
+    days = [_on_month_axis(row["day"]) for row in rows]
     stock, points = ([row[key] for row in rows] for key in ("on_hand", "reorder_point"))
     short = [row for row in rows if row["short_line_count"]]
     notes = [
@@ -117,7 +120,12 @@ def _replay(rows: list[Row]) -> Block:
         Series("Stock", days, stock, "area", "blue"),
         Series("Reorder point", days, points, "dashed", "ink"),
         Series(
-            "Short", [place(row["day"]) for row in short], [0] * len(short), "dots", "red", notes
+            "Short",
+            [_on_month_axis(row["day"]) for row in short],
+            [0] * len(short),
+            "dots",
+            "red",
+            notes,
         ),
     ]
     return plot(
