@@ -1,11 +1,13 @@
 """Stock and planned orders, level by level, as in material requirements planning."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from stockpoint.methods.core.arrays import Floats, Ints
+from stockpoint.methods.core.shards import in_threads
 from stockpoint.methods.orders.book import OrderBook
 from stockpoint.methods.orders.demand import Demand
 from stockpoint.methods.orders.netting import Events, Flows, Rules, Today, Weekly, net_rows
@@ -66,7 +68,7 @@ def project(book: OrderBook, demand: Demand, given: Floats, is_final: bool = Fal
     today = Today._make(np.zeros(count) for _ in Today._fields)
     weekly = Weekly._make(np.zeros((count, weeks)) for _ in Weekly._fields)
     receipts, firm = _events(book.open_orders, count), _events(book.firm_demand, count)
-    orders = [_frame(np.empty((0, 4)))]
+    orders, is_lost = [_frame(np.empty((0, 4)))], book.options.service.unmet_demand == "lost"
     for level in range(book.level.max(initial=0) + 1):
         drawn = _dependent_demand(pd.concat(orders), links[book.level[supplying] == level])
         flows = Flows(
@@ -78,14 +80,12 @@ def project(book: OrderBook, demand: Demand, given: Floats, is_final: bool = Fal
             receipts,
         )
         rows, waits = np.flatnonzero(book.level == level), book.suppliers
-        for start in range(0, len(rows), _BLOCK_ROWS):
-            planned = net_rows(
-                rows[start : start + _BLOCK_ROWS], rules, flows,
-                waits.until_order_day, waits.until_open, waits.until_release,
-                book.order_options.reschedule_days, book.options.service.unmet_demand == "lost",
-                today, weekly,
-            )  # fmt: skip
-            orders.append(_frame(planned))
+        shared = (
+            *(rules, flows, waits.until_order_day, waits.until_open, waits.until_release),
+            *(book.order_options.reschedule_days, is_lost, today, weekly),
+        )
+        blocks = [rows[start : start + _BLOCK_ROWS] for start in range(0, len(rows), _BLOCK_ROWS)]
+        orders += map(_frame, in_threads([partial(net_rows, some, *shared) for some in blocks]))
     return Projection(today, weekly, pd.concat(orders, ignore_index=True))
 
 

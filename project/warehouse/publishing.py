@@ -14,6 +14,9 @@ from stockpoint.project.warehouse import files, held, layout
 from stockpoint.sql import identifier, literal
 
 _RENAME_PATIENCE_SECONDS = 30.0
+# An unfinished draft is thrown away, so it needs no log. A table's last row group is written anew
+# with each cycle's rows, so groups are kept at half of the usual size.
+_DRAFT_OPTIONS = "recovery_mode 'no_wal_writes', row_group_size 61440"
 
 
 def publish(
@@ -70,8 +73,7 @@ def _edit(
     catalog = identifier(database.stem)
     if not draft.exists():
         connect(draft).close()  # in the storage version that older clients read
-    # A draft that is left unfinished is thrown away, so it needs no log.
-    connection.execute(f"attach {literal(draft)} as {catalog} (recovery_mode 'no_wal_writes')")
+    connection.execute(f"attach {literal(draft)} as {catalog} ({_DRAFT_OPTIONS})")
     try:
         connection.execute(f"use {catalog}; begin")
         layout.upgrade(connection, database, study_tables)
