@@ -1,6 +1,6 @@
 """One unpartitioned asset an input table: read what has changed, and check it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -10,7 +10,7 @@ from stockpoint.assets import metadata
 from stockpoint.assets.framework import MONTHLY, STORES, deps_of, inputs_of, jobs
 from stockpoint.assets.partition import store_outcomes, store_rows, typed_columns
 from stockpoint.assets.resource import RESOURCE_KEY, expected_failures, session_of
-from stockpoint.assets.versions import Versions, rows_digest
+from stockpoint.assets.versions import Stored, Versions, digest, rows_digest
 from stockpoint.erp.discovery import unused_files
 from stockpoint.erp.ingest import IngestResult, ingest_table
 from stockpoint.erp.stamps import input_stamp
@@ -60,7 +60,7 @@ def _input(project: Project, name: str, group: str) -> dg.AssetsDefinition:
         with expected_failures():
             versions = Versions(session.connection, session.project)
             versions.forget(name)
-            stamp = {metadata.STAMP: input_stamp(session.project, name) or ""}
+            stamp = {metadata.STAMP: reading_stamp(session.project, versions.stored(), name) or ""}
             found = read_input(session.connection, session.project, table)
             results = list(metadata.check_results(context, found.outcomes))
             if found.refusal:
@@ -73,6 +73,12 @@ def _input(project: Project, name: str, group: str) -> dg.AssetsDefinition:
             )
 
     return read
+
+
+def reading_stamp(project: Project, stored: Mapping[str, Stored], name: str) -> str | None:
+    """Of all that reading an input follows from, which includes the inputs that give its units."""
+    own = input_stamp(project, name)
+    return own and digest(own, [stored.get(dep) for dep in deps_of(name)])
 
 
 class Reading(NamedTuple):

@@ -67,7 +67,7 @@ def publish_job(partition: Partition, job: Job) -> tuple[str, list[str]]:
 
         def has_changed(name: str, part: str = "") -> bool:
             before, contents[name] = contents.get(name), [part, stored[name].version]
-            return before != contents[name]
+            return bool(before != contents[name])
 
         def write_lines(own: Connection) -> None:
             contents[_LINE_FILES] = _replace_order_lines(own, contents.get(_LINE_FILES))

@@ -149,7 +149,7 @@ class _Runner:
                     job.execute_in_process(
                         run_config=config,
                         instance=self._instance,
-                        partition_key=job.partitions_def and cycle,
+                        partition_key=cycle,
                         run_id=run_id,
                     )
                 if stale <= {*chosen}:

@@ -6,9 +6,9 @@ import dagster as dg
 
 from stockpoint.assets.cycle import PORTFOLIO
 from stockpoint.assets.framework import STEPS, STORES, upstream
+from stockpoint.assets.ingest import reading_stamp
 from stockpoint.assets.metadata import STAMP
 from stockpoint.assets.versions import Versions
-from stockpoint.erp.stamps import input_stamp
 from stockpoint.project.folder import Project
 from stockpoint.project.tables.inputs import INPUT_TABLES
 
@@ -41,7 +41,7 @@ def stale(
             return False
         if name in INPUT_TABLES or name in STORES:
             stamp = last.metadata.get(STAMP)
-            return stamp is not None and stamp.value == input_stamp(project, name)
+            return stamp is not None and stamp.value == reading_stamp(project, stored, name)
         return name in STEPS and last.partition == versions.partition
 
     return {name for name in names if not is_current(name)}

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stockpoint.methods.core.arrays import DAYS_A_MONTH, Days, Floats, Ints, kernel
+from stockpoint.methods.core.arrays import DAYS_A_MONTH, Days, Floats, Ints, kernel, totals
 from stockpoint.methods.core.lines import Lines
 from stockpoint.methods.core.portfolio import Grain, Portfolio
 
@@ -59,7 +59,7 @@ def lost_days(portfolio: Portfolio, since: Ints, until: Ints) -> Floats:
     """Each row's stock-out days in `[since, until)`."""
     row, from_day, to_day = lost_spans(portfolio)
     overlap = np.minimum(to_day, until[row]) - np.maximum(from_day, since[row])
-    return np.bincount(row, np.maximum(overlap, 0), len(portfolio)).astype(np.float64)
+    return totals(row, np.maximum(overlap, 0), len(portfolio))
 
 
 @kernel
@@ -77,9 +77,9 @@ def _totals(
 def period_totals(lines: Lines, edges: Ints) -> Floats:
     """Each row's quantity between each two edges."""
     lines = lines.since(int(edges[0])).before(int(edges[-1]))
-    totals = np.zeros((len(lines.starts), len(edges) - 1))
-    _totals(lines.starts, lines.ends, lines.day, lines.quantity, edges, totals)
-    return totals
+    quantity = np.zeros((len(lines.starts), len(edges) - 1))
+    _totals(lines.starts, lines.ends, lines.day, lines.quantity, edges, quantity)
+    return quantity
 
 
 def period_days(portfolio: Portfolio, edges: Ints) -> Floats:

@@ -1,4 +1,6 @@
+import sqlite3
 import sys
+from contextlib import closing
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -98,6 +100,24 @@ def test_the_event_log_still_keeps_its_connections(tmp_path):
         finally:
             event.remove(Engine, "connect", note)
     assert opened == []
+
+
+def test_a_runs_log_has_the_layout_that_dagster_would_give_it(tmp_path):
+    def layout(instance, folder):
+        with instance:
+            run = instance.create_run_for_job(dg.GraphDefinition("idle", node_defs=[]).to_job())
+            instance.report_engine_event("first", run)
+        with closing(sqlite3.connect(next(folder.rglob(f"{run.run_id}.db")))) as log:
+            asked = (
+                "select sql from sqlite_master",
+                "select * from alembic_version",
+                "pragma journal_mode",
+            )
+            return [set(log.execute(text)) for text in asked]
+
+    (plain := tmp_path / "plain").mkdir()
+    ours = layout(open_instance(Project.at(write_project(tmp_path / "ours"))), tmp_path / "ours")
+    assert ours == layout(dg.DagsterInstance.local_temp(str(plain)), plain)
 
 
 def test_dagster_dev_in_the_checkout_sends_no_telemetry(tmp_path):

@@ -2,16 +2,18 @@ from dataclasses import replace
 
 import duckdb
 import pytest
-from cycles import built
+from cycles import built, opened
 from projects import steady_lines, stockpoint, write_project
 
 from stockpoint.assets.framework import STEPS
+from stockpoint.assets.ingest import read_input
 from stockpoint.errors import StockpointError
 from stockpoint.pipelines.instance import open_instance
 from stockpoint.project.folder import Project
 from stockpoint.project.tables.inputs import ITEMS, ORDER_LINES
 from stockpoint.project.tables.schema import Column, Table
 from stockpoint.quality import inputs, suites
+from stockpoint.quality.engine import evaluate
 
 pytestmark = pytest.mark.long
 
@@ -109,6 +111,28 @@ def test_the_suite_catches_a_bad_row_that_the_reader_let_through(tmp_path):
             inputs.validate_new_files(cycle.connection, stricter, cycle.settings)
         counts = [inputs.validate_new_files(cycle.connection, ITEMS, cycle.settings) for _ in "12"]
     assert counts == [1, 0]
+
+
+def test_a_changed_file_goes_to_the_library_only_if_its_extremes_are_new(tmp_path, monkeypatch):
+    def values_judged(costs):
+        rows = "".join(f"\nI{number},{cost}" for number, cost in enumerate(costs))
+        write_project(tmp_path, items=f"item_id,unit_cost{rows}")
+        judged.clear()
+        with opened(tmp_path, "2025-07") as partition:
+            assert read_input(partition.connection, partition.project, ITEMS).shown[
+                "files validated"
+            ]
+        return judged
+
+    def noted(expectation, rows):
+        judged.update(rows["value"].dropna())
+        return evaluate(expectation, rows)
+
+    judged = set()
+    monkeypatch.setattr(suites, "evaluate", noted)
+    assert {2, 9} <= values_judged([2, 5, 9])
+    assert values_judged([2, 7, 9]) == set()
+    assert values_judged([2, 7, 11]) == {2, 11}
 
 
 def warnings_of(folder):

@@ -1,15 +1,19 @@
 """A rerun does only what a change reaches, and gives what a fresh run would."""
 
 import random
+import shutil
 from datetime import date
 
+import dagster as dg
 import duckdb
 import pandas as pd
 import pytest
 from cycles import build_all, opened
-from projects import copy_project, steady_lines, stockpoint, write_project
+from projects import all_rows, copy_project, query, steady_lines, stockpoint, write_project
 
+from stockpoint.assets import publish
 from stockpoint.assets.framework import MONTHLY, tables_of
+from stockpoint.pipelines.instance import open_instance
 from stockpoint.pipelines.last_run import remember, sources_digest, unchanged
 from stockpoint.project.decisions import Decision, DecisionStore, Editor
 from stockpoint.project.folder import Project
@@ -92,6 +96,90 @@ def test_a_change_that_leaves_a_table_as_it_was_goes_no_further(tmp_path):
     assert rebuilt("2025-02-28") == {"valid_overrides"}
     in_force = {"valid_overrides", "item_master", "planning_items", "recommendations"}
     assert rebuilt("2025-12-31") == in_force
+
+
+def materialized_by(folder, *arguments):
+    """The assets that a `stockpoint run` executes, and what it prints."""
+    with open_instance(Project.at(folder)) as instance:
+        earlier = {run.run_id for run in instance.get_runs()}
+    told = stockpoint("run", folder, *arguments).out
+    with open_instance(Project.at(folder)) as instance:
+        runs = {run.run_id for run in instance.get_runs()} - earlier
+        kind = dg.DagsterEventType.ASSET_MATERIALIZATION
+        events = [event for run in runs for event in instance.all_logs(run, kind)]
+    return {event.asset_materialization.asset_key.to_user_string() for event in events}, told
+
+
+def test_a_rerun_executes_and_publishes_only_what_a_change_reaches(tmp_path, monkeypatch):
+    def run_with(valid_to):
+        overrides = f"item_id,safety_stock,reason,valid_to\nA,50,trial,{valid_to}\n"
+        (tmp_path / "inputs/overrides.csv").write_text(overrides)
+        written.clear()
+        return materialized_by(tmp_path, "--cycle", "2025-04")
+
+    def noted(partition, table, *others):
+        written.add(table.name)
+        replace_rows(partition, table, *others)
+
+    written, replace_rows = set(), publish._replace_rows
+    monkeypatch.setattr(publish, "_replace_rows", noted)
+    write_project(tmp_path, SETTINGS, order_lines=steady_lines(MONTHS) + "\n2025-03-28,A,main,many")
+    whole, summary = run_with("2025-01-31")
+    assert "1 row(s) of order_lines were rejected" in summary
+    assert "There is no stock input" in summary
+
+    files = {"report_html", "recommendations_xlsx", "erp_upload_csv", "erp_undo_csv"}
+    before_planning = {"overrides", "valid_overrides", "item_master", "demand_events"}
+    assert run_with("2025-02-28") == ({*before_planning, "published_cycle", *files}, summary)
+    assert written == {"cycles", "cycle_notices", "quality_results"}
+
+    executed, _ = run_with("2025-12-31")
+    assert {"recommendations", "stock_plan"} <= executed & written
+    assert not {"order_lines", "portfolio", "segments", "policies"} & (executed | written)
+    assert query(tmp_path, "select safety_stock from recommendations where item_id = 'A'") == [
+        (50,)
+    ]
+
+    shutil.rmtree(tmp_path / ".stockpoint/dagster")  # the UI must not show them as never built
+    assert run_with("2025-12-31")[0] == whole
+
+
+def test_the_published_file_after_random_changes_equals_that_of_a_fresh_project(tmp_path):
+    def write(name, text):
+        return lambda folder: (folder / f"inputs/{name}.csv").write_text(text)
+
+    def delete_lines(folder):
+        with duckdb.connect(folder / "stockpoint.duckdb") as client:
+            client.execute("delete from order_lines where item_id = 'A'")
+
+    folder = write_project(
+        tmp_path / "plan",
+        SETTINGS,
+        items="item_id,unit,unit_cost\nA,PC,3\nB,PC,4",
+        stock="item_id,on_hand,unit\nA,2,BOX\nB,9,PC",
+        unit_conversions="item_id,unit,factor\nA,BOX,10",
+    )
+    (folder / "inputs/order_lines").mkdir()
+    write("order_lines/first", steady_lines(MONTHS))(folder)
+    changes = [
+        write("unit_conversions", "item_id,unit,factor\nA,BOX,12"),  # reaches the stock
+        write("order_lines/first", steady_lines(MONTHS, quantity=6)),
+        write("order_lines/second", steady_lines(["2024-12"])),
+        write("overrides", "item_id,safety_stock,reason\nC,5,has no other record"),
+        lambda folder: add_setting("[service]\ntarget = 0.9")(folder, None),
+        decide,
+        delete_rows,
+        delete_lines,
+    ]
+    stockpoint("run", folder, "--cycle", "2025-04")
+    for number, change in enumerate(random.Random(18).sample(changes, len(changes))):
+        change(folder)
+        fresh = copy_project(folder, tmp_path / str(number))
+        (fresh / "stockpoint.duckdb").unlink()
+        for each in (folder, fresh):
+            stockpoint("run", each, "--cycle", "2025-04")
+        assert all_rows(folder) == all_rows(fresh), number
+    assert query(folder, "select on_hand from planning_items where item_id = 'A'") == [(24,)]
 
 
 def edit_a_row(name, column, factor, step=1):

@@ -25,6 +25,11 @@ def test_expectations_are_evaluated_there_and_its_end_is_a_clear_error(monkeypat
     second_process.start()
     assert second_process.call(os.getpid) != os.getpid()
     assert evaluate(AT_MOST_2, pd.DataFrame({"n": [1, 5, 2]})) == (1, [1], ["5"], False, None)
+    even = {"column": "n", "partition_object": {"values": [1, 2], "weights": [0.5, 0.5]}}
+    needs_scipy = {"type": "expect_column_kl_divergence_to_be_less_than"}
+    for threshold, broken in ((0.14, 0), (0.12, 1)):  # ¾ ln 1.5 + ¼ ln 0.5 = 0.131
+        own = needs_scipy | {"kwargs": even | {"threshold": threshold}}
+        assert evaluate(own, pd.DataFrame({"n": [1, 1, 1, 2]})).row_count == broken
     with pytest.raises(ValueError, match="invalid literal"):
         second_process.call(int, "x")
     with pytest.raises(StockpointError, match="has ended"):

@@ -27,7 +27,15 @@ from stockpoint.methods.approaches.optimised.own_evidence import (
 from stockpoint.methods.approaches.optimised.rolling_origin import RollingOrigin, rolling_origin
 from stockpoint.methods.approaches.optimised.service_multiplier import value_curve
 from stockpoint.methods.approaches.optimised.waits import WAIT_DAYS
-from stockpoint.methods.core.arrays import DAYS_A_MONTH, DAYS_A_YEAR, Bools, Floats, Ints, ratio
+from stockpoint.methods.core.arrays import (
+    DAYS_A_MONTH,
+    DAYS_A_YEAR,
+    Bools,
+    Floats,
+    Ints,
+    ratio,
+    totals,
+)
 from stockpoint.methods.core.planning import Planning
 from stockpoint.methods.core.wording import significant
 
@@ -193,7 +201,7 @@ def service_prices(planning: Planning) -> pd.DataFrame:
     has_target = service.stock_budget is None and service.objective == "service"
 
     def by_promise(values: "pd.Series[float]") -> Floats:
-        return np.bincount(own.groups.group, values, len(own.groups.target)).astype(np.float64)
+        return totals(own.groups.group, np.array(values, np.float64), len(own.groups.target))
 
     return pd.DataFrame(
         {

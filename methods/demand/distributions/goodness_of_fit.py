@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from stockpoint.methods.core.arrays import Floats, Ints, ratio
+from stockpoint.methods.core.arrays import Floats, Ints, ratio, totals
 from stockpoint.methods.demand.distributions.families import Family, Parameters
 from stockpoint.methods.demand.distributions.samples import Cells, Samples
 
@@ -69,7 +69,7 @@ def chi_square(
     places = (bins + bins.shape[1] * np.arange(len(rows))[:, None]).ravel()
 
     def binned(table: Floats) -> Floats:
-        return np.bincount(places, table.ravel(), bins.size).reshape(bins.shape).astype(np.float64)
+        return totals(places, table.ravel(), bins.size).reshape(bins.shape)
 
     chance = binned(chances[rows])
     expected = chance * count[rows, None]
