@@ -9,6 +9,7 @@ import sys
 import tempfile
 import time
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from pathlib import Path
 
 import dagster as dg
@@ -52,7 +53,7 @@ def floor_seconds(folder: Path) -> float:
 
 def run_cycle(folder: Path) -> Measured:
     """`stockpoint run` in a process of its own, start-up included."""
-    started = time.perf_counter()
+    started, own_runs = time.perf_counter(), dg.RunsFilter(created_after=datetime.now(UTC))
     command = [sys.executable, "-m", "stockpoint", "run", str(folder)]
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL, cwd=folder)
     _, status, usage = os.wait4(process.pid, 0)
@@ -60,7 +61,7 @@ def run_cycle(folder: Path) -> Measured:
     if status:
         raise SystemExit(f"the run in {folder} failed")
     with dg.DagsterInstance.from_config(str(folder / ".stockpoint/dagster")) as instance:
-        runs = reversed(instance.get_runs(limit=2))
+        runs = reversed(instance.get_runs(own_runs))
         stats = [step for run in runs for step in instance.get_run_step_stats(run.run_id)]
     steps = {step.step_key: step.end_time - step.start_time for step in stats}
     peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
@@ -86,7 +87,7 @@ def company(root: Path, lines: int, item_locations: int | None = None) -> Path:
 def print_steps(first: Measured, second: Measured) -> None:
     print(f"\n{'seconds':<28}{'first':>8}{'next':>8}")
     for step, seconds in first.steps.items():
-        print(f"{step:<28}{seconds:>8.1f}{second.steps[step]:>8.1f}")
+        print(f"{step:<28}{seconds:>8.1f}{second.steps.get(step, 0):>8.1f}")
     rest = [run.seconds - sum(run.steps.values()) for run in (first, second)]
     print(f"{'start-up and between steps':<28}{rest[0]:>8.1f}{rest[1]:>8.1f}")
     print(f"{'whole cycle':<28}{first.seconds:>8.1f}{second.seconds:>8.1f}")

@@ -116,7 +116,7 @@ def test_the_suite_catches_a_bad_row_that_the_reader_let_through(tmp_path):
 def test_a_changed_file_goes_to_the_library_only_if_its_extremes_are_new(tmp_path, monkeypatch):
     def values_judged(costs):
         rows = "".join(f"\nI{number},{cost}" for number, cost in enumerate(costs))
-        write_project(tmp_path, items=f"item_id,unit_cost{rows}")
+        write_project(tmp_path, order_lines=steady_lines(MONTHS), items=f"item_id,unit_cost{rows}")
         judged.clear()
         with opened(tmp_path, "2025-07") as partition:
             assert read_input(partition.connection, partition.project, ITEMS).shown[
