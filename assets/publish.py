@@ -1,8 +1,6 @@
 """Puts a job's checked tables into the published file."""
 
 import json
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +21,6 @@ from stockpoint.assets.framework import (
 )
 from stockpoint.assets.partition import Partition, store_rows
 from stockpoint.assets.versions import Versions
-from stockpoint.methods.core.shards import in_threads
 from stockpoint.project.database import Connection
 from stockpoint.project.tables.cycle import CYCLE_NOTICES, CYCLES, QUALITY_RESULTS
 from stockpoint.project.tables.inputs import (
@@ -69,23 +66,12 @@ def publish_job(partition: Partition, job: Job) -> tuple[str, list[str]]:
             before, contents[name] = contents.get(name), [part, stored[name].version]
             return bool(before != contents[name])
 
-        def write_lines(own: Connection) -> None:
-            contents[_LINE_FILES] = _replace_order_lines(own, contents.get(_LINE_FILES))
-
-        def on_own_cursor(edit: Callable[[Connection], None]) -> None:
-            with draft.cursor() as own:
-                edit(own.execute(f"use {sql.identifier(database.resolve().stem)}"))
-
-        lines = PUBLISHED_ORDER_LINES.name
-        edits: list[Callable[[Connection], None]] = []
-        edits += [write_lines] if lines in inputs and has_changed(lines) else []
-        edits += [
-            partial(_replace_rows, partition, step.table, _own_rows(partition, step))
-            for step in steps_of(job)
-            if step.table and has_changed(step.name, partition.name)
-        ]
-        edits.append(partial(_replace_records, partition, job))
-        in_threads([partial(on_own_cursor, edit) for edit in edits])
+        for step in steps_of(job):
+            if step.table and has_changed(step.name, partition.name):
+                _replace_rows(draft, partition, step.table, _own_rows(partition, step))
+        if PUBLISHED_ORDER_LINES.name in inputs and has_changed(PUBLISHED_ORDER_LINES.name):
+            contents[_LINE_FILES] = _replace_order_lines(draft, contents.get(_LINE_FILES))
+        _replace_records(draft, partition, job)
 
     study_tables = [name for name, step in STEPS.items() if step.job.study]
     warnings = publish(work, database, write, study_tables)
@@ -100,14 +86,14 @@ def publish_job(partition: Partition, job: Job) -> tuple[str, list[str]]:
     return Versions(work, partition.project).record(job.publication, content=content), warnings
 
 
-def _replace_records(partition: Partition, job: Job, draft: Connection) -> None:
+def _replace_records(draft: Connection, partition: Partition, job: Job) -> None:
     assets, inputs = published_from(job), _inputs(job)
-    _replace_rows(partition, CYCLE_NOTICES, f"topic in ({_listed(assets)})", draft)
-    _replace_rows(partition, QUALITY_RESULTS, f"input_table in ({_listed(assets)})", draft)
+    _replace_rows(draft, partition, CYCLE_NOTICES, f"topic in ({_listed(assets)})")
+    _replace_rows(draft, partition, QUALITY_RESULTS, f"input_table in ({_listed(assets)})")
     for table in (REJECTED_ROWS, INPUT_FILES) if inputs else ():
         _replace_input(draft, table, f"input_table in ({_listed(inputs)})")
     if job == MONTHLY:
-        _replace_rows(partition, CYCLES, "true", draft)
+        _replace_rows(draft, partition, CYCLES)
     for table in (table for name in inputs if name in STORES for table in STORES[name][1]):
         _replace_input(draft, table)
 
@@ -162,7 +148,9 @@ def _own_rows(partition: Partition, step: Step) -> str:
     return f"{step.date_column} = {sql.literal(partition.name)}" if step.date_column else "true"
 
 
-def _replace_rows(partition: Partition, table: Table, among: str, draft: Connection) -> None:
+def _replace_rows(
+    draft: Connection, partition: Partition, table: Table, among: str = "true"
+) -> None:
     name, own = sql.identifier(table.name), sql.literal(partition.name)
     is_own = f"{CYCLE.name} = {own}" if table.has_cycles else "true"
     columns = f"{own} as {CYCLE.name}, " * table.has_cycles + _columns(table)

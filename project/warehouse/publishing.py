@@ -14,9 +14,8 @@ from stockpoint.project.warehouse import files, held, layout
 from stockpoint.sql import identifier, literal
 
 _RENAME_PATIENCE_SECONDS = 30.0
-# An unfinished draft is thrown away, so it needs no log. A table's last row group is written anew
-# with each cycle's rows, so groups are kept at half of the usual size.
-_DRAFT_OPTIONS = "recovery_mode 'no_wal_writes', row_group_size 61440"
+# Half of DuckDB's usual size, as a table's last row group is written anew with each cycle's rows.
+_ROW_GROUP = 61_440
 
 
 def publish(
@@ -73,12 +72,12 @@ def _edit(
     catalog = identifier(database.stem)
     if not draft.exists():
         connect(draft).close()  # in the storage version that older clients read
-    connection.execute(f"attach {literal(draft)} as {catalog} ({_DRAFT_OPTIONS})")
+    connection.execute(f"attach {literal(draft)} as {catalog} (row_group_size {_ROW_GROUP})")
     try:
         connection.execute(f"use {catalog}; begin")
         layout.upgrade(connection, database, study_tables)
-        connection.execute("commit")
         write(connection)
+        connection.execute("commit")
         _, ours = layout.read_format(connection, database)
         notices = _take_over(connection, ended, ours)
         digests = held.user_objects(connection, database.stem, ours)

@@ -117,9 +117,9 @@ def test_a_rerun_executes_and_publishes_only_what_a_change_reaches(tmp_path, mon
         written.clear()
         return materialized_by(tmp_path, "--cycle", "2025-04")
 
-    def noted(partition, table, *others):
+    def noted(draft, partition, table, *others):
         written.add(table.name)
-        replace_rows(partition, table, *others)
+        replace_rows(draft, partition, table, *others)
 
     written, replace_rows = set(), publish._replace_rows
     monkeypatch.setattr(publish, "_replace_rows", noted)
@@ -180,6 +180,17 @@ def test_the_published_file_after_random_changes_equals_that_of_a_fresh_project(
             stockpoint("run", each, "--cycle", "2025-04")
         assert all_rows(folder) == all_rows(fresh), number
     assert query(folder, "select on_hand from planning_items where item_id = 'A'") == [(24,)]
+
+
+def test_a_history_of_several_row_groups_is_published_whole_with_every_table(tmp_path):
+    items = [f"I{number}" for number in range(7000)]
+    write_project(tmp_path, SETTINGS, order_lines=steady_lines(MONTHS, items))
+    stockpoint("run", tmp_path, "--cycle", "2025-04")
+    assert query(tmp_path, "select count(*) from order_lines") == [(7000 * 21,)]
+    with opened(tmp_path, "2025-04") as partition:
+        for name in ["cycles", "quality_results", *(table.name for table in tables_of(MONTHLY))]:
+            count = f"select count(*) from {name}"
+            assert query(tmp_path, count) == partition.connection.sql(count).fetchall(), name
 
 
 def edit_a_row(name, column, factor, step=1):
