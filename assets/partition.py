@@ -16,8 +16,6 @@ from stockpoint.project.folder import Project
 from stockpoint.project.tables.schema import Table
 from stockpoint.quality.engine import Outcome
 
-_ROW_GROUP = 122_880
-
 
 class Partition:
     """Its tables stand in a schema of their own. Steps reach it only through a `Cycle`."""
@@ -80,9 +78,7 @@ def store_rows(
 ) -> None:
     if isinstance(rows, pd.DataFrame):
         rows = pa.Table.from_pandas(rows, preserve_index=False)
-    # In whole row groups, which DuckDB then compresses side by side.
-    groups = rows.combine_chunks().to_batches(_ROW_GROUP) if len(rows) > _ROW_GROUP else None
-    connection.register("new_rows", pa.Table.from_batches(groups) if groups else rows)
+    connection.register("new_rows", rows)
     try:
         connection.execute(f"create or replace table {target} as select {columns} from new_rows")
     finally:

@@ -167,9 +167,7 @@ def steadiness(sums: Floats, bounds: Ints, block: int) -> tuple[float, float, fl
                 now[cut, DAYS] - earlier[cut, DAYS],
                 later[cut, DAYS] - now[cut, DAYS],
             )
-            if days != later_days and min(days, later_days) < 0.5 * max(days, later_days):
-                continue
-            if days < 1 or later_days < 1:
+            if min(days, later_days) < max(0.5 * max(days, later_days), 1.0):
                 continue
             count = now[cut, LINES] - earlier[cut, LINES]
             later_count = later[cut, LINES] - now[cut, LINES]
