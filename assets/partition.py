@@ -14,6 +14,7 @@ from stockpoint.project.cache import FolderCache
 from stockpoint.project.database import Connection
 from stockpoint.project.folder import Project
 from stockpoint.project.tables.schema import Table
+from stockpoint.project.workspace import ROW_GROUP
 from stockpoint.quality.engine import Outcome
 
 
@@ -78,7 +79,7 @@ def store_rows(
 ) -> None:
     if isinstance(rows, pd.DataFrame):
         rows = pa.Table.from_pandas(rows, preserve_index=False)
-    connection.register("new_rows", rows)
+    connection.register("new_rows", pa.Table.from_batches(rows.to_batches(ROW_GROUP), rows.schema))
     try:
         connection.execute(f"create or replace table {target} as select {columns} from new_rows")
     finally:

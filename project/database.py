@@ -7,7 +7,9 @@ import duckdb
 Connection = duckdb.DuckDBPyConnection
 
 
-def connect(path: Path | None = None, *, read_only: bool = False, **config: str) -> Connection:
+def connect(
+    path: Path | str | None = None, *, read_only: bool = False, **config: str
+) -> Connection:
     """A connection to the file, or to a private in-memory database."""
     connection = duckdb.connect(
         str(path or ":memory:"),

@@ -1,7 +1,9 @@
 """The work database, which one run at a time may use."""
 
+import hashlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 import duckdb
 from filelock import FileLock, Timeout
@@ -10,6 +12,10 @@ from stockpoint.errors import StockpointError
 from stockpoint.project.database import Connection, connect
 from stockpoint.project.folder import Project
 from stockpoint.project.warehouse import files
+from stockpoint.sql import literal
+
+ROW_GROUP = 16_384
+"""DuckDB gives a thread whole row groups, and one of its usual size would hold most tables."""
 
 
 @contextmanager
@@ -38,12 +44,8 @@ def project_lock(project: Project, say: Callable[[str], None]) -> Iterator[None]
 def open_work(project: Project, say: Callable[[str], None]) -> Connection:
     """Open the work database. It holds nothing that the inputs cannot give again."""
     path = project.state / "work.duckdb"
-    config = {
-        "memory_limit": f"{project.settings.compute.memory_limit_gb}GB",
-        "storage_compatibility_version": "latest",
-    }
     try:
-        return connect(path, read_only=False, **config)
+        return _attached(path, project.settings.compute.memory_limit_gb)
     except duckdb.Error as error:
         if files.is_lock_conflict(error):
             raise StockpointError(
@@ -52,4 +54,17 @@ def open_work(project: Project, say: Callable[[str], None]) -> Connection:
             ) from error
         say(f"The work database cannot be opened ({error}); reading all inputs afresh.")
         files.remove(path)
-        return connect(path, read_only=False, **config)
+        return _attached(path, project.settings.compute.memory_limit_gb)
+
+
+def _attached(path: Path, memory_limit_gb: float) -> Connection:
+    """Only `attach` takes a row group size. Connections of one name share their attachments."""
+    name = f":memory:{hashlib.sha256(bytes(path.resolve())).hexdigest()}"
+    connection = connect(name, memory_limit=f"{memory_limit_gb}GB", temp_directory=f"{path}.tmp")
+    options = f"storage_version 'latest', row_group_size {ROW_GROUP}"
+    try:
+        connection.execute(f"attach if not exists {literal(path)} as work ({options}); use work")
+    except duckdb.Error:
+        connection.close()
+        raise
+    return connection

@@ -17,7 +17,7 @@ from stockpoint.erp.loading.rules import (
     LARGEST_NUMBER,
     filter_rules,
     latest_day,
-    names_total,
+    may_name_total,
     profile_rules,
     value,
 )
@@ -191,7 +191,7 @@ def _is_plain_text(batch: Batch, name: str) -> str:
         return f"({text} is null or (has_clean_edges({text}) and unwrapped({text}) = {text}))"
     test = f"is_plain_text({text}) and {_is_short(text)}"
     if name in _IDENTIFIERS:
-        test += f" and not suffix({text}, '.0') and not {names_total(name)}"
+        test += f" and not suffix({text}, '.0') and not {may_name_total(name)}"
     if name == "item_id":
         test += f" and not contains({text}, '+')"
         test += f" and {text} = upper({text})" if inputs.upper_case_item_ids else ""

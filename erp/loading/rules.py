@@ -129,7 +129,7 @@ def _is_total(batch: Batch) -> str:
     texts = [FIRST_CELL, *(identifier(each.name) for each in required)]
     hints = [f"regexp_matches({text}, {literal(TOTAL_LABEL)})" for text in texts]
     first = batch.sheets[0]
-    signs = [names_total(name) for name in ("item_id", "location_id") if batch.has(name)]
+    signs = [_names_total(name) for name in ("item_id", "location_id") if batch.has(name)]
     if batch.spec.is_demand and not first.melted:
         keys = [identifier(each.name) for each in batch.columns if each.type != "double"]
         hints.append(f"(coalesce({', '.join(keys)}) is null and {value('quantity')} is not null)")
@@ -142,10 +142,16 @@ def _is_total(batch: Batch) -> str:
     return f"if({is_whole}, {' or '.join(signs)}, {' or '.join(hints)})"
 
 
-def names_total(column: str) -> str:
+def _names_total(column: str) -> str:
     """Whether an identifier is a word that nobody would number an item or a site with."""
     words = ", ".join(map(literal, _SURE_TOTALS))
     return f"{identifier(column)}::varchar in ({words})"
+
+
+def may_name_total(column: str) -> str:
+    """True for those words and for few other texts, and quicker to test."""
+    text, words = f"{identifier(column)}::varchar", literal("|".join(_SURE_TOTALS))
+    return f"(strlen({text}) >= {min(map(len, _SURE_TOTALS))} and contains({words}, {text}))"
 
 
 def filter_rules(spec: Spec, cell_names: Sequence[str]) -> Iterator[Rule]:

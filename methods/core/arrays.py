@@ -28,11 +28,19 @@ def kernel(function: _Function) -> _Function:
     return cast(_Function, update_wrapper(_Kernel(function), function))
 
 
+def summing_kernel(function: _Function) -> _Function:
+    """A `kernel` that may add terms in another order, and so several at a time.
+
+    Its last digits depend on the kind of processor, as those of NumPy's logarithms do.
+    """
+    return cast(_Function, update_wrapper(_Kernel(function, {"reassoc"}), function))
+
+
 class _Kernel:
     """Loads Numba on its first call, as a run that plans nothing would wait a second for it."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._function = function
+    def __init__(self, function: Callable[..., Any], fastmath: set[str] | None = None) -> None:
+        self._function, self._fastmath = function, fastmath or False
 
     def __call__(self, *arguments: Any) -> Any:
         return self.compiled(*arguments)
@@ -43,7 +51,9 @@ class _Kernel:
         from numba.extending import typeof_impl
 
         typeof_impl.register(_Kernel, lambda called, _: numba.typeof(called.compiled))
-        compile_it = partial(numba.njit, self._function, nogil=True, error_model="numpy")
+        # Stated even where it is off, as a kernel would else take it from its first caller.
+        options = {"nogil": True, "error_model": "numpy", "fastmath": self._fastmath}
+        compile_it = partial(numba.njit, self._function, **options)
         try:
             return compile_it(cache=True)
         except RuntimeError:  # no folder is writable for the cache

@@ -20,10 +20,12 @@ def _first_on_or_after(starts: Ints, ends: Ints, day: Days, limits: Ints) -> Int
     found = np.empty(len(starts), np.int64)
     for row in range(len(starts)):
         low, count, limit = starts[row], ends[row] - starts[row], limits[row]
-        if count > 0 and day[low] < limit:
+        if count > 0 and day[low + count - 1] < limit:
+            low += count
+        elif count > 0 and day[low] < limit:
             while count > 1:  # without a branch, which would be mispredicted half of the time
                 half = count >> 1
-                low += half * (day[low + half] < limit)
+                low += half * (day[np.uint64(low + half)] < limit)
                 count -= half
             low += 1
         found[row] = low

@@ -108,25 +108,22 @@ class Demand:
 @kernel
 def _add_up(starts: Ints, ends: Ints, day: Days, quantity: Floats, out: Floats) -> None:
     for row in range(len(starts)):
-        total = line_squares = days = day_squares = that_day = fractions = 0.0
-        last = ends[row] - 1
-        for line in range(starts[row], ends[row]):
-            size = quantity[line]
+        total = line_squares = day_squares = that_day = 0.0
+        days, last_day = 0, np.iinfo(np.int32).min
+        for line in range(np.uint64(starts[row]), np.uint64(ends[row])):
+            size, is_new = quantity[line], day[line] != last_day
             total += size
             line_squares += size * size
-            fractions += size != np.floor(size)
-            that_day += size
-            closes_day = 1.0 if line == last or day[line + 1] != day[line] else 0.0
-            days += closes_day
-            day_squares += closes_day * that_day * that_day
-            that_day *= 1.0 - closes_day
+            day_squares += is_new * (that_day * that_day)
+            that_day = that_day * (not is_new) + size
+            days, last_day = days + is_new, day[line]
         out[row, 0], out[row, 1], out[row, 2] = total, line_squares, days
-        out[row, 3], out[row, 4] = day_squares, fractions
+        out[row, 3] = day_squares + that_day * that_day
 
 
 def _line_sums(lines: Lines, since: Ints, until: Ints) -> tuple[Floats, ...]:
     lines = lines.since(since).before(until)
-    sums = np.empty((len(since), 5))
+    sums = np.empty((len(since), 4))
     _add_up(lines.starts, lines.ends, lines.day, lines.quantity, sums)
     return lines.counts.astype(np.float64), *sums.T
 
@@ -154,7 +151,7 @@ def measure(
     start = portfolio.start_day if start_day is None else start_day
     to_day = np.broadcast_to(portfolio.today if until is None else until, start.shape)
     from_day = np.minimum(np.maximum(since, start), to_day)
-    count, total, squares, active, day_squares, _ = map_items(
+    count, total, squares, active, day_squares = map_items(
         _line_sums, portfolio.lines, from_day, to_day
     )
     if portfolio.grain == "day":
@@ -227,7 +224,17 @@ def planning_demand(planning: Planning) -> Demand:
 
 def whole_units(planning: Planning) -> Bools:
     """Whether a row's recent lines are all for whole units, as pieces are and kilograms are not."""
-    portfolio = planning.get(inherited)
-    since, until = (np.full(len(portfolio), d) for d in (window_start(planning), portfolio.today))
-    *_, fractions = map_items(_line_sums, portfolio.lines, since, until)
-    return np.asarray(fractions == 0)
+    lines = planning.get(inherited).lines.since(window_start(planning))
+    return _are_whole(lines.starts, np.array(lines.ends), lines.quantity)
+
+
+@kernel
+def _are_whole(starts: Ints, ends: Ints, quantity: Floats) -> Bools:
+    found = np.empty(len(starts), np.bool_)
+    for row in range(len(starts)):
+        fractions = 0
+        for line in range(ends[row] - starts[row]):
+            size = quantity[np.uint64(starts[row] + line)]
+            fractions += size != np.floor(size)
+        found[row] = fractions == 0
+    return found

@@ -92,9 +92,10 @@ create or replace temp macro at_site(moment, utc_offset_minutes, source_zone, si
 
 -- True only for text that none of the above would change. Cheap, since every row comes here.
 create or replace temp macro is_plain_text(cell) as (
-    ascii(cell) between 36 and 126
+    cell >= '$'
     and ascii(cell) not in (39, 61, 91, 92)
     and strlen(cell) = length(cell)
-    and ascii(cell[-1]) > 32
+    and not suffix(cell, ' ') and not suffix(cell, chr(9))
+    and not suffix(cell, chr(10)) and not suffix(cell, chr(13))
     and cell != 'NULL' and cell != 'null' and cell != 'nan'
 );

@@ -13,7 +13,7 @@ typed as (
 checked as (
     select
         *,
-        coalesce($is_plain, false) as is_plain
+        if($is_plain, true, false) as is_plain
     from typed
 )
 

@@ -33,7 +33,7 @@ def cuts(periods, low, high):
 
 
 @pytest.mark.parametrize("rate", [0.5, 3, 40])
-def test_the_quick_bound_loses_no_shift_that_trying_every_cut_finds(rate):
+def test_the_quick_test_loses_no_shift_that_trying_every_cut_finds(rate):
     chance, shifted = np.random.default_rng(5), []
     for _ in range(20):
         step = chance.normal(0, 0.3 + 1 / np.sqrt(rate), (2, 1)) * (
@@ -42,7 +42,7 @@ def test_the_quick_bound_loses_no_shift_that_trying_every_cut_finds(rate):
         lines = chance.poisson(rate * np.exp(step[0]))
         logs = lines * (2 + step[1]) + chance.normal(0, np.sqrt(0.5 * lines))
         periods = np.column_stack([np.full(50, 7.0), lines, logs])
-        sums, bounds = np.pad(periods.cumsum(axis=0), ((1, 0), (0, 2))), np.zeros(52, np.int64)
+        sums, bounds = np.pad(periods.cumsum(axis=0), ((1, 0), (0, 2))).T, np.zeros(52, np.int64)
         count = level_shifts.split(sums, 0, SPREAD, level_shifts.room_to_split(50), bounds)
         assert bounds[: count + 1].tolist() == [0, *cuts(periods, 0, 50), 50]
         shifted.append(count > 1)

@@ -147,6 +147,7 @@ class Calibration:
         self._group, self._group_count = items["group"].to_numpy(), group_count
         self._weight, self._cost = items["weight"].to_numpy(), chooser.unit_cost
         self._network = links.networks(len(items))
+        self._last_trial: tuple[Floats, list[Floats], Outcome | None] | None = None
         *past, now = months
         asked = self._total(now.asked)
         typical = now.table[:, POINT, now.table.shape[2] // 3] * self._cost * (now.asked > 0)
@@ -190,7 +191,7 @@ class Calibration:
         return np.minimum(ratio(*map(self._scored, outcome.counts("value_fill_rate"))), targets)
 
     def __call__(self, log_price: Floats, mix: Floats) -> Result:
-        chosen, now = self._chosen(log_price, mix), self._months[-1]
+        (chosen, outcome), now = self._trial(log_price, mix), self._months[-1]
         stock, nothing = self._total(chosen[-1][STOCK] * self._cost), np.zeros(self._group_count)
         by_figure = {
             SERVED: [month.asked for month in self._months],
@@ -201,12 +202,11 @@ class Calibration:
             for figure, asked in by_figure.items()
         }
         weights = [self._total(asked[-1]) for asked in by_figure.values()]
-        if len(chosen) == 1:
+        if outcome is None:
             unknown = nothing * np.nan
             return Result._make(
                 [*expected.values(), stock, unknown, unknown, nothing, nothing, nothing, *weights]
             )
-        outcome = self._replayed([month[POINT] for month in chosen[:-1]])
         lines, measure = self._scored(outcome.lines), self.options.service.optimised_measure
         trust, likely, replayed = lines / (lines + _MODEL_LINES), [], []
         for figure, rate in ((SERVED, measure), (VALUE_SERVED, "value_fill_rate")):
@@ -233,11 +233,10 @@ class Calibration:
 
     def stated_service(self, log_price: Floats, mix: Floats) -> tuple[float, float]:
         """`stated_service.fit` at these multipliers, over all groups."""
-        if len(self._months) == 1:
+        chosen, outcome = self._trial(log_price, mix)
+        if outcome is None:
             return 0.0, 1.0
-        *chosen, _ = self._chosen(log_price, mix)
-        outcome = self._replayed([month[POINT] for month in chosen])
-        modelled = np.column_stack([month[SERVED] for month in chosen])
+        modelled = np.column_stack([month[SERVED] for month in chosen[:-1]])
         pooled = 1 - np.column_stack([month.own_weight for month in self._months[:-1]])
         served, asked = outcome.counts(self.options.service.optimised_measure)
         counts = self._is_scored & (asked > 0) & (modelled > 0.01)
@@ -247,9 +246,15 @@ class Calibration:
         )
         return stated_service.fit(modelled[counts], weight * served[counts], weight * asked[counts])
 
-    def _chosen(self, log_price: Floats, mix: Floats) -> list[Floats]:
+    def _trial(self, log_price: Floats, mix: Floats) -> tuple[list[Floats], Outcome | None]:
+        """Each month's choice, and the replay of the past ones. A search mostly ends on its last
+        trial, so that one is kept."""
         prices = np.array(self.multipliers(log_price, mix))[:, self._group]
-        return list(self._chooser.by_month(self._months, [prices] * len(self._months)))
+        if self._last_trial is None or not np.array_equal(self._last_trial[0], prices):
+            chosen = list(self._chooser.by_month(self._months, [prices] * len(self._months)))
+            points = [month[POINT] for month in chosen[:-1]]
+            self._last_trial = prices, chosen, self._replayed(points) if points else None
+        return self._last_trial[1:]
 
     def _total(self, values: Floats) -> Floats:
         return totals(self._group, self._weight * values, self._group_count)

@@ -18,6 +18,8 @@ share of the value served."""
 
 _LOWEST_SCORE, _HIGHEST_SCORE, _HIGHEST_VALUE_SCORE = -2.25, 5.0, 3.5
 _LINEAR, _CANDIDATES = 4, 34
+_LOG_PARTS = np.log(np.maximum(np.arange(_LINEAR + 1), 1) / _LINEAR)
+_ONE, _WIDEST_ODDS = np.uint64(1), 1e250
 _LOGISTIC = math.pi / math.sqrt(3)  # gives the logistic distribution a deviation of 1
 _LOG_NEED, _NEED_SD, _NO_DEMAND, _LOG_DEMAND, _DEMAND_SD, PACK, _LOT, _REACH = range(8)
 _LOG_VALUE_NEED, _VALUE_NEED_SD = 8, 9
@@ -76,7 +78,7 @@ def curve_parameters(
 
 def tabulate(shape: Floats, least: Floats, most: Floats) -> Table:
     """The curves, with every candidate between `least` and `most`. `most` wins."""
-    table = np.zeros((len(shape), 4, _CANDIDATES))
+    table = np.empty((len(shape), 4, _CANDIDATES))
     _tabulate(np.ascontiguousarray(shape), np.array(least), np.array(most), table)
     return table
 
@@ -111,8 +113,9 @@ def _tabulate(shape: Floats, least: Floats, most: Floats, table: Table) -> None:
     level by level and then read at both ends of that range. Without bounds, the table's own points
     stay.
     """
-    curves = np.zeros((4, 3, _CANDIDATES))  # for each figure of the table: slope, value, integral
-    level = np.zeros(_CANDIDATES)
+    curves = np.zeros((4, 3, _CANDIDATES))  # for each figure: half the slope, value, integral
+    level = np.zeros(_CANDIDATES + 1)
+    level[-1] = np.nan  # no position lies beyond it
     for row in range(len(shape)):
         pack, nothing = shape[row, PACK], shape[row, _NO_DEMAND]
         centre, sd = shape[row, _LOG_NEED], shape[row, _NEED_SD]
@@ -122,56 +125,69 @@ def _tabulate(shape: Floats, least: Floats, most: Floats, table: Table) -> None:
             centre + _HIGHEST_SCORE * sd, value_centre + _HIGHEST_VALUE_SCORE * value_sd
         )
         log_step = (log_highest - log_lowest) / (_CANDIDATES - 1 - _LINEAR)
-        lowest, growth, below = math.exp(log_lowest), math.exp(log_step), nothing
-        point = 0.0
+        lowest, growth = math.exp(log_lowest), math.exp(log_step)
+        for at in range(1, _CANDIDATES):
+            level[at] = lowest * at / _LINEAR if at <= _LINEAR else level[at - 1] * growth
+        for kind, middle, power in (
+            (SERVED, centre, _LOGISTIC / sd),
+            (STOCK, shape[row, _LOG_DEMAND], 1.7 / shape[row, _DEMAND_SD]),
+            (VALUE_SERVED, value_centre, _LOGISTIC / value_sd),
+        ):
+            # The odds against a level covering the need fall by a fixed factor from one to the next.
+            fall, odds = math.exp(-power * log_step), 0.0
+            for at in range(1, _CANDIDATES):
+                if at <= _LINEAR or odds > _WIDEST_ODDS:
+                    log = _LOG_PARTS[at] if at <= _LINEAR else log_step * (at - _LINEAR)
+                    odds = math.exp(min(power * (middle - log_lowest - log), 600))
+                else:
+                    odds *= fall
+                curves[kind, 1, at] = 1 / (1 + odds)
+        point, below, served, stock, value = 0.0, nothing, 0.0, 0.0, 0.0
+        for at in range(_CANDIDATES - 1):
+            width = level[at + 1] - level[at]
+            chance, inverse = nothing + (1 - nothing) * curves[STOCK, 1, at + 1], 1 / width
+            curves[STOCK, 1, at + 1] = curves[STOCK, 1, at] + (below + chance) / 2 * width
+            below = chance
+            served = _integrate(curves, SERVED, at, width, inverse, served)
+            stock = _integrate(curves, STOCK, at, width, inverse, stock)
+            value = _integrate(curves, VALUE_SERVED, at, width, inverse, value)
+        curves[STOCK, 0, _CANDIDATES - 1] = 0.5
         if len(least):
             table[row, POINT, 0] = min(least[row], most[row])
-        # The odds against each need being covered, and against the demand: from one level to the
-        # next they fall by a fixed factor.
-        powers = _LOGISTIC / sd, _LOGISTIC / value_sd, 1.7 / shape[row, _DEMAND_SD]
-        falls = math.exp(-powers[0] * log_step), math.exp(-powers[1] * log_step)
-        odds = value_odds = 0.0
-        for at in range(1, _CANDIDATES):
-            if at <= _LINEAR:
-                level[at], log = lowest * at / _LINEAR, log_lowest + math.log(at / _LINEAR)
-                odds = math.exp(min(powers[0] * (centre - log), 600))
-                value_odds = math.exp(min(powers[1] * (value_centre - log), 600))
-            else:
-                level[at], log = level[at - 1] * growth, log_lowest + log_step * (at - _LINEAR)
-                odds, value_odds = odds * falls[0], value_odds * falls[1]
-            width = level[at] - level[at - 1]
-            curves[SERVED, 1, at], curves[VALUE_SERVED, 1, at] = (
-                1 / (1 + odds),
-                1 / (1 + value_odds),
-            )
-            demand_odds = math.exp(min(powers[2] * (shape[row, _LOG_DEMAND] - log), 600))
-            chance = nothing + (1 - nothing) / (1 + demand_odds)
-            curves[STOCK, 1, at] = curves[STOCK, 1, at - 1] + (below + chance) / 2 * width
-            below = chance
-            for kind in range(1, 4):
-                rise = curves[kind, 1, at] - curves[kind, 1, at - 1]
-                curves[kind, 0, at - 1] = rise / width
-                curves[kind, 2, at] = (
-                    curves[kind, 2, at - 1] + (curves[kind, 1, at] - rise / 2) * width
-                )
-            nearest = np.floor(level[at] / pack + 0.5) * pack
-            point = max(nearest, point + pack if nearest > 0 or at > _LINEAR else 0.0)
-            if len(least):
+            for at in range(1, _CANDIDATES):
+                nearest = np.floor(level[at] / pack + 0.5) * pack
+                point = max(nearest, point + pack if nearest > 0 or at > _LINEAR else 0.0)
                 table[row, POINT, at] = min(max(point, least[row]), most[row])
-        curves[STOCK, 0, _CANDIDATES - 1] = 1.0
 
         # A position counts in whole packs, and one of less than a pack serves nothing.
         for kind in range(1, 4):
             span = shape[row, _REACH] if kind == SERVED else shape[row, _LOT]
             shift = (0.0 if kind == STOCK else pack / 2) - min(pack, span) / 2
-            for end in range(2):
-                place = 0
-                for at in range(table.shape[2]):
-                    x = max(
-                        table[row, POINT, at] + shift + end * span, 0.0 if kind == STOCK else pack
-                    )
-                    while place < _CANDIDATES - 1 and level[place + 1] <= x:
-                        place += 1
-                    x -= level[place]
-                    area = x * (curves[kind, 1, place] + x * curves[kind, 0, place] / 2)
-                    table[row, kind, at] += (2 * end - 1) * (curves[kind, 2, place] + area) / span
+            floor, inverse = 0.0 if kind == STOCK else pack, 1 / span
+            low = high = np.uint64(0)
+            for at in range(table.shape[2]):
+                start = table[row, POINT, at] + shift
+                start, end = max(start, floor), max(start + span, floor)
+                while level[low + _ONE] <= start:
+                    low += _ONE
+                while level[high + _ONE] <= end:
+                    high += _ONE
+                area = _area(curves, kind, high, end - level[high])
+                table[row, kind, at] = (area - _area(curves, kind, low, start - level[low])) * inverse
+
+
+@kernel
+def _integrate(
+    curves: Floats, kind: int, at: int, width: float, inverse: float, area: float
+) -> float:
+    """Adds the stretch from one level to the next."""
+    rise = curves[kind, 1, at + 1] - curves[kind, 1, at]
+    curves[kind, 0, at] = rise * inverse / 2
+    curves[kind, 2, at + 1] = area = area + (curves[kind, 1, at] + rise / 2) * width
+    return area
+
+
+@kernel
+def _area(curves: Floats, kind: int, at: np.uint64, beyond: float) -> float:
+    """The integral up to so far beyond a level."""
+    return float(curves[kind, 2, at] + beyond * (curves[kind, 1, at] + beyond * curves[kind, 0, at]))

@@ -51,10 +51,16 @@ def _choose(
 ) -> None:
     cost = np.empty(table.shape[2])
     for row in range(len(table)):
+        count, least = 0, np.inf
         for at in range(len(cost)):
             cost[at] = table[row, STOCK, at] + worth[0, row] * (1 - table[row, SERVED, at])
-            cost[at] += worth[1, row] * (1 - table[row, VALUE_SERVED, at])
+            if worth[1, row] != 0:
+                cost[at] += worth[1, row] * (1 - table[row, VALUE_SERVED, at])
+            count, least = at + 1, min(least, cost[at])
+            # Higher points hold still more stock.
+            if table[row, STOCK, at] > least and not table[row, POINT, at] <= previous[row]:
+                break
         gain = least_gain[row] if worth[0, row] + worth[1, row] > 0 else 0.0
-        at, part = cheapest(cost, table[row, POINT], previous[row], gain)
+        at, part = cheapest(cost[:count], table[row, POINT], previous[row], gain)
         for figure in range(4):
             chosen[figure, row] = between(table[row, figure], at, part)

@@ -1,6 +1,7 @@
 """What each row's own history says on one morning, before any pooling."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -40,6 +41,7 @@ _LINES_TO_SHOW_A_PACK = 3
 _LINES_A_MONTH_OF_A_FORECAST = 4
 _FORECAST_MONTHS_BEHIND, _FORECAST_MONTHS_AHEAD = 3, 13
 _RECENT_DAYS, _SURE_LINES = 91, 50
+_Views = tuple[float, float, float, float, float]
 
 
 class Features(NamedTuple):
@@ -128,7 +130,7 @@ def _features(planning: Planning, supply: pd.DataFrame, periods: Periods) -> Fea
     sums, idle_days, divisor, other_days, own = _weighted_sums(
         portfolio, lead_time, periods, has_season
     )
-    count, logs, log_squares, units, weight_squares = sums.transpose(2, 1, 0)
+    count, logs, log_squares, units, weight_squares = sums
     weight = np.maximum(count[_YEAR], 1e-100)
     log_size, has_lines = logs[_YEAR] / weight, lines.counts > 0
     size_count = np.maximum(ratio(weight**2, weight_squares[_LONG]), 1)
@@ -197,7 +199,7 @@ def _weighted_sums(
     to_middle = (PERIOD_DAYS[portfolio.grain] - 1) / 2  # a period's total stands on its first day
     weights = 0.5 ** (np.maximum(age - to_middle, 0)[:, None] / HALF_LIVES)
     period = np.clip(np.searchsorted(edges, today - age, "right") - 1, 0, len(edges) - 2)
-    sums, others = np.zeros((len(portfolio), len(HALF_LIVES), 5)), np.zeros((2, len(portfolio)))
+    sums, others = np.zeros((5, len(HALF_LIVES), len(portfolio))), np.zeros((2, len(portfolio)))
     flat = lines.starts, lines.ends, lines.day, lines.quantity
     _add_up(*flat, today, weights, np.array(own.cap), period, watched, sums, others)
     # The years before the first period were at that period's level.
@@ -225,35 +227,34 @@ def _add_up(
     others: Floats,
 ) -> None:
     """Σw, Σw·log q, Σw·log² q, Σw·q and Σw² by half-life; idle days and the sizes' divisor."""
-    most_lines = 0
     for row in range(len(starts)):
-        most_lines = max(most_lines, ends[row] - starts[row])
-    sizes, logs, shares = np.empty(most_lines), np.empty(most_lines), np.empty(most_lines)
-    for row in range(len(starts)):
-        divisor, first, count, log_squares, weight_squares = 0, starts[row], 0, 0.0, 0.0
-        for line in range(first, ends[row]):
-            size, age = min(quantity[line], cap[row]), today - day[line]
+        divisor, age, log_squares, weight_squares = 0, np.uint64(0), 0.0, 0.0
+        totals = logs = units = 0.0, 0.0, 0.0, 0.0, 0.0
+        for line in range(np.uint64(starts[row]), np.uint64(ends[row])):
+            size, age = min(quantity[line], cap[row]), np.uint64(today - day[line])
             log, share = level_shifts.log_size(size), 1.0
-            if watched[row, period[age]] < 0:
+            if watched[row, np.uint64(period[age])] < 0:
                 share = _OTHER_LEVEL_WEIGHT
-            sizes[count], logs[count], shares[count] = size, log, share
-            weight, count = share * weights[age, _YEAR], count + 1
+            views = weights[age, 0], weights[age, 1], weights[age, 2], weights[age, 3], weights[age, 4]
+            totals, logs = _plus(totals, share, views), _plus(logs, share * log, views)
+            units, weight = _plus(units, share * size, views), share * views[_YEAR]
             log_squares += weight * log * log
             weight_squares += weight * weight
             rest = 0 if divisor == 1 else int(min(size, 1e15))
             while rest > 0:
                 divisor, rest = rest, divisor % rest
-            others[0, row] = age
-        others[1, row] = divisor
-        sums[row, _YEAR, 2], sums[row, _LONG, 4] = log_squares, weight_squares
+        others[0, row], others[1, row] = age, divisor
+        sums[2, _YEAR, row], sums[4, _LONG, row] = log_squares, weight_squares
         for view in range(5):
-            total = log_total = units = 0.0
-            for at in range(count):
-                weight = shares[at] * weights[today - day[first + at], view]
-                total += weight
-                log_total += weight * logs[at]
-                units += weight * sizes[at]
-            sums[row, view, 0], sums[row, view, 1], sums[row, view, 3] = total, log_total, units
+            sums[0, view, row], sums[1, view, row] = totals[view], logs[view]
+            sums[3, view, row] = units[view]
+
+
+@kernel
+def _plus(sums: _Views, factor: float, views: _Views) -> _Views:
+    """As tuples, which stay in the processor's registers."""
+    (a, b, c, d, e), (v, w, x, y, z) = sums, views
+    return a + factor * v, b + factor * w, c + factor * x, d + factor * y, e + factor * z
 
 
 def _weighted_days(age: Ints) -> Floats:
@@ -350,9 +351,7 @@ def _sells_most_days(planning: Planning, own: OwnForecast) -> Floats:
     if portfolio.grain != "day":
         return np.zeros(len(portfolio))
     since = np.maximum(portfolio.today - _RECENT_DAYS, own.since).astype(np.int64)
-    sold = Portfolio(
-        portfolio.items, portfolio.customer_lines, portfolio.today, stockouts=portfolio.stockouts
-    )
+    sold = replace(portfolio, lines=portfolio.customer_lines)
     recent = measure(sold, since, start_day=planning.get(planning_start))
     working_share = len(planning.options.calendar.working_days) / 7
     is_busy = recent.periods_with_demand > np.maximum(recent.days, 14) * working_share / 2

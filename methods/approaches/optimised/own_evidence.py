@@ -18,7 +18,7 @@ from stockpoint.methods.approaches.optimised.level_shifts import (
     UNIT_SQUARES,
     UNITS,
 )
-from stockpoint.methods.core.arrays import Days, Floats, Ints, kernel
+from stockpoint.methods.core.arrays import Days, Floats, Ints, kernel, summing_kernel
 from stockpoint.methods.core.lines import Lines
 from stockpoint.methods.core.periods import PERIOD_DAYS, period_edges
 from stockpoint.methods.core.portfolio import Grain, Portfolio
@@ -31,7 +31,7 @@ STEADY, LEVEL_SHIFT, STOPPED, SEASONAL, PERIODIC = range(len(PATTERNS))
 
 _YEARS = 3
 _LEAST_LINES, _LEAST_ORDERS = 12, 6
-_ONE_OFF_MULTIPLE, _MOST_ONE_OFFS = 5.0, 3
+_ONE_OFF_MULTIPLE = 5.0
 _LEAST_NEW_LEVEL_DAYS, _FEW_SHIFTS, _LEAP = 25, 3, 2.5
 _LONGEST_CLOSURE_DAYS = 35
 _LEAST_INTERVAL_DAYS, _INTERVAL_TOLERANCE = 13, 0.2
@@ -127,9 +127,10 @@ def _examine(
     count = len(edges) - 1
     block = 4 if shortest < 28 else 1
     company_first = int(np.searchsorted(edges, company_start))
-    periods, sums = np.zeros((count, 5)), np.zeros((count + 1, 5))
+    periods, sums = np.zeros((5, count)), np.zeros((5, count + 1))
+    open_days = open_share * (edges[1:] - edges[:-1])
     bounds, room = np.zeros(count + 2, np.int64), level_shifts.room_to_split(count)
-    period_of_day = np.empty(today + 1 - edges[0], np.int64)
+    period_of_day = np.empty(today + 1 - edges[0], np.uint32)
     period_of_day[:] = count
     for at in range(count):
         period_of_day[edges[at] - edges[0] : edges[at + 1] - edges[0]] = at
@@ -142,24 +143,26 @@ def _examine(
         if len(days) < _LEAST_ORDERS:
             continue
         own[_CAP] = _one_off_cap(sizes)
-        if _is_periodic(days, sizes, today, shortest, own) or len(days) < _LEAST_LINES:
+        if _is_periodic(days, sizes, today, shortest, room, own) or len(days) < _LEAST_LINES:
             continue
-        periods[:] = 0.0
+        cap, first = own[_CAP], 0
+        for figure in range(1, 5):
+            for at in range(count):
+                periods[figure, at] = 0.0
         for line in range(len(days)):
-            at = period_of_day[min(days[line], today) - edges[0]]
+            at = period_of_day[np.uint64(min(days[line], today) - edges[0])]
             if at < count:
-                size = min(sizes[line], own[_CAP])
-                periods[at, LINES] += 1
-                periods[at, LOG_SIZES] += level_shifts.log_size(size)
-                periods[at, UNITS] += size
-                periods[at, UNIT_SQUARES] += size * size
-        first = count
+                size = min(sizes[line], cap)
+                periods[LINES, at] += 1
+                periods[LOG_SIZES, at] += level_shifts.log_size(size)
+                periods[UNITS, at] += size
+                periods[UNIT_SQUARES, at] += size * size
         for at in range(count):
-            periods[at, DAYS] = min(watched[row, at], open_share[at] * (edges[at + 1] - edges[at]))
-            first = min(first, at) if watched[row, at] > 0 else first
-            for column in range(5):
-                sums[at + 1, column] = sums[at, column] + periods[at, column]
-        spread = level_shifts.noise(periods)
+            periods[DAYS, at] = min(watched[row, at], open_days[at])
+        while first < count and not watched[row, first] > 0:
+            first += 1
+        _accumulate(periods, sums)
+        spread = level_shifts.noise(periods, room)
         stretches = level_shifts.split(sums, first, spread, room, bounds)
         dispersion, variation, blocks = level_shifts.steadiness(
             sums, bounds[: stretches + 1], block
@@ -181,36 +184,49 @@ def _examine(
 
 
 @kernel
+def _accumulate(periods: Floats, sums: Floats) -> None:
+    days = lines = logs = units = squares = 0.0
+    for at in range(periods.shape[1]):
+        sums[DAYS, at + 1] = days = days + periods[DAYS, at]
+        sums[LINES, at + 1] = lines = lines + periods[LINES, at]
+        sums[LOG_SIZES, at + 1] = logs = logs + periods[LOG_SIZES, at]
+        sums[UNITS, at + 1] = units = units + periods[UNITS, at]
+        sums[UNIT_SQUARES, at + 1] = squares = squares + periods[UNIT_SQUARES, at]
+
+
+@kernel
 def _one_off_cap(sizes: Floats) -> float:
     """Up to three lines are one-offs if each is several times as large as any other."""
-    largest = np.zeros(_MOST_ONE_OFFS + 1)
+    first = second = third = fourth = 0.0
     for size in sizes:
-        at = _MOST_ONE_OFFS
-        if size > largest[at]:
-            while at > 0 and size > largest[at - 1]:
-                largest[at], at = largest[at - 1], at - 1
-            largest[at] = size
-    for others in range(min(len(sizes) // _LEAST_LINES, _MOST_ONE_OFFS), 0, -1):
+        first, size = max(first, size), min(first, size)
+        second, size = max(second, size), min(second, size)
+        third, size = max(third, size), min(third, size)
+        fourth = max(fourth, size)
+    largest = first, second, third, fourth
+    for others in range(min(len(sizes) // _LEAST_LINES, len(largest) - 1), 0, -1):
         if largest[others - 1] > _ONE_OFF_MULTIPLE * largest[others]:
             return float(largest[others])
     return np.inf
 
 
 @kernel
-def _is_periodic(days: Days, sizes: Floats, today: int, shortest: float, own: Floats) -> bool:
+def _is_periodic(
+    days: Days, sizes: Floats, today: int, shortest: float, room: Floats, own: Floats
+) -> bool:
     """Whether the last orders, up to thirteen, came at one interval and in like sizes."""
     if (days[-1] - days[-_LEAST_ORDERS]) < _LEAST_INTERVAL_DAYS:
         return False
-    order_day, total = np.zeros(13), np.zeros(13)
+    order_day, total = room[0], room[1]
     orders, line = 0, len(days) - 1
     while line >= 0 and (orders < 13 or days[line] == order_day[12]):
         if orders == 0 or days[line] != order_day[orders - 1]:
-            order_day[orders], orders = days[line], orders + 1
+            order_day[orders], total[orders], orders = days[line], 0.0, orders + 1
         total[orders - 1] += min(sizes[line], own[_CAP])
         line -= 1
     if orders < _LEAST_ORDERS:
         return False
-    gaps = np.empty(orders - 1)
+    gaps = room[2, : orders - 1]
     for at in range(len(gaps)):
         gaps[at] = order_day[at] - order_day[at + 1]
     # Gaps on the beat are at most half as long again as each other. Most rows end here.
@@ -250,20 +266,22 @@ def _median(values: Floats) -> float:
     return float(values[len(values) // 2] + values[(len(values) - 1) // 2]) / 2
 
 
-@kernel
+@summing_kernel
 def _year_on_year(sums: Floats, first: int, block: int) -> tuple[float, float]:
     """If each year repeats the one before: the squared relative misfit, and the growth."""
-    year, end = 52 if block > 1 else 12, len(sums) - 1
+    year, end = 52 if block > 1 else 12, sums.shape[1] - 1
     pairs = end - block + 1 - first - year
     if (
         pairs < year // 2
-        or min(sums[end - year, LINES], sums[end, LINES] - sums[first + year, LINES]) < 8
+        or min(sums[LINES, end - year], sums[LINES, end] - sums[LINES, first + year]) < 8
     ):
         return np.inf, 1.0
     now = then = now_squares = then_squares = products = 0.0
-    for at in range(first + year, end - block + 1):
-        units = math.sqrt(max(sums[at + block, UNITS] - sums[at, UNITS], 0.0))
-        before = math.sqrt(max(sums[at + block - year, UNITS] - sums[at - year, UNITS], 0.0))
+    for pair in range(pairs):
+        at, width = np.uint64(first + pair), np.uint64(block)
+        later = at + np.uint64(year)
+        units = math.sqrt(abs(sums[UNITS, later + width] - sums[UNITS, later]))
+        before = math.sqrt(abs(sums[UNITS, at + width] - sums[UNITS, at]))
         now, then, products = now + units, then + before, products + units * before
         now_squares, then_squares = now_squares + units * units, then_squares + before * before
     growth = min(max(math.sqrt(now_squares / then_squares), 0.7), 1.4)
@@ -307,9 +325,15 @@ def _same_season(
 
 
 @kernel
-def _add_stretch(total: Floats, sums: Floats, first: int, end: int) -> None:
-    for column in range(len(total)):
-        total[column] += sums[end, column] - sums[first, column]
+def _with_stretch(
+    total: tuple[float, float, float], sums: Floats, first: int, end: int
+) -> tuple[float, float, float]:
+    """Days, lines and units."""
+    return (
+        total[0] + (sums[DAYS, end] - sums[DAYS, first]),
+        total[1] + (sums[LINES, end] - sums[LINES, first]),
+        total[2] + (sums[UNITS, end] - sums[UNITS, first]),
+    )
 
 
 @kernel
@@ -324,23 +348,23 @@ def _todays_level(
 ) -> bool:
     """Leaves out the stretches at another level. False if today's is too new to go by."""
     since, end = bounds[-2], bounds[-1]
-    kept, other = np.zeros(5), np.zeros(5)
-    _add_stretch(kept, sums, since, end)
+    other = 0.0, 0.0, 0.0
+    kept = _with_stretch(other, sums, since, end)
     for stretch in range(len(bounds) - 2):
         low, high = bounds[stretch], bounds[stretch + 1]
         is_other = level_shifts.difference(sums, low, high, since, end, spread) > SIGNIFICANT / 3
         if (
             is_other and len(bounds) > _FEW_SHIFTS + 2
         ):  # a level that wanders has no shifts but leaps
-            then = (sums[high, UNITS] - sums[low, UNITS]) / (sums[high, DAYS] - sums[low, DAYS])
-            now = (sums[end, UNITS] - sums[since, UNITS]) / (sums[end, DAYS] - sums[since, DAYS])
+            then = (sums[UNITS, high] - sums[UNITS, low]) / (sums[DAYS, high] - sums[DAYS, low])
+            now = (sums[UNITS, end] - sums[UNITS, since]) / (sums[DAYS, end] - sums[DAYS, since])
             is_other = max(then, now) > _LEAP * min(then, now)
-        if is_other or (kept[LINES] == 0 and sums[high, LINES] > sums[low, LINES]):
+        if is_other or (kept[LINES] == 0 and sums[LINES, high] > sums[LINES, low]):
             for at in range(low, high):
                 watched[at] *= -1
-            _add_stretch(other, sums, low, high)
+            other = _with_stretch(other, sums, low, high)
         else:
-            _add_stretch(kept, sums, low, high)
+            kept = _with_stretch(kept, sums, low, high)
     if kept[DAYS] < _LEAST_NEW_LEVEL_DAYS:
         for at in range(len(watched)):
             watched[at] = abs(watched[at])
@@ -348,20 +372,21 @@ def _todays_level(
     # The less a row varies, the fewer periods it takes to know its level.
     decay, weight = 0.5 ** (1 / min(max(400 * variation, 3.0), 26.0)), 1.0
     days = lines = units = squares = 0.0
-    for at in range(end - 1, bounds[0] - 1, -1):
+    for back in range(end - bounds[0]):
+        at = np.uint64(end - 1 - back)
         if watched[at] > 0:
-            days += weight * periods[at, DAYS]
-            lines += weight * periods[at, LINES]
-            units += weight * periods[at, UNITS]
-            squares += weight * periods[at, UNIT_SQUARES]
+            days += weight * periods[DAYS, at]
+            lines += weight * periods[LINES, at]
+            units += weight * periods[UNITS, at]
+            squares += weight * periods[UNIT_SQUARES, at]
             weight *= decay
     own[_RATE] = lines / days
     if not lines > 0:
-        lines, units, squares = sums[end, LINES], sums[end, UNITS], sums[end, UNIT_SQUARES]
+        lines, units, squares = sums[LINES, end], sums[UNITS, end], sums[UNIT_SQUARES, end]
     own[_SIZE] = units / lines
     own[_SIZE_CV2] = max(squares / lines / own[_SIZE] ** 2 - 1, 0.0)
     if other[DAYS] > 0:
         own[_PATTERN] = LEVEL_SHIFT if kept[LINES] > 0 else STOPPED
-        level, before = kept[UNITS] / kept[DAYS], other[UNITS] / other[DAYS]
+        level, before = kept[-1] / kept[DAYS], other[-1] / other[DAYS]
         own[_SHIFT] = math.log((level + 0.1 * before) / (before + 0.1 * level))
     return True

@@ -6,9 +6,9 @@ so its last digits, change with the number of threads.
 
 import numpy as np
 
-from stockpoint.methods.core.arrays import Floats, Ints, kernel
+from stockpoint.methods.core.arrays import Floats, Ints, kernel, summing_kernel
 
-_STEPS = 5
+_STEPS, _STRETCH = 5, 512
 
 
 def combined(coefficients: Floats, features: Floats) -> Floats:
@@ -27,10 +27,25 @@ def _add_weighted(coefficients: Floats, features: Floats, total: Floats) -> None
 
 
 def _gram(features: Floats, weight: Floats) -> Floats:
-    weighted, gram = features * weight, np.empty((len(features), len(features)))
-    for at, feature in enumerate(features):
-        gram[at, at:] = gram[at:, at] = np.einsum("fn,n->f", weighted[at:], feature)
-    return gram
+    gram = np.zeros((len(features), len(features)))
+    _add_products(np.ascontiguousarray(features), np.array(weight), gram)
+    return gram + np.triu(gram, 1).T
+
+
+@summing_kernel
+def _add_products(features: Floats, weight: Floats, gram: Floats) -> None:
+    """The upper triangle, by stretches of cases that stay in the processor's cache."""
+    weighted = np.empty(_STRETCH)
+    for first in range(0, len(weight), _STRETCH):
+        count = min(_STRETCH, len(weight) - first)
+        for one in range(len(features)):
+            for at in range(count):
+                weighted[at] = weight[np.uint64(first + at)] * features[one, np.uint64(first + at)]
+            for other in range(one, len(features)):
+                total = 0.0
+                for at in range(count):
+                    total += weighted[at] * features[other, np.uint64(first + at)]
+                gram[one, other] += total
 
 
 def _score(features: Floats, residual: Floats) -> Floats:

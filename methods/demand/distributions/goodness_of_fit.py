@@ -121,9 +121,13 @@ def kolmogorov_smirnov(
     """The distance and its p-value by Stephens' formula. A whole number stands for ±0.5."""
     half = 0.5 * sample.is_whole[steps.row]
     at = tuple(values[steps.row] for values in parameters)
-    above = steps.up_to - family.cdf(steps.value + half, *at)
-    under = family.cdf(np.maximum(steps.value - half, 0), *at) * (steps.value > 0) - steps.below
+    up_to = family.cdf(steps.value + half, *at)
     distance = np.zeros(len(sample.size))
-    np.maximum.at(distance, steps.row, np.maximum(np.abs(above), np.abs(under)))
+    np.maximum.at(distance, steps.row, np.abs(steps.up_to - up_to))
+    # Just below a jump, the fit lies between its values at that jump and at the one before.
+    is_open = up_to - steps.below > distance[steps.row]
+    some = np.flatnonzero(is_open & (steps.value > 0))
+    under = family.cdf(np.maximum(steps.value - half, 0)[some], *(values[some] for values in at))
+    np.maximum.at(distance, steps.row[some], np.abs(under - steps.below[some]))
     root = np.sqrt(sample.size)
     return distance, scipy.special.kolmogorov((root + 0.12 + 0.11 / root) * distance)
