@@ -11,10 +11,9 @@ import pyarrow as pa
 from stockpoint import sql
 from stockpoint.assets.versions import Versions
 from stockpoint.project.cache import FolderCache
-from stockpoint.project.database import Connection
+from stockpoint.project.database import ROW_GROUP, Connection
 from stockpoint.project.folder import Project
 from stockpoint.project.tables.schema import Table
-from stockpoint.project.workspace import ROW_GROUP
 from stockpoint.quality.engine import Outcome
 
 

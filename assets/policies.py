@@ -7,6 +7,7 @@ from stockpoint.assets.cycle import PORTFOLIO, Cycle
 from stockpoint.assets.framework import table_asset
 from stockpoint.methods.approaches import APPROACHES
 from stockpoint.methods.approaches.optimised import workings
+from stockpoint.methods.approaches.optimised.monthly_decisions import monthly_decisions
 from stockpoint.methods.approaches.optimised.rolling_origin import rolling_origin
 from stockpoint.methods.demand import distributions
 from stockpoint.methods.demand.distributions.selection import with_selection
@@ -39,7 +40,7 @@ _MODEL_COLUMNS = {
 @table_asset(
     OPTIMISED_WORKINGS,
     deps=[PORTFOLIO, SEGMENTS],
-    holds=[rolling_origin, workings.workings, workings.todays_curves],
+    holds=[rolling_origin, monthly_decisions, workings.workings, workings.todays_curves],
 )
 def optimised_workings(cycle: Cycle) -> pd.DataFrame:
     if "optimised" not in cycle.approaches:

@@ -5,6 +5,9 @@ from pathlib import Path
 import duckdb
 
 Connection = duckdb.DuckDBPyConnection
+ROW_GROUP = 51_200
+"""Under half of DuckDB's usual size: a thread gets whole row groups, and a published table's last
+one is written anew with each cycle's rows. Rows are copied fastest between groups of one size."""
 
 
 def connect(

@@ -9,13 +9,10 @@ import duckdb
 from filelock import FileLock, Timeout
 
 from stockpoint.errors import StockpointError
-from stockpoint.project.database import Connection, connect
+from stockpoint.project.database import ROW_GROUP, Connection, connect
 from stockpoint.project.folder import Project
 from stockpoint.project.warehouse import files
 from stockpoint.sql import literal
-
-ROW_GROUP = 16_384
-"""DuckDB gives a thread whole row groups, and one of its usual size would hold most tables."""
 
 
 @contextmanager

@@ -12,11 +12,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from stockpoint.methods.core.arrays import Days, Floats, Ints, kernel
+from stockpoint.methods.core.lines import Lines
 from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.options import PlanningOptions
 
 _Result = TypeVar("_Result")
 Arrays = dict[str, NDArray[Any]]
+Hashes = NDArray[np.uint64]
 
 _TODAY_ONLY = (
     "on_hand",
@@ -29,6 +31,12 @@ _TODAY_ONLY = (
     "override_reorder_point",
 )
 _ONLY_SHOWN = ("stock_date", "override_reason", "override_valid_to", "planner")
+_TERMS = (
+    *("unit_cost", "unit_cost_source", "unit_price", "write_down_share", "is_strategic"),
+    *("min_order_quantity", "rounding_quantity", "fixed_lot_size", "description"),
+    *("current_safety_stock", "current_reorder_point", "current_method"),
+)
+"""Master data that often changes, and says nothing of any row's demand or lead time."""
 
 
 class Cache(Protocol):
@@ -95,54 +103,81 @@ class Planning:
             return compute()
         return self.later.remembered_on(self.portfolio.today, name, compute)
 
-    def remembered_on(self, day: int, name: str, compute: Callable[[], Arrays]) -> Arrays:
+    def remembered_on(
+        self, day: int, name: str, compute: Callable[[], Arrays], *, with_terms: bool = True
+    ) -> Arrays:
         """`compute()`, or its result from the cache.
 
-        It must follow from `as_planned_on(day)` and `name` alone.
+        It must follow from `as_planned_on(day)` and `name` alone. Without `with_terms`, it is also
+        recalled for other costs, lots and current settings: for all that `term_hashes` covers.
         """
-        arrays = self.recalled(day, name)
+        arrays = self.recalled(day, name, with_terms=with_terms)
         if arrays is None:
             arrays = compute()
             if self.cache is not None:
-                self.cache[self.key(day, name)] = arrays
+                self.cache[self.key(day, name, with_terms=with_terms)] = arrays
         return arrays
 
-    def recalled(self, day: int, name: str) -> Arrays | None:
+    def recalled(self, day: int, name: str, *, with_terms: bool = True) -> Arrays | None:
         """What `remembered_on` has kept, if anything."""
-        return None if self.cache is None else self.cache.get(self.key(day, name))
+        if self.cache is None:
+            return None
+        return self.cache.get(self.key(day, name, with_terms=with_terms))
 
-    def key(self, day: int, name: str) -> str:
+    def key(self, day: int, name: str, *, with_terms: bool = True) -> str:
         """Of a result in the cache."""
         digests = self.get(_digests)
         if day not in digests:
-            digests[day] = _digest(self, int(day))
-        return hashlib.sha256(
-            digests[day] + (self.options.model_dump_json() + name).encode()
-        ).hexdigest()
+            terms = self.get(term_hashes)[self.portfolio.start_day < day]
+            digests[day] = _digest(self, int(day)), hashlib.sha256(terms.tobytes()).digest()
+        inputs = b"".join(digests[day][: 1 + with_terms])
+        return hashlib.sha256(inputs + (self.options.model_dump_json() + name).encode()).hexdigest()
 
 
-def _digests(_: Planning) -> dict[int, bytes]:
+def _digests(_: Planning) -> dict[int, tuple[bytes, bytes]]:
     return {}
 
 
-def _master_hashes(planning: Planning) -> NDArray[np.uint64]:
-    """64 bits for each row's master data, whatever its position among the rows."""
+def term_hashes(planning: Planning) -> Hashes:
+    """64 bits for each row's costs, lots and current settings."""
+    return _hashed(planning.portfolio.items.filter(_TERMS))
+
+
+def _master_hashes(planning: Planning) -> Hashes:
+    """The same for the rest of its master data, whatever its position among the rows."""
     items = planning.portfolio.items
     seeds = np.append(items["seed"], -1)
     links = {name: seeds[items[name]] for name in ("predecessor_row", "source_row")}
     # The seed stands for the key, whose text is slow to hash.
-    lasting = items.drop(
-        columns=["item_id", "is_blocked", *_ONLY_SHOWN, *_TODAY_ONLY], errors="ignore"
-    )
-    return np.asarray(pd.util.hash_pandas_object(lasting.assign(**links), index=False), np.uint64)
+    others = ["item_id", "is_blocked", *_ONLY_SHOWN, *_TODAY_ONLY, *_TERMS]
+    return _hashed(items.drop(columns=others, errors="ignore").assign(**links))
+
+
+def _hashed(rows: pd.DataFrame) -> Hashes:
+    return np.asarray(pd.util.hash_pandas_object(rows, index=False), np.uint64)
+
+
+def _line_hashes(planning: Planning) -> Callable[[Lines], Hashes]:
+    """For the lines before any day. Each is worked out from the last, as most lines are in both."""
+    starts = planning.portfolio.lines.starts
+    last = starts, np.zeros(len(starts), np.uint64)
+
+    def hashes(lines: Lines) -> Hashes:
+        nonlocal last
+        ends, found = last
+        found = _moved(starts, np.array(ends), lines.ends, lines.day, lines.quantity, found)
+        last = lines.ends, found
+        return found
+
+    return hashes
 
 
 def _digest(planning: Planning, day: int) -> bytes:
     """Of the portfolio that `as_planned_on(day)` would hold, without building it."""
     known, start_day = planning.portfolio.before(day), planning.portfolio.start_day
-    has_history, lines = start_day < day, known.lines
+    has_history = start_day < day
     digest = hashlib.sha256(f"{day} {known.grain} {has_history.sum()}".encode())
-    line_hashes = _row_hashes(lines.starts, lines.ends, lines.day, lines.quantity)
+    line_hashes = planning.get(_line_hashes)(known.lines)
     for by_row in (line_hashes, planning.get(_master_hashes), start_day):
         digest.update(by_row[has_history].tobytes())
     new_row = np.cumsum(has_history)
@@ -156,15 +191,16 @@ def _digest(planning: Planning, day: int) -> bytes:
 
 
 @kernel
-def _row_hashes(starts: Ints, ends: Ints, day: Days, quantity: Floats) -> NDArray[np.uint64]:
-    """64 bits for each row's lines, many times faster than SHA-256 would read them."""
-    bits = quantity.view(np.uint64)
-    hashes = np.empty(len(starts), np.uint64)
+def _moved(
+    starts: Ints, old_ends: Ints, ends: Ints, day: Days, quantity: Floats, old: Hashes
+) -> Hashes:
+    """A row's hash joins those of its lines, each with its place, so lines can come and go."""
+    bits, hashes = quantity.view(np.uint64), old.copy()
     for row in range(len(starts)):
-        state = np.uint64(ends[row] - starts[row])
-        for line in range(starts[row], ends[row]):
-            state = (state ^ np.uint64(day[line])) * np.uint64(0xBF58476D1CE4E5B9)
-            state = (state ^ (state >> np.uint64(29)) ^ bits[line]) * np.uint64(0x94D049BB133111EB)
-            state ^= state >> np.uint64(32)
-        hashes[row] = state
+        for line in range(min(old_ends[row], ends[row]), max(old_ends[row], ends[row])):
+            state = np.uint64(((line - starts[row] + 1) << 32) + day[line])
+            state *= np.uint64(0x9E3779B97F4A7C15)
+            state = (state ^ (state >> np.uint64(29)) ^ bits[line]) * np.uint64(0xBF58476D1CE4E5B9)
+            state = (state ^ (state >> np.uint64(32))) * np.uint64(0x94D049BB133111EB)
+            hashes[row] ^= state ^ (state >> np.uint64(31))
     return hashes

@@ -23,23 +23,17 @@ class WorkersCopy:
     planning: Planning
 
 
-def has_workers(planning: Planning) -> bool:
-    return planning.cache is not None and is_sent(len(planning.portfolio))
-
-
 def share_out(
     planning: Planning,
     tasks: Sequence[Callable[[Planning], _Result]],
-    remembered: Iterable[tuple[int, str]] = (),
+    keys: Iterable[str] = (),
 ) -> list[_Result]:
     """Each task's result. A task is a module-level function, or a `partial` of one.
 
-    `remembered` has the days and names of the cached results that workers need not work out again.
+    `keys` are those of the cached results that workers need not work out again.
     """
-    if not (tasks and has_workers(planning)):
+    if planning.cache is None or not (tasks and is_sent(len(planning.portfolio))):
         return side_by_side([partial(task, planning) for task in tasks], len(planning.portfolio))
-    assert planning.cache is not None
-    keys = [planning.key(day, name) for day, name in remembered]
     known = {key: arrays for key in keys if (arrays := planning.cache.get(key)) is not None}
     copy = planning.get(_workers_copy)
     done = run_tasks([partial(_on_worker, copy, known, task) for task in tasks])

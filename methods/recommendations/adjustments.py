@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from stockpoint.methods.approaches.optimised.monthly_decisions import monthly_decisions
 from stockpoint.methods.approaches.optimised.rolling_origin import rolling_origin
 from stockpoint.methods.core.arrays import Floats, Ints
 from stockpoint.methods.core.planning import Planning
@@ -46,9 +47,11 @@ def around_overrides(planning: Planning, computed: Policy, overridden: Policy) -
     least, most = (np.where(fixed, given, bound) for bound in plan.bounds[:2])
     floor = plan.bounds.modelled_floor * ~fixed
     plan = plan._replace(bounds=plan.bounds._replace(least=least, most=most, modelled_floor=floor))
-    decided = own.decided(today, rows, own.candidates_of(today, rows, plan))[0]
+    previous = planning.get(monthly_decisions).previous_points(today, rows)
+    decided = own.decided(today, rows, own.candidates_of(today, rows, plan), previous)[0]
     moved = np.flatnonzero(~fixed & (decided.point != given))
-    point, safety_stock, _, service = decided.take(moved)
+    point, safety_stock = decided.point[moved], decided.safety_stock[moved]
+    service = own.stated_service(today, rows, decided)[moved]
     texts = sentences([_REFITTED], np.zeros(len(moved), np.int64), point=point, was=given[moved])
     return _changed(overridden, rows[moved], (point, safety_stock, service), texts)
 

@@ -20,7 +20,7 @@ from stockpoint.methods.core.arrays import (
 )
 from stockpoint.methods.core.planning import Arrays, Planning
 from stockpoint.methods.core.shards import side_by_side
-from stockpoint.methods.core.workers import has_workers, share_out
+from stockpoint.methods.core.workers import share_out
 from stockpoint.methods.demand.lead_times import lead_time_days, lead_times
 from stockpoint.methods.inventory.policy import Policy
 from stockpoint.methods.simulation.panel import networks
@@ -153,23 +153,22 @@ def backtests(
 ) -> dict[str, Backtest]:
     """Plan each month of the window under each approach; empty if there is no such month.
 
-    A name must always stand for the same function, as it is the key in the cache. Workers may plan
-    the months of the approaches in `month_by_month`, which share nothing.
+    The months of the approaches in `month_by_month` share nothing. So workers may plan them, and
+    each is cached under the approach's name. The other approaches see to both themselves.
     """
     window = planning.get(backtest_window)
     if window.scored_months == 0:
         return {}
     days = window.edges[:-1].tolist()
-    kept = ((day, name, planning.recalled(day, name)) for name in approaches for day in days)
+    kept = ((day, n, planning.recalled(day, n)) for n in month_by_month for day in days)
     found = {(day, name): rules for day, name, rules in kept if rules}
 
-    def tasks(names: Collection[str]) -> list[Callable[[Planning], _Rules]]:
+    def tasks(names: Collection[str], is_cached: bool) -> list[Callable[[Planning], _Rules]]:
         lacking = {day: {n: approaches[n] for n in names if (day, n) not in found} for day in days}
-        return [partial(_month, day, some) for day, some in lacking.items() if some]
+        return [partial(_month, day, some, is_cached) for day, some in lacking.items() if some]
 
-    if has_workers(planning):
-        found |= ChainMap(*share_out(planning, tasks(month_by_month)))
-    here = [partial(task, planning) for task in tasks(approaches)]
+    found |= ChainMap(*share_out(planning, tasks(month_by_month, is_cached=True)))
+    here = [partial(task, planning) for task in tasks(approaches, is_cached=False)]
     # The first month goes alone, as it works out what the months share.
     for some in (here[:1], here[1:]):
         found |= ChainMap(*side_by_side(some, len(planning.portfolio)))
@@ -212,13 +211,18 @@ def figures(planning: Planning, outcome: Outcome, days: Floats | float) -> pd.Da
     )
 
 
-def _month(day: int, approaches: _Approaches, planning: Planning) -> _Rules:
+def _month(day: int, approaches: _Approaches, is_cached: bool, planning: Planning) -> _Rules:
     _, earlier = planning.as_planned_on(day)
 
     def planned(name: str) -> Arrays:
         return rule_arrays(earlier.get(approaches[name]))
 
-    found = {(day, n): planning.remembered_on(day, n, partial(planned, n)) for n in approaches}
+    found = {
+        (day, name): earlier.remembered(name, partial(planned, name))
+        if is_cached
+        else planned(name)
+        for name in approaches
+    }
     earlier.release()
     return found
 
@@ -232,6 +236,6 @@ def _spread(rules: Arrays, has_history: Bools) -> Arrays:
 
 def blocks(planning: Planning, rows: Ints) -> Iterator[Ints]:
     """The rows in parts that fit in memory, with no network cut in two."""
-    block = planning.get(networks)[rows] // _BLOCK_ROWS
+    block = np.searchsorted(rows, planning.get(networks)[rows]) // _BLOCK_ROWS
     for number in np.unique(block):
         yield rows[block == number]

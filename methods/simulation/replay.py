@@ -60,7 +60,7 @@ def replay(
         counts = _replay_shard(lines, *per_row, links=links, **shared)
     else:
         counts = map_items(_replay_shard, lines, *per_row, **shared)
-    return Outcome(*np.moveaxis(counts, 2, 0))
+    return Outcome._make(counts)
 
 
 def daily_trace(
@@ -108,7 +108,7 @@ def _replay_shard(
     lost_sales: bool,
     links: Links = NO_LINKS,
     trace: Floats | None = None,
-) -> Floats:
+) -> tuple[Floats, ...]:
     rules = Rules(*rule_columns)
     table = np.empty((len(seeds), len(edges) - 1, 6))
     table[..., r.POINT], table[..., r.LOT] = np.fmax(rules.reorder_point, 0), rules.order_quantity
@@ -131,7 +131,19 @@ def _replay_shard(
         first[links.row] = first[links.source_row] = len(edges)
     rest: tuple[Any, ...] = (*settings(first), counts, trace)
     _replay_rows(np.array(own.starts), np.array(own.ends), own.day, own.quantity, *rest)
-    return counts
+    return tuple(_by_figure(counts))
+
+
+@kernel
+def _by_figure(counts: Floats) -> Floats:
+    """Each figure in one piece, which makes sums of it several times faster."""
+    rows, periods, figures = counts.shape
+    found = np.empty((figures, rows, periods))
+    for row in range(rows):
+        for figure in range(figures):
+            for period in range(periods):
+                found[figure, row, period] = counts[row, period, figure]
+    return found
 
 
 @kernel

@@ -9,13 +9,11 @@ from pathlib import Path
 import duckdb
 
 from stockpoint.errors import StockpointError
-from stockpoint.project.database import Connection, connect
+from stockpoint.project.database import ROW_GROUP, Connection, connect
 from stockpoint.project.warehouse import files, held, layout
 from stockpoint.sql import identifier, literal
 
 _RENAME_PATIENCE_SECONDS = 30.0
-# Half of DuckDB's usual size, as a table's last row group is written anew with each cycle's rows.
-_ROW_GROUP = 61_440
 
 
 def publish(
@@ -72,7 +70,7 @@ def _edit(
     catalog = identifier(database.stem)
     if not draft.exists():
         connect(draft).close()  # in the storage version that older clients read
-    connection.execute(f"attach {literal(draft)} as {catalog} (row_group_size {_ROW_GROUP})")
+    connection.execute(f"attach {literal(draft)} as {catalog} (row_group_size {ROW_GROUP})")
     try:
         connection.execute(f"use {catalog}; begin")
         layout.upgrade(connection, database, study_tables)

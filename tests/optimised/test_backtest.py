@@ -3,10 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from demand_cases import TODAY, company, daily, portfolio_of
+from generated_demand import network, wholesale
 from projects import query
 
 from stockpoint.methods.approaches import APPROACHES
-from stockpoint.methods.approaches.optimised import training
+from stockpoint.methods.approaches.optimised import monthly_decisions, training
 from stockpoint.methods.approaches.optimised.multiplier_curve import scaled_multipliers
 from stockpoint.methods.core.arrays import month_start
 from stockpoint.methods.core.planning import Planning
@@ -14,6 +15,7 @@ from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.simulation.backtest import backtests
 
 OPTIONS = PlanningOptions(backtest={"months": 2}, service={"scope": "location"})
+SHORT = PlanningOptions(backtest={"months": 2}, optimised={"calibration_months": 2})
 OPTIMISED = {"optimised": APPROACHES["optimised"]}
 LAST_MONTH = month_start(TODAY, -1)
 
@@ -49,6 +51,64 @@ def test_the_next_cycle_fits_one_month_and_gives_the_same_bits(portfolio, monkey
     monkeypatch.setattr(training, "fit", lambda *given: fits.append(1) or fit(*given))
     np.testing.assert_array_equal(points(Planning(portfolio, OPTIONS, cache)), afresh)
     assert len(fits) == 1
+
+
+def repriced(portfolio, rows, **columns):
+    items = portfolio.items.copy()
+    for name, factor in columns.items():
+        items.loc[rows, name] = items.loc[rows, name].fillna(1) * factor
+    return replace(portfolio, items=items)
+
+
+def test_a_changed_cost_fits_no_model_and_plans_few_rows_again(monkeypatch):
+    monkeypatch.setattr(training, "_FIT_ROWS", 40)
+    portfolio, cache, planned = wholesale(200, months=9), {}, []
+    before, decided = points(Planning(portfolio, SHORT, cache)), monthly_decisions._decided
+    changed = repriced(portfolio, [3, 50, 120], unit_cost=1.3)
+
+    def counted(day, rows, *rest):
+        planned.extend(rows)
+        return decided(day, rows, *rest)
+
+    monkeypatch.setattr(monthly_decisions, "_decided", counted)
+    afresh, all_planned = points(Planning(changed, SHORT)), len(planned)
+    planned.clear()
+    monkeypatch.setattr(training, "fit", lambda *_: pytest.fail("fitted again"))
+    np.testing.assert_array_equal(points(Planning(changed, SHORT, cache)), afresh)
+    assert not np.array_equal(before, afresh, equal_nan=True)
+    assert {3, 50, 120} <= set(planned)
+    assert len(planned) < all_planned / 3
+
+
+@pytest.mark.parametrize(
+    ("service", "is_linked"),
+    [
+        ({"value_target": 0.93, "scope": "location"}, True),
+        ({"segment_floors": {3: 0.97, 6: 0.9}}, False),
+        ({"objective": "profit"}, False),
+    ],
+)
+def test_after_random_changes_of_terms_the_kept_decisions_equal_fresh_ones(service, is_linked):
+    random, cache = np.random.default_rng(2), {}
+    options = SHORT.model_copy(update={"service": PlanningOptions(service=service).service})
+    portfolio = network(20, [-1, 0, 0], months=7) if is_linked else wholesale(80, months=7)
+    price = (portfolio.items["unit_cost"] * random.uniform(1.1, 2, len(portfolio)))[::2]
+    portfolio = replace(portfolio, items=portfolio.items.assign(unit_price=price))
+    points(Planning(portfolio, options, cache))
+    for columns in ({"unit_cost": 0.6}, {"unit_cost": 0.98}, {"fixed_lot_size": 30}):
+        portfolio = repriced(portfolio, random.choice(len(portfolio), 6), **columns)
+        kept, fresh = (points(Planning(portfolio, options, each)) for each in (cache, None))
+        np.testing.assert_array_equal(kept, fresh)
+
+
+def test_only_what_says_nothing_of_demand_counts_as_terms():
+    def planning(**columns):
+        return Planning(portfolio_of(daily([2] * 100), **columns), OPTIONS, cache)
+
+    cache, name = {}, "figure"
+    planning().remembered_on(LAST_MONTH, name, lambda: {"value": np.ones(1)}, with_terms=False)
+    assert planning(unit_cost=3.0).recalled(LAST_MONTH, name, with_terms=False) is not None
+    assert planning(lead_time_days=3.0).recalled(LAST_MONTH, name, with_terms=False) is None
 
 
 @pytest.mark.parametrize(

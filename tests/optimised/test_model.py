@@ -134,3 +134,24 @@ def test_one_wild_item_leaves_its_neighbours_as_they_were():
         for wild in ([], [history([1] * 49 + [1e6])])
     )
     assert beside == pytest.approx(alone, rel=0.15)
+
+
+def test_a_choice_holds_within_its_slack_and_changes_just_beyond():
+    random, count = np.random.default_rng(4), 300
+    shape = np.tile([2.0, 0.8, 0.2, 2.0, 0.7, 1, 6, 6, 2.4, 0.9], (count, 1))
+    shape[:, [0, 3, 8]] += random.normal(0, 1, (count, 1))
+    table = candidate_points.tabulate(shape, np.zeros(count), np.full(count, np.inf))
+    worth, gain = random.lognormal(4, 1, (2, count)), np.full(count, 0.05)
+    previous = (choice.choose(table, worth, gain * np.nan, gain)[0] * 1.3).round()
+    previous[::3] = np.nan
+    slack = choice.slack(table, worth, previous, gain)
+
+    def moves(share):
+        corners = ([[a], [b]] for a in (-1, 1) for b in (-1, 1))
+        found = [choice.choose(table, worth * (1 + share * c), previous, gain)[0] for c in corners]
+        return (found != choice.choose(table, worth, previous, gain)[0]).any(axis=0)
+
+    is_bounded = slack < 0.49
+    assert is_bounded.sum() > 200
+    assert not moves(slack).any()
+    assert moves(slack + 1e-4)[is_bounded].all()

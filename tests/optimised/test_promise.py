@@ -8,6 +8,7 @@ from demand_cases import by_period, plan
 from generated_demand import KINDS, NETWORKS, score, wholesale
 
 from stockpoint.methods.approaches import APPROACHES
+from stockpoint.methods.approaches.optimised.monthly_decisions import monthly_decisions
 from stockpoint.methods.approaches.optimised.rolling_origin import rolling_origin
 from stockpoint.methods.demand.moments import planning_demand
 from stockpoint.methods.simulation.backtest import backtests
@@ -74,8 +75,10 @@ def test_by_default_the_plan_ships_the_value_that_the_current_settings_ship():
 def test_each_tenth_of_stated_service_is_what_such_items_get():
     planning = plan(wholesale(1000, seed=3))
     tested = backtests(planning, {"optimised": APPROACHES["optimised"]})["optimised"]
-    months = map(planning.get(rolling_origin).decisions, tested.window.scored_edges[:-1].tolist())
-    stated = np.column_stack([month.service for month in months]).ravel()
+    origin, decisions = planning.get(rolling_origin), planning.get(monthly_decisions)
+    days = tested.window.scored_edges[:-1].tolist()
+    months = [origin.stated_service(day, np.arange(1000), decisions.on(day)) for day in days]
+    stated = np.column_stack(months).ravel()
     outcome = tested.outcome(np.arange(1000))
     order = np.argsort(stated)[: np.isfinite(stated).sum()]
     lines, shipped = outcome.lines.ravel()[order], outcome.lines_shipped.ravel()[order]

@@ -73,8 +73,8 @@ def test_the_tables_equal_the_local_runs_also_when_a_worker_is_killed_midway(
     stockpoint("run", sharded, "--cycle", CYCLE)
     stockpoint("study", "network", sharded, "--cycle", CYCLE)
     assert int(mark.read_text()) in workers.values()
-    assert {"_fit_model", "_calibrate", "_on_worker", "_month", "_value_steps"} <= set(sent)
-    assert {"_scaled_points", "_fit_shard", "_batch"} <= set(sent)
+    assert {"_fit_model", "_calibrate", "_decided", "_of_rows", "_month"} <= set(sent)
+    assert {"_value_steps", "_scaled_points", "_fit_shard", "_batch"} <= set(sent)
     expected, found = (cycle_rows(each, CYCLE, but=["cycles"]) for each in (local, sharded))
     assert len(expected["recommendations"]) == 8
     assert expected["backtest_summary"]

@@ -95,6 +95,14 @@ class Chooser(NamedTuple):
         chosen[:, ~month.is_planned], chosen[POINT, ~month.is_planned] = 0, np.nan
         return chosen, met
 
+    def slack(self, month: Candidates, prices: Floats, previous: Floats) -> Floats:
+        """As `choice.slack`. A row has none if others' choices or a floor bear on its own."""
+        previous = np.where(month.is_due, np.nan, previous)
+        found = choice.slack(month.table, self.worth(month, prices), previous, month.least_gain)
+        for linked in self.network.parts:
+            found[linked] = 0
+        return np.where(month.floor > 0, 0.0, found)
+
     def by_month(self, months: Sequence[Candidates], prices: Sequence[Floats]) -> Iterator[Floats]:
         """Each month's choice, with the month before as its previous point."""
         previous = np.full(len(self.unit_cost), np.nan)

@@ -133,7 +133,7 @@ def _tabulate(shape: Floats, least: Floats, most: Floats, table: Table) -> None:
             (STOCK, shape[row, _LOG_DEMAND], 1.7 / shape[row, _DEMAND_SD]),
             (VALUE_SERVED, value_centre, _LOGISTIC / value_sd),
         ):
-            # The odds against a level covering the need fall by a fixed factor from one to the next.
+            # The odds against being covered fall by a fixed factor from one level to the next.
             fall, odds = math.exp(-power * log_step), 0.0
             for at in range(1, _CANDIDATES):
                 if at <= _LINEAR or odds > _WIDEST_ODDS:
@@ -173,7 +173,9 @@ def _tabulate(shape: Floats, least: Floats, most: Floats, table: Table) -> None:
                 while level[high + _ONE] <= end:
                     high += _ONE
                 area = _area(curves, kind, high, end - level[high])
-                table[row, kind, at] = (area - _area(curves, kind, low, start - level[low])) * inverse
+                table[row, kind, at] = (
+                    area - _area(curves, kind, low, start - level[low])
+                ) * inverse
 
 
 @kernel
@@ -184,10 +186,12 @@ def _integrate(
     rise = curves[kind, 1, at + 1] - curves[kind, 1, at]
     curves[kind, 0, at] = rise * inverse / 2
     curves[kind, 2, at + 1] = area = area + (curves[kind, 1, at] + rise / 2) * width
-    return area
+    return float(area)
 
 
 @kernel
 def _area(curves: Floats, kind: int, at: np.uint64, beyond: float) -> float:
     """The integral up to so far beyond a level."""
-    return float(curves[kind, 2, at] + beyond * (curves[kind, 1, at] + beyond * curves[kind, 0, at]))
+    return float(
+        curves[kind, 2, at] + beyond * (curves[kind, 1, at] + beyond * curves[kind, 0, at])
+    )

@@ -235,7 +235,13 @@ def _add_up(
             log, share = level_shifts.log_size(size), 1.0
             if watched[row, np.uint64(period[age])] < 0:
                 share = _OTHER_LEVEL_WEIGHT
-            views = weights[age, 0], weights[age, 1], weights[age, 2], weights[age, 3], weights[age, 4]
+            views = (
+                weights[age, 0],
+                weights[age, 1],
+                weights[age, 2],
+                weights[age, 3],
+                weights[age, 4],
+            )
             totals, logs = _plus(totals, share, views), _plus(logs, share * log, views)
             units, weight = _plus(units, share * size, views), share * views[_YEAR]
             log_squares += weight * log * log

@@ -19,7 +19,8 @@ _PRICE_FACTORS = 2.0 ** np.array([-5, -4, -3, -2, -1.5, -1, -0.5, 0.5, 1, 2, 3, 
 def scaled_multipliers(backtest: Backtest) -> list[Outcome]:
     """The curve panel's replays, with each month's own price times each factor."""
     own, rows = backtest.planning.get(rolling_origin), backtest.planning.get(curve_panel).rows
-    (scaled,) = own.share_out([partial(_scaled_points, rows, backtest.window.edges[:-1].tolist())])
+    days = backtest.window.edges[:-1].tolist()
+    (scaled,) = own.share_out([partial(_scaled_points, rows, days)], days)
     rules, first_period = backtest.rules(rows)
     steps = [
         partial(backtest.replayed, rows, rules._replace(reorder_point=points), first_period)

@@ -373,12 +373,12 @@ def _todays_level(
     decay, weight = 0.5 ** (1 / min(max(400 * variation, 3.0), 26.0)), 1.0
     days = lines = units = squares = 0.0
     for back in range(end - bounds[0]):
-        at = np.uint64(end - 1 - back)
-        if watched[at] > 0:
-            days += weight * periods[DAYS, at]
-            lines += weight * periods[LINES, at]
-            units += weight * periods[UNITS, at]
-            squares += weight * periods[UNIT_SQUARES, at]
+        period = np.uint64(end - 1 - back)
+        if watched[period] > 0:
+            days += weight * periods[DAYS, period]
+            lines += weight * periods[LINES, period]
+            units += weight * periods[UNITS, period]
+            squares += weight * periods[UNIT_SQUARES, period]
             weight *= decay
     own[_RATE] = lines / days
     if not lines > 0:

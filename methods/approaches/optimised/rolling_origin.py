@@ -1,13 +1,7 @@
-"""Plans month after month, each from its own past, and keeps what later months build on.
-
-A month's result is the same whether it is the one being planned or a month of a later back-test.
-So no earlier run is needed: last month's reorder point is worked out again, not looked up.
-"""
+"""Any month's first morning, from its own past: the plans, the prices of service, the choice."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property, lru_cache, partial
-from itertools import count, product, takewhile
-from threading import Lock
+from functools import cached_property, partial
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -32,17 +26,22 @@ from stockpoint.methods.approaches.optimised.service_multiplier import (
     Multipliers,
     calibrate_multipliers,
 )
-from stockpoint.methods.approaches.optimised.training import MODEL, TrackedRows, Training
+from stockpoint.methods.approaches.optimised.training import (
+    MODEL,
+    MULTIPLIERS,
+    TrackedRows,
+    Training,
+)
 from stockpoint.methods.approaches.optimised.waits import WAIT_DAYS, waits
-from stockpoint.methods.core.arrays import Bools, Floats, Ints, month_start
+from stockpoint.methods.core.arrays import Bools, Floats, Ints
 from stockpoint.methods.core.planning import Arrays, Planning
 from stockpoint.methods.core.shards import map_items, shared_cache, side_by_side
-from stockpoint.methods.core.workers import has_workers, share_out
+from stockpoint.methods.core.workers import share_out
 from stockpoint.methods.demand.lead_times import lead_time_days
 from stockpoint.methods.demand.promotions import promotion_factors
 from stockpoint.methods.inventory.lot_sizes import round_up
 from stockpoint.methods.segmentation.nine_segments import segment_numbers
-from stockpoint.methods.simulation.backtest import blocks, replay_window, warm_up_months
+from stockpoint.methods.simulation.backtest import replay_window, warm_up_months
 from stockpoint.methods.simulation.panel import Panel, luck
 
 REVIEW_MONTHS = 6
@@ -50,8 +49,6 @@ REVIEW_MONTHS = 6
 
 _UNSURE_CV2 = 0.2
 """Where a rate is surer than this, a smaller gain is no chance either and moves the point."""
-_DECISIONS, _MULTIPLIERS = "optimised decisions", "optimised multipliers"
-_FURTHER_MONTHS = 24 + REVIEW_MONTHS  # two warm-ups at their longest
 _Result = TypeVar("_Result")
 
 
@@ -71,7 +68,13 @@ class Decisions(NamedTuple):
     point: Floats
     safety_stock: Floats
     lot: Floats
-    service: Floats
+    modelled_service: Floats
+    """NaN without customers' demand."""
+    own_weight: Floats
+    previous: Floats
+    """The point that the row could have kept, if any."""
+    slack: Floats
+    """The share by which the prices of service can move with no other choice."""
 
     def take(self, rows: Ints) -> "Decisions":
         return Decisions._make(field[rows] for field in self)
@@ -87,10 +90,9 @@ class RollingOrigin:
         self._cost = planning.portfolio.column("unit_cost")
         seeds = planning.portfolio.items["seed"].to_numpy()
         self._due_month = (luck(seeds + 1) * REVIEW_MONTHS).astype(np.int64)
-        self._decided = shared_cache(self._recall)
-        self._segments = lru_cache(32)(self._classify)
+        self.segments = shared_cache(self._classify)
         self.multipliers = shared_cache(self._multipliers)
-        self._margins, self._deciding = planning.get(margins), Lock()
+        self._margins = planning.get(margins)
         self.candidates = TrackedRows(self._candidates, self.training.tracked)
 
     def is_planned(self, day: int) -> Bools:
@@ -98,83 +100,41 @@ class RollingOrigin:
         portfolio = self.planning.portfolio
         return np.asarray((portfolio.start_day < day) | (day == portfolio.today))
 
-    def decisions(self, day: int) -> Decisions:
-        """For all rows; a point is NaN where the row was not planned."""
-        portfolio = self.planning.portfolio
-        with self._deciding:
-            if self._is_open(day):  # a back-test goes on to ask for the later months
-                days = _months(day, portfolio.today) or [day]
-                self.by_block(partial(RollingOrigin._decide_in_order, days=days), days)
-        figures = self._decided(day)
-        if day >= month_start(portfolio.today - 1):  # the next cycle or a rerun starts from it
-            kept = {"figures": figures[:, portfolio.start_day < day]}
-            self._remembered(day, _DECISIONS, lambda: kept)
-        return Decisions(*figures)
-
-    def _is_open(self, day: int) -> bool:
-        return bool(np.isnan(Decisions(*self._decided(day)).point[self.is_planned(day)]).any())
-
-    def by_block(self, work: "_Work[_Result]", days: list[int]) -> list[tuple[Ints, _Result]]:
-        """Each block's rows and its result. `work` may decide them in these months."""
-        earlier = [month_start(days[0] - 1, -back) for back in range(REVIEW_MONTHS - 1)]
-        earlier = earlier if self.planning.options.optimised.min_gain > 0 else []
-        self._prepare([*filter(self._is_open, days[::-1]), *takewhile(self._is_open, earlier)])
-        parts = list(blocks(self.planning, np.arange(len(self._cost))))
-        if not has_workers(self.planning):
-            tasks = [partial(work, self, rows) for rows in parts]
-            return list(zip(parts, side_by_side(tasks, len(self._cost)), strict=True))
-        known = [{day: self._decided(day)[:, rows] for day in days + earlier} for rows in parts]
-        done = self.share_out(
-            [partial(_on_worker, work, *each) for each in zip(parts, known, strict=True)]
+    def share_out(
+        self, tasks: Sequence[Callable[[Planning], _Result]], days: list[int]
+    ) -> list[_Result]:
+        """With what is known so far of these months' models and multipliers."""
+        keys = (
+            self.planning.key(day, name, with_terms=name != MODEL)
+            for day in days
+            for name in (MODEL, MULTIPLIERS)
         )
-        for rows, (_, decided) in zip(parts, done, strict=True):
-            for day, figures in decided.items():
-                self.keep(day, rows, Decisions(*figures))
-        return [(rows, result) for rows, (result, _) in zip(parts, done, strict=True)]
+        return share_out(self.planning, tasks, keys)
 
-    def share_out(self, tasks: Sequence[Callable[[Planning], _Result]]) -> list[_Result]:
-        """With the models and multipliers that are known so far."""
-        options, today = self.planning.options, self.planning.portfolio.today
-        reach = options.backtest.months + options.optimised.calibration_months + _FURTHER_MONTHS
-        days = [*self.training.months_before(today, reach), today]
-        return share_out(self.planning, tasks, product(days, (MODEL, _MULTIPLIERS)))
-
-    def _prepare(self, days: list[int]) -> None:
-        """Work out what all rows share in these months, so that threads need not wait for it."""
-        if has_workers(self.planning):
-            unknown = [day for day in days if not self.planning.recalled(day, _MULTIPLIERS)]
-            months = self.planning.options.optimised.calibration_months
+    def replayed_months(self, days: list[int]) -> list[int]:
+        """These months, and those that their multipliers are likely to be calibrated on."""
+        months = self.planning.options.optimised.calibration_months
+        if months:
             months += warm_up_months(self.planning.get(lead_time_days))
-            fitted = set(days).union(*(self.training.months_before(d, months) for d in unknown))
-            unfitted = [day for day in sorted(fitted) if not self.planning.recalled(day, MODEL)]
-            self.share_out([partial(_fit_model, day) for day in unfitted])
-            self.share_out([partial(_calibrate, day) for day in unknown])
-            return
-        for day in days:
-            self._segments(day)
-        for day in days[:1]:  # alone, as it fits the models that the others share
-            self.training.model(day)
-            self.multipliers(day)
-        side_by_side([partial(self.multipliers, day) for day in days], len(self._cost))
+        return sorted(set(days).union(*(self.training.months_before(d, months) for d in days)))
 
-    def _decide_in_order(self, rows: Ints, days: list[int]) -> None:
-        for day in days:
-            self._decide(day, rows[self.is_planned(day)[rows]])
+    def prepare(self, days: list[int]) -> None:
+        """Work out what all rows share in these months, so that no block waits for it."""
+        recalled, replayed = self.planning.recalled, self.replayed_months(days)
+        unknown = [day for day in days if not recalled(day, MULTIPLIERS)]
+        # Asking for a model also keeps it in the cache, for when the costs change.
+        unfitted = {day for day in replayed if not recalled(day, MODEL, with_terms=False)}
+        unfitted &= {*days, *self.replayed_months(unknown)}
+        for work, some in ((_fit_model, sorted(unfitted)), (_calibrate, unknown)):
+            # From both ends at once, as neighbouring months would wait for the same results.
+            order = [day for pair in zip(some[::-1], some, strict=True) for day in pair]
+            self.share_out([partial(work, day) for day in order[: len(some)]], replayed)
 
     def _remembered(self, day: int, name: str, compute: Callable[[], Arrays]) -> Arrays:
         # Today's segments may rest on today's stock, which a later cycle does not look back on.
         if day == self.planning.portfolio.today and self.planning.options.service.segment_floors:
             return compute()
         return self.planning.remembered_on(day, name, compute)
-
-    def _recall(self, day: int) -> Floats:
-        """The fields of a day's `Decisions`, which are NaN until `_decide` fills them in."""
-        figures = np.full((len(Decisions._fields), len(self._cost)), np.nan)
-        if day < self.planning.portfolio.today and (
-            kept := self.planning.recalled(day, _DECISIONS)
-        ):
-            figures[:, self.is_planned(day)] = kept["figures"]
-        return figures
 
     def chooser(self, rows: Ints) -> Chooser:
         network = Network.of(self.planning.portfolio.links.among(rows), len(rows))
@@ -190,32 +150,33 @@ class RollingOrigin:
         pooled = 1 - own_weight
         return pooled * found.stated_shift[group], 1 + pooled * (found.stated_slope[group] - 1)
 
-    def _decide(self, day: int, rows: Ints) -> Decisions:
-        known = Decisions(*self._decided(day))
-        if len(new := rows[np.isnan(known.point[rows])]):
-            month = (
-                self._candidates(day, new, as_stated=True)
-                if self._has_floors
-                else self.candidates(day, new)
-            )
-            self.keep(day, new, self.decided(day, new, month)[0])
-        return known.take(rows)
+    def stated_service(self, day: int, rows: Ints, decided: Decisions) -> Floats:
+        modelled = decided.modelled_service
+        service = stated_service.stated(modelled, *self.stated(day, rows, decided.own_weight))
+        return np.where(np.isnan(modelled), np.nan, service)
 
-    def keep(self, day: int, rows: Ints, decided: Decisions) -> None:
-        """So that no row's month is worked out twice."""
-        self._decided(day)[:, rows] = decided
+    def final_candidates(self, day: int, rows: Ints) -> Candidates:
+        """Floors hold for the stated service, which is known once the month is calibrated."""
+        if self._has_floors:
+            return self._candidates(day, rows, as_stated=True)
+        return self.candidates(day, rows)
 
-    def decided(self, day: int, rows: Ints, month: Candidates) -> tuple[Decisions, Floats, Floats]:
+    def decided(
+        self, day: int, rows: Ints, month: Candidates, previous: Floats
+    ) -> tuple[Decisions, Floats, Floats]:
         """From these candidates; and what the `Chooser` gave."""
-        chosen, met = self.chooser(rows)(
-            month, self.prices(day, rows), self._previous_points(day, rows)
-        )
+        chooser, prices = self.chooser(rows), self.prices(day, rows)
+        chosen, met = chooser(month, prices, previous)
         point, days = chosen[POINT].round(9) + 0.0, month.lead_time_days + (met * WAIT_DAYS).sum(1)
         beyond = np.maximum(point - month.daily_demand * days, 0)
         safety_stock = np.minimum(round_up(beyond, month.is_whole), point)
-        service = stated_service.stated(chosen[SERVED], *self.stated(day, rows, month.own_weight))
-        service = np.where(month.asked > 0, service, np.nan)
-        return Decisions(point, safety_stock, month.lot, service), chosen, met
+        modelled = np.where(month.asked > 0, chosen[SERVED], np.nan)
+        reuse = previous, chooser.slack(month, prices, previous)
+        return (
+            Decisions(point, safety_stock, month.lot, modelled, month.own_weight, *reuse),
+            chosen,
+            met,
+        )
 
     @cached_property
     def _has_floors(self) -> bool:
@@ -223,15 +184,7 @@ class RollingOrigin:
         has_own = items["is_strategic"].any() or (items["lifecycle_status"] == "phase_in").any()
         return bool(has_own or self.planning.options.service.segment_floors)
 
-    def _previous_points(self, day: int, rows: Ints) -> Floats:
-        """Last month's, for the rows that may keep it; NaN for the others."""
-        before, previous = month_start(day - 1), np.full(len(rows), np.nan)
-        may_keep = ~self._is_due(day, rows) & self.is_planned(before)[rows]
-        if may_keep.any() and self.planning.options.optimised.min_gain > 0:
-            previous[may_keep] = self._decide(before, rows[may_keep]).point
-        return previous
-
-    def _is_due(self, day: int, rows: Ints) -> Bools:
+    def is_due(self, day: int, rows: Ints) -> Bools:
         """A network's rows are due together."""
         month = np.datetime64(day, "D").astype("datetime64[M]").astype(np.int64)
         is_due = self._due_month[rows] == month % REVIEW_MONTHS
@@ -267,7 +220,7 @@ class RollingOrigin:
         curves = curve_parameters(terms, options.service.optimised_measure, seen, prediction)
         shift, slope = self.stated(day, rows, prediction.own_weight) if as_stated else (0.0, 1.0)
         modelled = partial(stated_service.modelled, shift=shift, slope=slope)
-        items, segment = portfolio.items[BOUND_BY].take(rows), self._segments(day)[rows]
+        items, segment = portfolio.items[BOUND_BY].take(rows), self.segments(day)[rows]
         limits = bounds(options, items, segment, seen, prediction, curves.shape, modelled)
         return Plan(seen, prediction, curves, limits, lift)
 
@@ -300,7 +253,7 @@ class RollingOrigin:
             limits.modelled_floor,
             gain * np.clip(prediction.rate_cv2 / _UNSURE_CV2, 0.2, 1),
             is_planned,
-            self._is_due(day, rows),
+            self.is_due(day, rows),
             chances,
         )
 
@@ -333,7 +286,7 @@ class RollingOrigin:
             return {"figures": np.array(multipliers, np.float64)[:, started]}
 
         if len(started):
-            figures[:, started] = self._remembered(day, _MULTIPLIERS, found)["figures"]
+            figures[:, started] = self._remembered(day, MULTIPLIERS, found)["figures"]
         if len(started) < len(targets) and day == self.planning.portfolio.today:
             new = np.setdiff1d(self.groups.group, started)
             rows = np.flatnonzero(np.isin(self.groups.group, new))
@@ -366,29 +319,12 @@ class RollingOrigin:
         )
 
 
-_Work = Callable[[RollingOrigin, Ints], _Result]
-
-
-def _on_worker(
-    work: _Work[_Result], rows: Ints, decided: dict[int, Floats], planning: Planning
-) -> tuple[_Result, dict[int, Floats]]:
-    own = planning.get(rolling_origin)
-    for day, figures in decided.items():
-        own.keep(day, rows, Decisions(*figures))
-    return work(own, rows), {day: own._decided(day)[:, rows] for day in decided}
-
-
 def _fit_model(day: int, planning: Planning) -> None:
     planning.get(rolling_origin).training.model(day)
 
 
 def _calibrate(day: int, planning: Planning) -> None:
     planning.get(rolling_origin).multipliers(day)
-
-
-def _months(first: int, end: int) -> list[int]:
-    """The first days of the months from `first` on that begin before `end`."""
-    return list(takewhile(lambda day: day < end, map(partial(month_start, first), count())))
 
 
 def rolling_origin(planning: Planning) -> RollingOrigin:

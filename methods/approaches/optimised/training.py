@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache, lru_cache, partial
+from functools import cache, partial
 from typing import Generic, Protocol, Self, TypeVar
 
 import numpy as np
@@ -19,7 +19,7 @@ from stockpoint.methods.approaches.optimised.outcomes import Outcomes, outcomes
 from stockpoint.methods.approaches.optimised.own_evidence import PLANNED_DAYS, periods_of
 from stockpoint.methods.approaches.optimised.season import Seasons
 from stockpoint.methods.approaches.optimised.service_groups import service_groups
-from stockpoint.methods.core.arrays import DAYS_A_MONTH, Floats, Ints, month_start
+from stockpoint.methods.core.arrays import DAYS_A_MONTH, Ints, month_start
 from stockpoint.methods.core.links import NO_LINKS
 from stockpoint.methods.core.periods import PERIOD_DAYS
 from stockpoint.methods.core.planning import Arrays, Planning
@@ -30,7 +30,7 @@ from stockpoint.methods.demand.moments import inherited
 from stockpoint.methods.simulation.panel import Panel, draw_networks, importance
 from stockpoint.methods.simulation.service_curve import curve_panel
 
-MODEL = "optimised model"
+MODEL, MULTIPLIERS = "optimised model", "optimised multipliers"
 _FIT_ROWS = 2000
 _PRICE_ROWS, _ALL_PRICE_ROWS, _LEAST_PRICE_ROWS = 5000, 15_000, 100
 _TRAINING_MONTHS = 18
@@ -88,21 +88,15 @@ class Training:
         self.seasons = Seasons(portfolio.without_events(), options.optimised.season)
         current = portfolio.items[["current_safety_stock", "current_reorder_point"]]
         self.has_current = bool(current.notna().any(axis=None))
-        self._importance = lru_cache(1)(self._weigh)
-        self._fit_panel = cache(lambda day: self._panel(day, _FIT_ROWS))
+        # Not by value, so that a model of demand holds whatever the items cost.
+        self._fit_panel = cache(lambda day: self._panel(day, _FIT_ROWS, by_value=False))
         self.model = shared_cache(self._model)
         self.price_panel = cache(self._draw_price_panel)
         self.tracked = tracked = self._tracked_rows()
         self.features = TrackedRows(self._features, tracked)
         self._final_outcomes = TrackedRows(self._outcomes, tracked)
 
-    def _weigh(self, day: int) -> Floats:
-        service = self._options.service
-        has_value = service.value_target or (service.value_target is None and self.has_current)
-        by_value = has_value or service.stock_budget is not None or service.objective == "profit"
-        return importance(self._portfolio.before(day), bool(by_value))
-
-    def _panel(self, day: int, size: int, group: Ints | None = None) -> Panel:
+    def _panel(self, day: int, size: int, by_value: bool, group: Ints | None = None) -> Panel:
         """Of the rows that had a history by then; with `group`, of whole networks."""
         seeds = self._portfolio.items["seed"].to_numpy()
         rows = np.flatnonzero(self._portfolio.start_day < day)
@@ -110,28 +104,28 @@ class Training:
         group = np.zeros(len(rows), np.int64) if group is None else group[rows]
         if np.bincount(group).max(initial=0) <= size:
             return Panel(rows, np.ones(len(rows)))
-        drawn = draw_networks(
-            links.networks(len(rows)), seeds[rows], self._importance(day)[rows], size, group
-        )
+        weight = importance(self._portfolio.before(day), by_value)[rows]
+        drawn = draw_networks(links.networks(len(rows)), seeds[rows], weight, size, group)
         return Panel(rows[drawn.rows], drawn.weight)
 
     def _draw_price_panel(self, day: int) -> Panel:
         groups = max(len(np.unique(self._group[self._portfolio.start_day < day])), 1)
         size = int(np.clip(_ALL_PRICE_ROWS // groups, _LEAST_PRICE_ROWS, _PRICE_ROWS))
-        return self._panel(day, size, self._group)
+        service = self._options.service
+        has_value = service.value_target or (service.value_target is None and self.has_current)
+        by_value = has_value or service.stock_budget is not None or service.objective == "profit"
+        return self._panel(day, size, bool(by_value), self._group)
 
     def _tracked_rows(self) -> Ints:
         """The rows that a cycle is likely to ask for in many months. Only speed depends on them."""
         today, months = self._portfolio.today, self._options.backtest.months + 9
         if len(self._portfolio) <= _FIT_ROWS:
             return np.arange(len(self._portfolio))
-        if self._planning.recalled(month_start(today - 1), MODEL) is not None:
-            months = 0
-        days, draws = (
-            [today, *self.months_before(today, months)],
-            (self._fit_panel, self.price_panel),
-        )
-        panels = [self._planning.get(curve_panel), *(draw(day) for day in days for draw in draws)]
+        panels, last_month = [self._planning.get(curve_panel)], month_start(today - 1)
+        for draw, name in ((self._fit_panel, MODEL), (self.price_panel, MULTIPLIERS)):
+            is_known = self._planning.recalled(last_month, name, with_terms=name != MODEL)
+            days = [today, *self.months_before(today, 0 if is_known else months)]
+            panels += side_by_side([partial(draw, day) for day in days], len(self._portfolio))
         return np.unique(np.concatenate([panel.rows for panel in panels]))
 
     def months_before(self, day: int, most: int) -> list[int]:
@@ -181,7 +175,7 @@ class Training:
         def fitted() -> Arrays:
             return {n: np.asarray(v) for n, v in self._fit(day)._asdict().items() if n != "terms"}
 
-        kept = self._planning.remembered_on(day, MODEL, fitted)
+        kept = self._planning.remembered_on(day, MODEL, fitted, with_terms=False)
         return Model._make([self.terms, *(kept[name][()] for name in Model._fields[1:])])
 
     def _fit(self, today: int) -> Model:

@@ -18,13 +18,14 @@ from stockpoint.methods.approaches.optimised.candidate_points import (
     evaluate,
     tabulate,
 )
+from stockpoint.methods.approaches.optimised.monthly_decisions import monthly_decisions
 from stockpoint.methods.approaches.optimised.own_evidence import (
     LEVEL_SHIFT,
     PATTERNS,
     PLANNED_DAYS,
     STOPPED,
 )
-from stockpoint.methods.approaches.optimised.rolling_origin import RollingOrigin, rolling_origin
+from stockpoint.methods.approaches.optimised.rolling_origin import Decisions, rolling_origin
 from stockpoint.methods.approaches.optimised.service_multiplier import value_curve
 from stockpoint.methods.approaches.optimised.waits import WAIT_DAYS
 from stockpoint.methods.core.arrays import (
@@ -37,6 +38,7 @@ from stockpoint.methods.core.arrays import (
     totals,
 )
 from stockpoint.methods.core.planning import Planning
+from stockpoint.methods.core.shards import map_items
 from stockpoint.methods.core.wording import significant
 
 _SPAN = [0, 3, 7, 10, 13, 16, 19, 23, 27, 33]
@@ -55,24 +57,27 @@ class Curves(NamedTuple):
     def at(self, rows: Ints, point: Floats) -> tuple[Floats, Floats]:
         """The stated service and the mean stock, with the other rows' points as they are."""
         points = point.reshape(len(rows), -1 if len(rows) else 1)
-        figures = np.zeros((2, *points.shape))
+        shape, figures = self.shape[rows], np.zeros((2, *points.shape))
         for days, chance in zip(WAIT_DAYS, self.wait_chances[rows].T, strict=True):
             some = np.flatnonzero(chance > 0)
             lowered = points[some] - days * self.daily_demand[rows[some], None]
-            figures[:, some] += chance[some, None] * evaluate(self.shape[rows[some]], lowered)
+            figures[:, some] += chance[some, None] * map_items(evaluate, shape[some], lowered)
         service = stated_service.stated(figures[0], self.shift[rows, None], self.slope[rows, None])
         return service.reshape(point.shape), figures[1].reshape(point.shape)
 
     def span(self, rows: Ints) -> Floats:
         """For each row, some points from none to far more than it needs."""
-        count = len(rows)
-        points = tabulate(self.shape[rows], np.zeros(count), np.full(count, np.inf))[:, POINT]
+        points = map_items(_span, self.shape[rows])
         waiting = (self.wait_chances[rows] * WAIT_DAYS).sum(axis=1) * self.daily_demand[rows]
-        return points[:, _SPAN] + np.round(np.outer(waiting, np.linspace(0, 3, len(_SPAN)) ** 2))
+        return points + np.round(np.outer(waiting, np.linspace(0, 3, len(_SPAN)) ** 2))
+
+
+def _span(shape: Floats) -> Floats:
+    return tabulate(shape, np.zeros(len(shape)), np.full(len(shape), np.inf))[:, POINT, _SPAN]
 
 
 def _todays_figures(planning: Planning) -> tuple[pd.DataFrame, Curves]:
-    done = planning.get(rolling_origin).by_block(_of_rows, [planning.portfolio.today])
+    done = planning.get(monthly_decisions).todays_blocks(_of_rows)
     parts, found = zip(*done, strict=True)
     frames, curves = zip(*found, strict=True)
     order = np.argsort(np.concatenate(parts))
@@ -89,14 +94,15 @@ def todays_curves(planning: Planning) -> Curves:
     return planning.get(_todays_figures)[1]
 
 
-def _of_rows(own: RollingOrigin, rows: Ints) -> tuple[pd.DataFrame, Curves]:
-    portfolio, terms = own.planning.portfolio, own.training.terms
-    today, cost = portfolio.today, portfolio.column("unit_cost")[rows]
+def _of_rows(
+    today: int, rows: Ints, previous: Floats, planning: Planning
+) -> tuple[Decisions, tuple[pd.DataFrame, Curves]]:
+    own, portfolio = planning.get(rolling_origin), planning.portfolio
+    terms, cost = own.training.terms, portfolio.column("unit_cost")[rows]
     plan = own.plan(today, rows, as_stated=True)
     seen, prediction, curves, limits, promotion_factor = plan
     month = own.candidates_of(today, rows, plan)
-    decided, chosen, met = own.decided(today, rows, month)
-    own.keep(today, rows, decided)
+    decided, chosen, met = own.decided(today, rows, month, previous)
     none = np.zeros(len(rows))
     unbound = plan._replace(
         bounds=limits._replace(least=none, most=none + np.inf, modelled_floor=none)
@@ -141,7 +147,7 @@ def _of_rows(own: RollingOrigin, rows: Ints) -> tuple[pd.DataFrame, Curves]:
             "best_reorder_point": best,
             "reorder_point": point,
             "modelled_service": np.where(month.asked > 0, np.clip(chosen[SERVED], 0, 1), np.nan),
-            "expected_service": decided.service,
+            "expected_service": own.stated_service(today, rows, decided),
             "expected_value_fill_rate": np.where(
                 month.asked > 0, np.clip(chosen[VALUE_SERVED], 0, 1), np.nan
             ),
@@ -163,7 +169,7 @@ def _of_rows(own: RollingOrigin, rows: Ints) -> tuple[pd.DataFrame, Curves]:
             "sd": np.sqrt(variance),
         }
     )
-    return frame, Curves(curves.shape, month.daily_demand, met, shift, slope)
+    return decided, (frame, Curves(curves.shape, month.daily_demand, met, shift, slope))
 
 
 def item_curves(planning: Planning) -> pd.DataFrame:
@@ -235,7 +241,8 @@ def _value_steps(planning: Planning) -> list[Result]:
 
 def stock_for_value(planning: Planning) -> pd.DataFrame:
     """The columns of `value_curve`: what each value fill rate takes, beside the service targets."""
-    (steps,) = planning.get(rolling_origin).share_out([_value_steps])
+    own = planning.get(rolling_origin)
+    (steps,) = own.share_out([_value_steps], own.replayed_months([planning.portfolio.today]))
 
     def overall(rate: str, weight: str) -> Floats:
         rates, weights = (np.array([getattr(step, n) for step in steps]) for n in (rate, weight))
