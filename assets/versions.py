@@ -7,7 +7,6 @@ database beside the tables, and are reported to Dagster.
 
 import hashlib
 from collections.abc import Iterable
-from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,8 +15,7 @@ from stockpoint.assets.reads import SETTING
 from stockpoint.project.cache import code_version
 from stockpoint.project.database import Connection
 from stockpoint.project.folder import Project
-from stockpoint.project.warehouse import files
-from stockpoint.project.warehouse.reading import open_published
+from stockpoint.project.warehouse.reading import published_cycles
 from stockpoint.quality.user_suites import suite_file
 
 EARLIER_CYCLES = "earlier cycles"
@@ -99,16 +97,6 @@ class Versions:
         if read == WHAT_IF_LANES and self._what_if_lanes:
             return self._what_if_lanes, self._what_if_lanes.read_bytes()
         if read == EARLIER_CYCLES:
-            database = self._project.database
-            return _earlier_cycles(database, files.stamp(database), self.partition)
+            rows = published_cycles(self._project.database).rows
+            return digest(*(row for row in rows if row[0] < self.partition))
         return None
-
-
-@lru_cache(1)
-def _earlier_cycles(database: Path, _: files.Stamp, partition: str) -> str:
-    if database.exists():
-        with open_published(database) as published:
-            if ("cycles",) in published.sql("show tables").fetchall():
-                query = "from cycles where cycle < ? order by cycle"
-                return digest(*published.execute(query, [partition]).fetchall())
-    return digest()

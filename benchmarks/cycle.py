@@ -14,6 +14,7 @@ from pathlib import Path
 
 import dagster as dg
 import duckdb
+import pandas as pd
 from company import FIRST_MONTH, MONTHS, write_company
 
 FLOOR = """
@@ -69,10 +70,13 @@ def run_cycle(folder: Path) -> Measured:
 
 
 def first_and_next(source: Path) -> tuple[Measured, Measured]:
-    """A first cycle on a copy of the project, and then one with the next month's file."""
+    """A first cycle on a copy of the project, and the next with its file and 2 % new costs."""
     folder = Path(shutil.copytree(source, source.with_name("copy")))
     first = run_cycle(folder)
     shutil.move(folder / "next.csv", folder / f"inputs/order_lines/{FIRST_MONTH + MONTHS}.csv")
+    items = pd.read_csv(folder / "inputs/items.csv", dtype={"item_id": str, "location_id": str})
+    items.loc[items["item_id"].astype(int) % 50 == 0, "unit_cost"] *= 1.05
+    items.to_csv(folder / "inputs/items.csv", index=False)
     second = run_cycle(folder)
     shutil.rmtree(folder)
     return first, second

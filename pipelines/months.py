@@ -3,16 +3,13 @@
 import re
 from contextlib import suppress
 from datetime import date, datetime
-from functools import lru_cache
-from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from stockpoint import sql
 from stockpoint.errors import DataError, SettingsError, StockpointError
 from stockpoint.project.database import Connection
 from stockpoint.project.folder import Project
-from stockpoint.project.warehouse import files
-from stockpoint.project.warehouse.reading import open_published
+from stockpoint.project.warehouse.reading import published_cycles
 
 _MONTHS_OFFERED_AT_FIRST = 36
 
@@ -52,16 +49,9 @@ def default_cycle(connection: Connection, grain: str) -> tuple[str, str]:
 
 def offered_months(project: Project) -> tuple[int, int]:
     """The first and last partition: from the history's second month to this month."""
-    now = this_month(project)
-    known = _published_months(project.database, files.stamp(project.database))
-    return min([*known, now] if known else [now - _MONTHS_OFFERED_AT_FIRST]), max([*known, now])
-
-
-@lru_cache(1)
-def _published_months(database: Path, _: files.Stamp) -> list[int]:
+    now, known = this_month(project), list[int]()
     # A damaged file must not keep the UI from loading; the next run reports it.
-    with suppress(StockpointError), open_published(database) as published:
-        if ("cycles",) in published.sql("show tables").fetchall():
-            months = published.execute(sql.load("warehouse/months")).fetchall()
-            return [month_number(name) for (name,) in months if name]
-    return []
+    with suppress(StockpointError):
+        rows, first = published_cycles(project.database)
+        known = [month_number(name) for name in (first, *(row[0] for row in rows)) if name]
+    return min([*known, now] if known else [now - _MONTHS_OFFERED_AT_FIRST]), max([*known, now])

@@ -25,6 +25,7 @@ _PRESENT = pa.scalar(1, pa.float32())
 _BETWEEN = "expect_column_values_to_be_between"
 _NOT_NULL = "expect_column_values_to_not_be_null"
 _MET: set[str] = set()
+_MOST_MET = 5000
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,7 @@ def validate(
 
     An expectation is first put to the values that would break it if any did, and only then to all.
     `met` has the expectations that have held for exactly such values, and gains the new ones.
+    Once it is full it starts afresh.
     """
     rules = rules_of(table, with_key=with_key)
     alike: dict[object, list[Rule]] = {}
@@ -162,6 +164,8 @@ def _breaks(rules: list[Rule], extremes: Extremes, met: set[str]) -> bool:
     if values and case not in met:
         if _unexpected(rule, pa.chunked_array([list(values)]))[0]:
             return True
+        if len(met) >= _MOST_MET:
+            met.clear()
         met.add(case)
     return False
 

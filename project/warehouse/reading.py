@@ -3,7 +3,9 @@
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import lru_cache
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import duckdb
 
@@ -11,6 +13,7 @@ from stockpoint.errors import StockpointError
 from stockpoint.project.database import Connection, connect
 from stockpoint.project.warehouse import files, held
 from stockpoint.project.warehouse.layout import read_format
+from stockpoint.sql import load
 
 
 @contextmanager
@@ -37,3 +40,26 @@ def open_published(database: Path) -> Iterator[Connection]:
         stack.enter_context(connection)
         read_format(connection, database)
         yield connection
+
+
+class PublishedCycles(NamedTuple):
+    rows: list[tuple[Any, ...]]
+    """Of the table `cycles`, oldest first. Each begins with its month."""
+    first_possible: str | None
+    """The earliest month that the order lines allow."""
+
+
+def published_cycles(database: Path) -> PublishedCycles:
+    """Read once for as long as the file stays as it is."""
+    return _published_cycles(database, files.stamp(database))
+
+
+@lru_cache(1)
+def _published_cycles(database: Path, _: files.Stamp) -> PublishedCycles:
+    if database.exists():
+        with open_published(database) as published:
+            if ("cycles",) in published.sql("show tables").fetchall():
+                rows = published.sql("select cycle, * from cycles order by all").fetchall()
+                ((first,),) = published.execute(load("warehouse/first_possible_cycle")).fetchall()
+                return PublishedCycles(rows, first)
+    return PublishedCycles([], None)
