@@ -7,7 +7,7 @@ from typing import Any
 import dagster as dg
 
 from stockpoint.assets.framework import FILES, MONTHLY, Job, inputs_of, jobs, steps_of, upstream
-from stockpoint.pipelines.months import month_name, month_number, offered_months, this_month, today
+from stockpoint.pipelines.months import month_name, month_number, offered_months, this_month
 from stockpoint.project.folder import Project
 
 INGEST_JOB = "read_inputs"
@@ -24,7 +24,7 @@ def partitions(
 ) -> tuple[dg.MonthlyPartitionsDefinition, dg.DailyPartitionsDefinition]:
     """The months on offer, and their days up to today; further, to take in `keys`."""
     months = [*offered_months(project), *(month_number(key[:7]) for key in keys)]
-    first, zone, now = month_name(min(months)), project.settings.schedule.time_zone, today(project)
+    first, zone, now = month_name(min(months)), project.settings.schedule.time_zone, project.today()
     last_day = max([now, *(date.fromisoformat(key) for key in keys if key[7:])])
     ahead = max(months) - this_month(project)
     return (

@@ -13,7 +13,6 @@ from pathlib import Path
 
 from stockpoint.erp.discovery import files_in
 from stockpoint.erp.stamps import file_stamps, input_stamp
-from stockpoint.pipelines.months import today
 from stockpoint.project.cache import code_digest
 from stockpoint.project.folder import Project
 from stockpoint.project.tables.decisions import DECISIONS
@@ -32,7 +31,7 @@ class Finished:
 def sources_digest(project: Project) -> str | None:
     """Of all that a cycle reads; None if it asks a database, whose rows have no stamp."""
     stamps = [input_stamp(project, name) for name in (*INPUT_TABLES, DECISIONS.name)]
-    parts = code_digest("pipelines", "reports"), today(project), stamps
+    parts = code_digest("pipelines", "reports"), project.today(), stamps
     return hashlib.sha256(repr(parts).encode()).hexdigest() if all(stamps) else None
 
 

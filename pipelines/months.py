@@ -2,8 +2,6 @@
 
 import re
 from contextlib import suppress
-from datetime import date, datetime
-from zoneinfo import ZoneInfo
 
 from stockpoint import sql
 from stockpoint.errors import DataError, SettingsError, StockpointError
@@ -25,12 +23,8 @@ def month_name(number: int) -> str:
     return f"{number // 12}-{number % 12 + 1:02}"
 
 
-def today(project: Project) -> date:
-    return datetime.now(ZoneInfo(project.settings.schedule.time_zone)).date()
-
-
 def this_month(project: Project) -> int:
-    return month_number(f"{today(project):%Y-%m}")
+    return month_number(f"{project.today():%Y-%m}")
 
 
 def default_cycle(connection: Connection, grain: str) -> tuple[str, str]:

@@ -135,10 +135,6 @@ class DecisionStore:
             query = "select name, content from signed_files where sign_off_id = ?"
             return dict(store.execute(query, [signed["sign_off_id"]])) if signed else {}
 
-    def last_decision_id(self) -> int:
-        with self._reading() as store:
-            return _last_decision_id(store)
-
     def sign_offs(self) -> list[Row]:
         """Newest first."""
         with self._reading() as store:

@@ -1,8 +1,10 @@
 """A project folder: where its parts are, and its settings."""
 
 from dataclasses import dataclass
+from datetime import date, datetime
 from functools import cached_property
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 from stockpoint.project.settings import Settings
 from stockpoint.project.settings.loading import load_settings
@@ -40,6 +42,9 @@ class Project:
     def state(self) -> Path:
         """The work database and the Dagster instance. Deleting it loses only the run log."""
         return self.root / ".stockpoint"
+
+    def today(self) -> date:
+        return datetime.now(ZoneInfo(self.settings.schedule.time_zone)).date()
 
     def outputs(self, cycle: str) -> Path:
         return self.root / "outputs" / cycle

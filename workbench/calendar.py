@@ -1,8 +1,7 @@
 """The steps of a monthly cycle, with their owners, days and state."""
 
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 from typing import Literal, NamedTuple, get_args
-from zoneinfo import ZoneInfo
 
 from stockpoint.workbench.visit import Visit
 
@@ -30,10 +29,6 @@ class Step(NamedTuple):
         return self.name in ("data", "sign_off")
 
 
-def today(visit: Visit) -> date:
-    return datetime.now(ZoneInfo(visit.project.settings.schedule.time_zone)).date()
-
-
 def _working_day(day: date) -> date:
     """A weekend's step falls on the Friday before, or at the month's start on the Monday after."""
     past_friday = max(day.weekday() - 4, 0)
@@ -59,7 +54,7 @@ def steps(visit: Visit) -> list[Step]:
         )
         if name == "data" or step.done_by:
             step = step._replace(state="done")
-        elif name in assigned and due < today(visit) and not signed:
+        elif name in assigned and due < visit.project.today() and not signed:
             step = step._replace(state="overdue")
         found.append(step)
     return found

@@ -11,6 +11,7 @@ from stockpoint.erp.upload.layout import (
     Layout,
     figures_of,
     has_master_data,
+    has_method,
     maximum_stock,
     min_max_lot,
 )
@@ -44,8 +45,8 @@ class BusinessCentral(Layout):
         rows = rows.assign(current_method=rows["current_method"].where(_is_planned(rows), _FIXED))
         new = {
             "current_reorder_point": (rows["reorder_point"] - rows["unit_step"], _has_point(rows)),
-            "current_order_quantity": (rows["order_quantity"], _has(rows, _FIXED_NAMES)),
-            "current_max_stock": (maximum_stock(rows), _has(rows, _MAXIMUM_NAMES)),
+            "current_order_quantity": (rows["order_quantity"], has_method(rows, _FIXED_NAMES)),
+            "current_max_stock": (maximum_stock(rows), has_method(rows, _MAXIMUM_NAMES)),
         }
         return rows.assign(
             current_safety_stock=rows["safety_stock"].mask(_has_point(rows), 0),
@@ -54,8 +55,8 @@ class BusinessCentral(Layout):
 
     def figures(self, rows: pd.DataFrame) -> pd.DataFrame:
         point = (rows["current_reorder_point"] + rows["unit_step"]).clip(lower=0)
-        lot = rows["current_order_quantity"].where(_has(rows, _FIXED_NAMES))
-        lot = lot.mask(_has(rows, _MAXIMUM_NAMES), min_max_lot(rows, point))
+        lot = rows["current_order_quantity"].where(has_method(rows, _FIXED_NAMES))
+        lot = lot.mask(has_method(rows, _MAXIMUM_NAMES), min_max_lot(rows, point))
         return figures_of(rows["current_safety_stock"], point.where(_has_point(rows)), lot)
 
     def is_unplanned(self, rows: pd.DataFrame) -> Flags:
@@ -63,19 +64,15 @@ class BusinessCentral(Layout):
 
     def cautions(self, rows: pd.DataFrame) -> Iterator[Caution]:
         yield (
-            _has(rows, _LOT_FOR_LOT_NAMES),
+            has_method(rows, _LOT_FOR_LOT_NAMES),
             "have the policy Lot-for-Lot, which uses no reorder point. They get the safety stock, "
             "which is enough only if Business Central also has a forecast for them.",
         )
 
 
-def _has(rows: pd.DataFrame, policy: str) -> Flags:
-    return rows["current_method"].str.fullmatch(policy, case=False)
-
-
 def _has_point(rows: pd.DataFrame) -> Flags:
-    return _has(rows, f"{_FIXED_NAMES}|{_MAXIMUM_NAMES}")
+    return has_method(rows, f"{_FIXED_NAMES}|{_MAXIMUM_NAMES}")
 
 
 def _is_planned(rows: pd.DataFrame) -> Flags:
-    return _has_point(rows) | _has(rows, _LOT_FOR_LOT_NAMES)
+    return _has_point(rows) | has_method(rows, _LOT_FOR_LOT_NAMES)

@@ -81,6 +81,10 @@ def has_master_data(rows: pd.DataFrame) -> bool:
     return bool(rows[SETTINGS].notna().any(axis=None))
 
 
+def has_method(rows: pd.DataFrame, pattern: str) -> Flags:
+    return rows["current_method"].str.fullmatch(pattern, case=False)
+
+
 def order_multiple(rows: pd.DataFrame) -> Numbers:
     """The supplier's pack, or else the smallest step of a quantity."""
     return rows["rounding_quantity"].where(rows["rounding_quantity"] > 0, rows["unit_step"])

@@ -12,6 +12,7 @@ from stockpoint.erp.upload.layout import (
     Layout,
     figures_of,
     has_master_data,
+    has_method,
     maximum_stock,
     min_max_lot,
     order_multiple,
@@ -45,7 +46,7 @@ class Sap(Layout):
         rows = self.restored(rows.assign(current_method=self._mrp_types(rows)))
         point, safety, lot = rows["reorder_point"], rows["safety_stock"], rows["order_quantity"]
         point = point.mask(self._would_never_order(rows), rows["unit_step"])
-        by_requirements = _has_type(rows, _BY_REQUIREMENTS)
+        by_requirements = has_method(rows, _BY_REQUIREMENTS)
 
         is_min_max = rows["min_max_gap"].notna()
         has_terms = (rows["rounding_quantity"] > 0) | (rows["supplier_minimum"] > 0)
@@ -71,13 +72,13 @@ class Sap(Layout):
 
     def figures(self, rows: pd.DataFrame) -> pd.DataFrame:
         safety, point = rows["current_safety_stock"], rows["current_reorder_point"]
-        is_set = _has_type(rows, _BY_REORDER_POINT) & has_master_data(rows)
+        is_set = has_method(rows, _BY_REORDER_POINT) & has_master_data(rows)
         point = super().figures(rows)["reorder_point"].mask(is_set, point.fillna(0))
         procedure, least = rows["current_lot_procedure"], rows["min_order_quantity"]
         lot = rows["fixed_lot_size"].where(rows["fixed_lot_size"] > 0)
         lot = lot.mask(procedure == "EX", order_multiple(rows).clip(lower=least))
         lot = lot.mask(procedure == "HB", min_max_lot(rows, point))
-        return figures_of(safety, point.mask(_has_type(rows, _BY_REQUIREMENTS)), lot)
+        return figures_of(safety, point.mask(has_method(rows, _BY_REQUIREMENTS)), lot)
 
     def is_unplanned(self, rows: pd.DataFrame) -> Flags:
         types = rows["current_method"]
@@ -87,12 +88,12 @@ class Sap(Layout):
         remedy = 'If the planners agree, set outputs.upload.mrp_type = "V1".'
         rows = rows.assign(current_method=self._mrp_types(rows))
         yield (
-            _has_type(rows, _IGNORING_SALES_ORDERS),
+            has_method(rows, _IGNORING_SALES_ORDERS),
             "have an MRP type, such as VB, that ignores open sales orders. They will order later "
             f"than in the back-test, and a reorder point of 0 is loaded as one unit. {remedy}",
         )
         yield (
-            _has_type(rows, _BY_REQUIREMENTS),
+            has_method(rows, _BY_REQUIREMENTS),
             "have an MRP type, such as PD, that uses no reorder point. They get the safety stock, "
             f"which is enough only if SAP also has a forecast for them. {remedy}",
         )
@@ -110,11 +111,7 @@ class Sap(Layout):
     def _would_never_order(self, rows: pd.DataFrame) -> Flags:
         """Stock alone cannot fall below 0, so an item that still sells needs a higher point."""
         is_zero = (rows["reorder_point"] == 0) & (rows["mean_undershoot"] > 0)
-        return is_zero & ~rows["is_phasing_out"] & _has_type(rows, _IGNORING_SALES_ORDERS)
-
-
-def _has_type(rows: pd.DataFrame, pattern: str) -> Flags:
-    return rows["current_method"].str.fullmatch(pattern, case=False)
+        return is_zero & ~rows["is_phasing_out"] & has_method(rows, _IGNORING_SALES_ORDERS)
 
 
 def _has_procedure(rows: pd.DataFrame) -> Flags:

@@ -16,6 +16,7 @@ Texts = NDArray[Any]
 
 DAYS_A_YEAR = 365.25
 DAYS_A_MONTH = DAYS_A_YEAR / 12
+SLACK = 1e-9  # fractional quantities do not add up exactly
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 

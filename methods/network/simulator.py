@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stockpoint.methods.core.arrays import Floats, Ints, kernel, ratio
+from stockpoint.methods.core.arrays import SLACK, Floats, Ints, kernel, ratio
 from stockpoint.methods.network.scenarios import Scenario
-from stockpoint.methods.network.tree import SLACK, Network
+from stockpoint.methods.network.tree import Network
 
 
 class Outcome(NamedTuple):

@@ -5,9 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from stockpoint.methods.core.arrays import Floats, Ints
-
-SLACK = 1e-9  # fractional quantities do not add up exactly
+from stockpoint.methods.core.arrays import SLACK, Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from stockpoint.methods.core.arrays import DAYS_A_YEAR, Floats, Ints, ratio, totals
+from stockpoint.methods.core.arrays import DAYS_A_YEAR, SLACK, Floats, Ints, ratio, totals
 from stockpoint.methods.core.calendar import WorkingCalendar
 from stockpoint.methods.core.graphs import levels
 from stockpoint.methods.core.planning import Planning
@@ -26,7 +26,6 @@ from stockpoint.methods.options.orders import OrderOptions
 from stockpoint.methods.orders.supplier_calendar import SupplierCalendar, supplier_calendar
 from stockpoint.methods.performance.stock_health import is_counted
 
-SLACK = 1e-9  # fractional quantities do not add up exactly
 _KEY = ["item_id", "location_id"]
 _SERVICE_RULES = ("regular_demand", "periodic_order")  # which no planner has set
 _NEVER = 10**6  # days

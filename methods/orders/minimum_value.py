@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from stockpoint.methods.core.arrays import DAYS_A_YEAR, Bools, Floats, Ints, kernel, ratio
+from stockpoint.methods.core.arrays import DAYS_A_YEAR, SLACK, Bools, Floats, Ints, kernel, ratio
 from stockpoint.methods.inventory.loss_functions import gamma_tail
-from stockpoint.methods.orders.book import SLACK, OrderBook
+from stockpoint.methods.orders.book import OrderBook
 from stockpoint.methods.orders.demand import Demand
 from stockpoint.methods.orders.netting import Today
 from stockpoint.methods.orders.projection import Timing

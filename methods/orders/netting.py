@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stockpoint.methods.core.arrays import DAYS_A_MONTH, Floats, Ints, kernel
-from stockpoint.methods.orders.book import SLACK
+from stockpoint.methods.core.arrays import DAYS_A_MONTH, SLACK, Floats, Ints, kernel
 
 # A row's running totals by day. The first three are demand, and the next two what is usual.
 _FORECAST, _FIRM, _DEPENDENT, _USUAL, _USUAL_DEPENDENT, _SUPPLY = range(6)

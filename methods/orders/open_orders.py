@@ -3,9 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from stockpoint.methods.core.arrays import DAYS_A_YEAR, Floats, Ints, ratio
+from stockpoint.methods.core.arrays import DAYS_A_YEAR, SLACK, Floats, Ints, ratio
 from stockpoint.methods.core.wording import sentences
-from stockpoint.methods.orders.book import SLACK
 from stockpoint.methods.orders.demand import demand_until
 from stockpoint.methods.orders.plan import OrderPlan
 from stockpoint.methods.orders.proposals import day_texts

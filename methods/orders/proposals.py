@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stockpoint.methods.core.arrays import Ints, Texts
+from stockpoint.methods.core.arrays import SLACK, Ints, Texts
 from stockpoint.methods.core.calendar import WorkingCalendar
 from stockpoint.methods.core.wording import sentences
-from stockpoint.methods.orders.book import SLACK, OrderBook, row_totals
+from stockpoint.methods.orders.book import OrderBook, row_totals
 from stockpoint.methods.orders.plan import OrderPlan
 
 CAUSES = ("blocked", "closure", "order_day", "shelf_life", "minimum_value")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from stockpoint.methods.core.arrays import Bools, Floats, month_start, ratio
+from stockpoint.methods.core.arrays import SLACK, Bools, Floats, month_start, ratio
 from stockpoint.methods.core.planning import Planning
 from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.demand.lead_times import lead_time_days
@@ -14,7 +14,6 @@ from stockpoint.methods.inventory.policy import Policy
 from stockpoint.methods.performance.idle_items import demand_chances, idle_years
 
 _NEGLIGIBLE_CHANCE = 0.05
-_SLACK = 1e-9  # fractional quantities do not add up exactly
 
 
 class _Forecast(NamedTuple):
@@ -98,7 +97,7 @@ def stock_health(planning: Planning, policy: Policy, dead_after_years: int) -> p
 
 
 def _positive(quantity: Floats) -> Floats:
-    return np.where(quantity > _SLACK, quantity, 0.0)
+    return np.where(quantity > SLACK, quantity, 0.0)
 
 
 def _bounds(planning: Planning, policy: Policy) -> tuple[Floats, Floats]:

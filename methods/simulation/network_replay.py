@@ -12,13 +12,12 @@ from typing import Any
 
 import numpy as np
 
-from stockpoint.methods.core.arrays import Bools, Days, Floats, Ints, kernel
+from stockpoint.methods.core.arrays import SLACK, Bools, Days, Floats, Ints, kernel
 from stockpoint.methods.core.lines import Lines
 from stockpoint.methods.core.links import Links
 from stockpoint.methods.core.shards import in_threads, thread_count
 from stockpoint.methods.simulation import ordering_rules as r
 from stockpoint.methods.simulation import outcome as o
-from stockpoint.methods.simulation.ordering_rules import SLACK
 
 
 def replay_networks(

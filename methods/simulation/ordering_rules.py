@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stockpoint.methods.core.arrays import Floats, kernel
+from stockpoint.methods.core.arrays import SLACK, Floats, kernel
 
-SLACK = 1e-9  # fractional quantities do not add up exactly
 POINT, LOT, UP_TO, REVIEW, LEAD_TIME, LEAD_TIME_SD = range(6)
 _A_MONDAY = 4
 

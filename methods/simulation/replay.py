@@ -17,14 +17,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stockpoint.methods.core.arrays import Days, Floats, Ints, kernel
+from stockpoint.methods.core.arrays import SLACK, Days, Floats, Ints, kernel
 from stockpoint.methods.core.lines import Lines
 from stockpoint.methods.core.links import NO_LINKS, Links
 from stockpoint.methods.core.shards import map_items
 from stockpoint.methods.simulation import ordering_rules as r
 from stockpoint.methods.simulation import outcome as o
 from stockpoint.methods.simulation.network_replay import replay_networks
-from stockpoint.methods.simulation.ordering_rules import SLACK, Rules
+from stockpoint.methods.simulation.ordering_rules import Rules
 from stockpoint.methods.simulation.outcome import Outcome
 
 __all__ = ["Outcome", "Rules", "daily_trace", "replay"]

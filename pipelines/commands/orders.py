@@ -30,9 +30,8 @@ def orders(
             "No cycle is published yet, and orders follow a cycle's reorder points. "
             "`stockpoint run` plans one."
         )
-    from stockpoint.pipelines.months import today
 
-    propose_orders(project, day.date() if day else today(project))
+    propose_orders(project, day.date() if day else project.today())
 
 
 def propose_orders(project: "Project", day: date) -> None:

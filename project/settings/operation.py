@@ -1,10 +1,9 @@
 """When and where a run happens, and what stops it."""
 
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
-
-from pydantic import Field, field_validator
+from pydantic import Field
 
 from stockpoint.methods.options.base import Options, Share
+from stockpoint.project.settings.inputs import TimeZone
 
 
 class QualitySettings(Options):
@@ -23,19 +22,10 @@ class ScheduleSettings(Options):
     """Day of the month."""
     hour: int = Field(6, ge=0, le=23)
     """Hour of the day."""
-    time_zone: str = "UTC"
+    time_zone: TimeZone = "UTC"
     """An IANA name, such as "Europe/Vienna"."""
     on_failure: tuple[str, ...] = ()
     """A program and its arguments, run when a run fails. It gets the message on standard input."""
-
-    @field_validator("time_zone")
-    @classmethod
-    def _is_known(cls, name: str) -> str:
-        try:
-            ZoneInfo(name)
-        except (ZoneInfoNotFoundError, ValueError, OSError):
-            raise ValueError('not a time zone; use a name such as "Europe/Vienna"') from None
-        return name
 
 
 class ComputeSettings(Options):

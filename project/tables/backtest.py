@@ -1,15 +1,19 @@
 """The replay of each approach on past months, and the score of earlier cycles."""
 
 from stockpoint.project.tables.inputs import UNITS
-from stockpoint.project.tables.schema import APPROACH, ITEM_ID, ITEM_KEY, LOCATION_ID, Column, Table
+from stockpoint.project.tables.schema import (
+    APPROACH,
+    ITEM_ID,
+    ITEM_KEY,
+    LOCATION_ID,
+    Column,
+    Table,
+    count,
+)
 
 
 def _share(name: str, description: str) -> Column:
     return Column(name, "double", description, "share", minimum=0, maximum=1)
-
-
-def _count(name: str, description: str) -> Column:
-    return Column(name, "bigint", description, required=True, minimum=0)
 
 
 def _money(name: str, description: str, required: bool = True) -> Column:
@@ -24,14 +28,14 @@ _SERVICE = (
 )
 _STOCK_VALUE = _money("stock_value", "Mean stock on hand in the replay, at unit cost.")
 _FIGURES = (
-    _count(
+    count(
         "line_count",
         "Customers' lines replayed, each once. An item joins in the month after its first line.",
     ),
-    _count("short_line_count", "Order lines that had to wait."),
+    count("short_line_count", "Order lines that had to wait."),
     *_SERVICE,
     _STOCK_VALUE,
-    _count("order_count", "Replenishment orders placed."),
+    count("order_count", "Replenishment orders placed."),
     _money("yearly_cost", "Holding and ordering cost, carried to a year."),
     _money("demand_value", "The order lines' value at unit cost.", required=False),
     Column("transfer_count", "bigint", "Orders from other sites, or for components.", minimum=0),
@@ -48,7 +52,7 @@ BACKTEST_SUMMARY = Table(
     (
         APPROACH,
         Column("first_month", "varchar", "The first month scored, as YYYY-MM.", required=True),
-        _count("month_count", "Months scored; the last is the one before the cycle."),
+        count("month_count", "Months scored; the last is the one before the cycle."),
         _MEASURE,
         _share("service_target", "The portfolio's target; null under a stock budget."),
         _share("achieved_service", "The promised measure in the replay. It is out of sample."),
@@ -82,7 +86,7 @@ BACKTEST_SEGMENTS = Table(
         APPROACH,
         LOCATION_ID,
         Column("segment", "bigint", "The segment, 1 to 9.", required=True, minimum=1, maximum=9),
-        _count("item_count", "Items in the segment."),
+        count("item_count", "Items in the segment."),
         *_FIGURES,
     ),
     key=("approach", "location_id", "segment"),
@@ -102,7 +106,7 @@ SERVICE_CURVE = Table(
     "from a sample of its items.",
     (
         APPROACH,
-        _count("step", "The point's place on the curve, from the least stock up."),
+        count("step", "The point's place on the curve, from the least stock up."),
         _share("service", "The promised measure at this point."),
         *_SERVICE,
         _STOCK_VALUE,
@@ -120,7 +124,7 @@ VALUE_CURVE = Table(
     "The stock that `optimised` needs for each value fill rate, with the service target still met. "
     "It comes from the replay that sets this cycle's prices, and so is in sample.",
     (
-        _count("step", "The point's place on the curve; 0 has no value target."),
+        count("step", "The point's place on the curve; 0 has no value target."),
         _share(
             "value_fill_rate", "The value, at unit cost, of the lines shipped whole on their day."
         ),
@@ -187,8 +191,8 @@ SERVICE_PRICES = Table(
             "The service at this price in the replay that it was chosen from. It is in sample; "
             "null where nothing could be replayed.",
         ),
-        _count("calibration_month_count", "Months in that replay."),
-        _count("calibration_line_count", "Order lines in that replay."),
+        count("calibration_month_count", "Months in that replay."),
+        count("calibration_line_count", "Order lines in that replay."),
         _money("expected_stock_value", "Mean stock that this price leads to, at unit cost."),
         Column(
             "floor_stock_value",

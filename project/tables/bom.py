@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from stockpoint.project.tables.inputs import BOM, CHAIN_DEMAND, ITEMS
-from stockpoint.project.tables.schema import ITEM_ID, ITEM_KEY, LOCATION_ID, Column, Table
+from stockpoint.project.tables.schema import ITEM_ID, ITEM_KEY, LOCATION_ID, Column, Table, amount
 
 STRATEGIES = (
     "buy_to_stock",
@@ -18,14 +18,10 @@ PLACEMENTS = ("optimal", "every_stage", "end_stages")
 _UNITS, _DAYS, _MONEY = "base units", "calendar days", "currency"
 
 
-def _amount(name: str, description: str, unit: str = "", required: bool = True) -> Column:
-    return Column(name, "double", description, unit, required, minimum=0)
-
-
-_QUANTITY_PER = _amount("quantity_per", "How much one unit takes, with scrap.", _UNITS)
-_VALUE = _amount("safety_stock_value", "The safety stock at its unit cost.", _MONEY)
+_QUANTITY_PER = amount("quantity_per", "How much one unit takes, with scrap.", _UNITS)
+_VALUE = amount("safety_stock_value", "The safety stock at its unit cost.", _MONEY)
 _STOCKED = Column("stocked_stages", "bigint", "The stages that hold safety stock.", "", True, 0)
-_BOUND = _amount("lower_bound", "It is proven that no placement needs less.", _MONEY)
+_BOUND = amount("lower_bound", "It is proven that no placement needs less.", _MONEY)
 
 BOM_LINKS = Table(
     "bom_links",
@@ -50,8 +46,8 @@ COMPONENT_DEMAND = Table(
         LOCATION_ID,
         Column("parent_item_id", "varchar", "The parent. Empty for own sales and transfers."),
         replace(_QUANTITY_PER, description="With scrap; empty if not in use now.", required=False),
-        _amount("past_monthly_quantity", "A month's mean need over the last six.", _UNITS),
-        _amount("coming_monthly_quantity", "The same over the coming six months.", _UNITS),
+        amount("past_monthly_quantity", "A month's mean need over the last six.", _UNITS),
+        amount("coming_monthly_quantity", "The same over the coming six months.", _UNITS),
         replace(ITEMS["lifecycle_status"], description="As planned, following its parents'."),
         replace(ITEMS["lifecycle_status"], name="parent_status", description="The parent's."),
     ),
@@ -72,19 +68,19 @@ CHAIN_PLACEMENT = Table(
             choices=STRATEGIES,
         ),
         Column("level", "bigint", "The most steps from here to a last stage.", "", True, 0),
-        _amount("lead_time_days", "The stage's own time, once all its inputs are there.", _DAYS),
+        amount("lead_time_days", "The stage's own time, once all its inputs are there.", _DAYS),
         replace(ITEMS["unit_cost"], required=True),
-        _amount("mean_daily_demand", "Of its customers and of all that it goes into.", _UNITS),
+        amount("mean_daily_demand", "Of its customers and of all that it goes into.", _UNITS),
         replace(
             CHAIN_DEMAND["max_service_days"],
             description="The delivery time promised to its customers. Empty if it has none.",
         ),
-        _amount("inbound_service_days", "How long it waits for its slowest input.", _DAYS),
-        _amount("outbound_service_days", "How soon it delivers an order.", _DAYS),
-        _amount("covered_days", "Inbound + lead time − outbound: what its stock covers.", _DAYS),
-        _amount("safety_stock", "k · σ · √covered_days.", _UNITS),
+        amount("inbound_service_days", "How long it waits for its slowest input.", _DAYS),
+        amount("outbound_service_days", "How soon it delivers an order.", _DAYS),
+        amount("covered_days", "Inbound + lead time − outbound: what its stock covers.", _DAYS),
+        amount("safety_stock", "k · σ · √covered_days.", _UNITS),
         _VALUE,
-        _amount(
+        amount(
             "optimality_gap", "The most that any placement could save, as a share of the total."
         ),
     ),
@@ -125,7 +121,7 @@ CHAIN_COMPARISON = Table(
 CHAIN_PROMISES = Table(
     "chain_promises",
     "The least safety stock if every customer were promised the same delivery time.",
-    (_amount("promised_days", "The delivery time.", _DAYS), _VALUE, _STOCKED, _BOUND),
+    (amount("promised_days", "The delivery time.", _DAYS), _VALUE, _STOCKED, _BOUND),
     key=("promised_days",),
 )
 

@@ -1,25 +1,19 @@
 """Statistics, forecasts, segments and fitted distributions."""
 
-from stockpoint.project.tables.schema import ITEM_ID, ITEM_KEY, LOCATION_ID, Column, Table
+from stockpoint.project.tables.schema import (
+    ITEM_ID,
+    ITEM_KEY,
+    LOCATION_ID,
+    Column,
+    Table,
+    amount,
+    choice,
+    count,
+    share,
+)
 
 UNITS = "base units"
 PROFILES = ("new", "seasonal", "intermittent", "trend", "constant")
-
-
-def _amount(name: str, description: str, unit: str = "") -> Column:
-    return Column(name, "double", description, unit, required=True, minimum=0)
-
-
-def _count(name: str, description: str, unit: str = "") -> Column:
-    return Column(name, "bigint", description, unit, required=True, minimum=0)
-
-
-def _share(name: str, description: str, required: bool = True) -> Column:
-    return Column(name, "double", description, "share", required, minimum=0, maximum=1)
-
-
-def _text(name: str, description: str, *choices: str) -> Column:
-    return Column(name, "varchar", description, required=True, choices=choices)
 
 
 def _flag(name: str, description: str) -> Column:
@@ -38,62 +32,62 @@ DEMAND_STATISTICS = Table(
     (
         ITEM_ID,
         LOCATION_ID,
-        _count("line_count", "Order lines; for weekly or monthly history, periods with demand."),
-        _amount("total_quantity", "Quantity demanded.", UNITS),
-        _amount("total_value", "Its value at the unit price, or else the unit cost.", "currency"),
-        _count("observed_days", "The days that the daily figures rest on.", "calendar days"),
-        _count("stockout_days", "Days left out because sales were lost.", "calendar days"),
+        count("line_count", "Order lines; for weekly or monthly history, periods with demand."),
+        amount("total_quantity", "Quantity demanded.", UNITS),
+        amount("total_value", "Its value at the unit price, or else the unit cost.", "currency"),
+        count("observed_days", "The days that the daily figures rest on.", "calendar days"),
+        count("stockout_days", "Days left out because sales were lost.", "calendar days"),
         _flag("has_lost_sales", "Whether any were."),
-        _amount("mean_daily_demand", "Mean demand in a calendar day.", UNITS),
-        _amount(
+        amount("mean_daily_demand", "Mean demand in a calendar day.", UNITS),
+        amount(
             "sd_daily_demand", "Its standard deviation; derived if history is by period.", UNITS
         ),
-        _amount("mean_weekly_demand", "Mean demand in a week, the first counted whole.", UNITS),
-        _amount("sd_weekly_demand", "Standard deviation of weekly demand.", UNITS),
-        _amount("mean_monthly_demand", "Mean demand in a month, the first counted whole.", UNITS),
-        _amount("sd_monthly_demand", "Standard deviation of monthly demand.", UNITS),
-        _amount("mean_line_quantity", "Mean size of an order line.", UNITS),
-        _amount("line_quantity_cv", "Standard deviation of line sizes over their mean."),
-        _amount("mean_interval_days", "Days observed for each day with demand.", "calendar days"),
+        amount("mean_weekly_demand", "Mean demand in a week, the first counted whole.", UNITS),
+        amount("sd_weekly_demand", "Standard deviation of weekly demand.", UNITS),
+        amount("mean_monthly_demand", "Mean demand in a month, the first counted whole.", UNITS),
+        amount("sd_monthly_demand", "Standard deviation of monthly demand.", UNITS),
+        amount("mean_line_quantity", "Mean size of an order line.", UNITS),
+        amount("line_quantity_cv", "Standard deviation of line sizes over their mean."),
+        amount("mean_interval_days", "Days observed for each day with demand.", "calendar days"),
         Column("last_demand_date", "date", "The latest order line; null if there never was one."),
-        _count("outlier_count", "Lines far beyond the quartiles of line size. They stay in."),
-        _text(
+        count("outlier_count", "Lines far beyond the quartiles of line size. They stay in."),
+        choice(
             "demand_pattern",
             "Fast, slow or intermittent; erratic if fast and lumpy if intermittent where sizes "
             "vary much; clumped if intermittent with one size.",
             *("fast", "erratic", "slow", "intermittent", "lumpy", "clumped", "none"),
         ),
-        _text(
+        choice(
             "demand_quadrant",
             "The Syntetos-Boylan class of monthly demand.",
             *("smooth", "erratic", "intermittent", "lumpy", "none"),
         ),
         _flag("is_low_confidence", "Whether lines are too few or too uneven to trust the figures."),
-        _share("active_month_share", "Months of the forecast's history that had demand."),
-        _text("volatility", "How much monthly demand varies.", "low", "medium", "high"),
+        share("active_month_share", "Months of the forecast's history that had demand."),
+        choice("volatility", "How much monthly demand varies.", "low", "medium", "high"),
         Column("yearly_trend", "double", "Change of demand in a year.", "share of the mean", True),
         _flag("has_trend", "Whether that change is significant."),
         _flag("is_seasonal", "Whether the forecast follows a significant season."),
-        _share("season_p_value", "Of the test for a season; 1 with under two years of history."),
-        _text("seasonal_indices", "A JSON list of each month over the mean, January first."),
-        _text("forecast_profile", "Decides the method of the statistical forecast.", *PROFILES),
-        _amount("forecast_daily_demand", "Forecast for a day of the coming lead time.", UNITS),
+        share("season_p_value", "Of the test for a season; 1 with under two years of history."),
+        choice("seasonal_indices", "A JSON list of each month over the mean, January first."),
+        choice("forecast_profile", "Decides the method of the statistical forecast.", *PROFILES),
+        amount("forecast_daily_demand", "Forecast for a day of the coming lead time.", UNITS),
         Column("forecast_bias", "double", "Forecast less demand.", "share of demand", True),
-        _amount("forecast_mad", "Mean absolute error of a month's forecast.", UNITS),
-        _amount("forecast_mape", "Mean absolute error in months with demand.", "share of demand"),
-        _count(
+        amount("forecast_mad", "Mean absolute error of a month's forecast.", UNITS),
+        amount("forecast_mape", "Mean absolute error in months with demand.", "share of demand"),
+        count(
             "forecast_scored_months",
             "Recent months behind these errors. They score your forecast as it stood a "
             "lead time before the month, or else the statistical one of a month before.",
         ),
-        _amount("lead_time_days", "From the need for an order to usable stock.", "calendar days"),
-        _amount("lead_time_sd_days", "Standard deviation of the lead time.", "calendar days"),
-        _text(
+        amount("lead_time_days", "From the need for an order to usable stock.", "calendar days"),
+        amount("lead_time_sd_days", "Standard deviation of the lead time.", "calendar days"),
+        choice(
             "lead_time_source",
             "Where the supplier's part of the lead time comes from.",
             *("receipts", "supplier", "master_data", "few_receipts", "default"),
         ),
-        _count("receipt_count", "Recent orders whose receipts show a lead time."),
+        count("receipt_count", "Recent orders whose receipts show a lead time."),
     ),
     key=ITEM_KEY,
 )
@@ -105,12 +99,10 @@ DEMAND_FORECASTS = Table(
         ITEM_ID,
         LOCATION_ID,
         Column("period", "date", "The first day of the month.", required=True),
-        _amount("quantity", "The forecast in use: yours where given, else the statistical.", UNITS),
-        _text("source", "Which of the two it is.", "statistical", "user"),
-        _amount(
-            "statistical_quantity", "The statistical forecast, run down if phasing out.", UNITS
-        ),
-        _text("profile", "Decides the method of the statistical forecast.", *PROFILES),
+        amount("quantity", "The forecast in use: yours where given, else the statistical.", UNITS),
+        choice("source", "Which of the two it is.", "statistical", "user"),
+        amount("statistical_quantity", "The statistical forecast, run down if phasing out.", UNITS),
+        choice("profile", "Decides the method of the statistical forecast.", *PROFILES),
     ),
     key=(*ITEM_KEY, "period"),
 )
@@ -121,25 +113,25 @@ SEGMENTS = Table(
     (
         ITEM_ID,
         LOCATION_ID,
-        _text("value_class", "By turnover, T the highest.", *"TABCD"),
-        _text("frequency_class", "By number of order lines, X the highest.", *"XYZ"),
-        _text("variability_class", "By variation of line size, U the lowest.", *"UVW"),
-        _share("value_share_ahead", "The site's turnover, or items, that rank above it by value."),
-        _share("line_share_ahead", "The site's order lines that belong to more frequent items."),
-        _text("technique", "The classification that leads to the cluster group."),
-        _text("technique_class", "The item's class in it."),
-        _text(
+        choice("value_class", "By turnover, T the highest.", *"TABCD"),
+        choice("frequency_class", "By number of order lines, X the highest.", *"XYZ"),
+        choice("variability_class", "By variation of line size, U the lowest.", *"UVW"),
+        share("value_share_ahead", "The site's turnover, or items, that rank above it by value."),
+        share("line_share_ahead", "The site's order lines that belong to more frequent items."),
+        choice("technique", "The classification that leads to the cluster group."),
+        choice("technique_class", "The item's class in it."),
+        choice(
             "cluster_group", "CG1 gets most service, CG5 least.", *(f"CG{n}" for n in range(1, 6))
         ),
         _flag("has_long_lead_time", "Whether the lead time counts as long."),
         _segment("segment", "1 and 2 new, 3 to 6 CG1 to CG4, 7 and 8 CG5, 9 phase-out."),
-        _text("segment_name", "The segment in words."),
+        choice("segment_name", "The segment in words."),
         _segment("previous_segment", "In the last earlier cycle; null if not in it.", False),
-        _text("guideline_forecast", "Who or what should forecast the item."),
-        _text("guideline_mrp_types", "The MRP types that suit it, separated by commas."),
-        _text("guideline_method", "The safety-stock method for its segment and kind of site."),
-        _share("guideline_service_level", "The level for that method, if it aims at one."),
-        _text("guideline_lot_rule", "The economic lot, or the least possible.", "EOQ", "MOQ"),
+        choice("guideline_forecast", "Who or what should forecast the item."),
+        choice("guideline_mrp_types", "The MRP types that suit it, separated by commas."),
+        choice("guideline_method", "The safety-stock method for its segment and kind of site."),
+        share("guideline_service_level", "The level for that method, if it aims at one."),
+        choice("guideline_lot_rule", "The economic lot, or the least possible.", "EOQ", "MOQ"),
     ),
     key=ITEM_KEY,
 )
@@ -151,8 +143,8 @@ SEGMENT_MOVES = Table(
         LOCATION_ID,
         _segment("previous_segment", "The segment then."),
         _segment("segment", "The segment now."),
-        _count("item_count", "Item-locations that made this move, or stayed."),
-        _amount("total_value", "The value of their demand.", "currency"),
+        count("item_count", "Item-locations that made this move, or stayed."),
+        amount("total_value", "The value of their demand.", "currency"),
     ),
     key=("location_id", "previous_segment", "segment"),
 )
@@ -163,24 +155,24 @@ DISTRIBUTION_FITS = Table(
     (
         ITEM_ID,
         LOCATION_ID,
-        _text("distribution", "The family."),
-        _text(
+        choice("distribution", "The family."),
+        choice(
             "period",
             "The period of one observation; `protection` is lead time and review, for a "
             "recommendation's own model where that is no candidate.",
             *("day", "week", "month", "protection"),
         ),
-        _text("parameters", "The fitted parameters by name, as JSON."),
-        _count("observation_count", "Periods fitted."),
+        choice("parameters", "The fitted parameters by name, as JSON."),
+        count("observation_count", "Periods fitted."),
         Column(
             "score", "double", "Bayesian information criterion on shared cells; lower is better."
         ),
         Column("chi_square", "double", "The test's statistic; null if untested.", minimum=0),
-        _count("degrees_of_freedom", "Bins, less one, less the fitted parameters; 0 if untested."),
-        _share("p_value", "Of the chi-square test; null with too little data or no demand.", False),
-        _share("ks_statistic", "Kolmogorov-Smirnov distance, for continuous families.", False),
-        _share("ks_p_value", "Its p-value, which errs high as parameters were fitted.", False),
-        _text(
+        count("degrees_of_freedom", "Bins, less one, less the fitted parameters; 0 if untested."),
+        share("p_value", "Of the chi-square test; null with too little data or no demand.", False),
+        share("ks_statistic", "Kolmogorov-Smirnov distance, for continuous families.", False),
+        share("ks_p_value", "Its p-value, which errs high as parameters were fitted.", False),
+        choice(
             "verdict",
             "What the chi-square test says.",
             *("fits", "rejected", "too_little_data", "no_demand", "not_tested"),

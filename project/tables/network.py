@@ -2,7 +2,16 @@
 
 from dataclasses import replace
 
-from stockpoint.project.tables.schema import APPROACH, ITEM_ID, ITEM_KEY, LOCATION_ID, Column, Table
+from stockpoint.project.tables.schema import (
+    APPROACH,
+    ITEM_ID,
+    ITEM_KEY,
+    LOCATION_ID,
+    Column,
+    Table,
+    amount,
+    count,
+)
 
 MODES = ("lean", "agile")
 _UNITS = "base units"
@@ -15,10 +24,6 @@ _MARKET = Column("market_id", "varchar", "The market, with its own warehouse.", 
 _MODE = Column("mode", "varchar", "`lean` or `agile`.", required=True, choices=MODES)
 
 
-def _amount(name: str, description: str, unit: str, required: bool = True) -> Column:
-    return Column(name, "double", description, unit, required=required, minimum=0)
-
-
 def _days(description: str) -> Column:
     return Column("lead_time_days", "double", description, "calendar days", True, 0, 3650)
 
@@ -29,7 +34,7 @@ def _input(name: str, description: str, key: tuple[Column, ...], *others: Column
 
 
 _LEG = (
-    _amount("transport_cost", "The cost of carrying one unit.", _PER_UNIT),
+    amount("transport_cost", "The cost of carrying one unit.", _PER_UNIT),
     _days("The time in transit."),
 )
 
@@ -38,24 +43,24 @@ DESIGN_INPUTS = (
         "design_products",
         "For the design study: one row a product in a market.",
         (ITEM_ID, _MARKET),
-        _amount("mean_monthly_demand", "The mean of a month's demand.", _A_MONTH),
-        _amount("sd_monthly_demand", "Its standard deviation.", _A_MONTH),
-        _amount("lot_size", "The production lot. Empty means a month's demand.", _UNITS, False),
+        amount("mean_monthly_demand", "The mean of a month's demand.", _A_MONTH),
+        amount("sd_monthly_demand", "Its standard deviation.", _A_MONTH),
+        amount("lot_size", "The production lot. Empty means a month's demand.", _UNITS, False),
     ),
     _input(
         "design_factories",
         "For the design study: one row for each mode in which a factory could run.",
         (_FACTORY, _MODE),
-        _amount("lot_cost", "The fixed cost of one production lot.", "currency"),
-        _amount("unit_cost", "The variable cost of making one unit.", _PER_UNIT),
+        amount("lot_cost", "The fixed cost of one production lot.", "currency"),
+        amount("unit_cost", "The variable cost of making one unit.", _PER_UNIT),
         _days("The production lead time."),
-        _amount("monthly_capacity", "The most it can make. Empty means no limit.", _A_MONTH, False),
+        amount("monthly_capacity", "The most it can make. Empty means no limit.", _A_MONTH, False),
     ),
     _input(
         "design_centres",
         "For the design study: one row a consolidation centre.",
         (_CENTRE,),
-        _amount("throughput_cost", "The cost of handling one unit.", _PER_UNIT),
+        amount("throughput_cost", "The cost of handling one unit.", _PER_UNIT),
     ),
     _input(
         "design_inbound_legs",
@@ -81,10 +86,6 @@ def _share(name: str, description: str, required: bool = False) -> Column:
     return Column(name, "double", description, "share", required, 0, 1 + 1e-9)
 
 
-def _count(name: str, description: str) -> Column:
-    return Column(name, "bigint", description, required=True, minimum=0)
-
-
 def _with_limits(column: Column) -> tuple[Column, ...]:
     limits = (
         replace(
@@ -101,12 +102,12 @@ def _label(name: str, of: str) -> Column:
 
 
 _A_YEAR = "currency a year"
-_LEAD_TIME = _amount("lead_time_days", "The lead time from its source.", "calendar days")
-_DEMAND = _amount("mean_daily_demand", "Customers' mean demand.", "base units a day")
+_LEAD_TIME = amount("lead_time_days", "The lead time from its source.", "calendar days")
+_DEMAND = amount("mean_daily_demand", "Customers' mean demand.", "base units a day")
 _FILL_RATE = _share("unit_fill_rate", "Customers' units shipped at once, in the simulation.")
-_ON_HAND = _amount("mean_on_hand", "Mean stock on hand.", _UNITS)
-_STOCK_VALUE = _amount("stock_value", "Mean stock on hand, at cost.", "currency")
-_HOLDING_COST = _amount("yearly_holding_cost", "The cost of holding that stock.", _A_YEAR)
+_ON_HAND = amount("mean_on_hand", "Mean stock on hand.", _UNITS)
+_STOCK_VALUE = amount("stock_value", "Mean stock on hand, at cost.", "currency")
+_HOLDING_COST = amount("yearly_holding_cost", "The cost of holding that stock.", _A_YEAR)
 
 NETWORK_PLACEMENT = Table(
     "network_placement",
@@ -116,11 +117,11 @@ NETWORK_PLACEMENT = Table(
         LOCATION_ID,
         APPROACH,
         Column("source_location_id", "varchar", "The supplying site; empty at the top."),
-        _count("echelon", "1 for the top site, 2 for those that it supplies, and so on."),
+        count("echelon", "1 for the top site, 2 for those that it supplies, and so on."),
         _LEAD_TIME,
         Column("safety_stock", "double", "The safety stock.", _UNITS, required=True),
-        _amount("reorder_point", "Order when the inventory position is below it.", _UNITS),
-        _amount("order_quantity", "The lot.", _UNITS),
+        amount("reorder_point", "Order when the inventory position is below it.", _UNITS),
+        amount("order_quantity", "The lot.", _UNITS),
         _DEMAND,
         _FILL_RATE,
         _share("internal_fill_rate", "Other sites' units shipped at once, in the simulation."),
@@ -146,7 +147,7 @@ NETWORK_COMPARISON = Table(
         _ON_HAND,
         _HOLDING_COST,
         _share("history_unit_fill_rate", "The fill rate on the real order lines, in their order."),
-        _amount("history_stock_value", "The mean stock on those lines.", "currency", False),
+        amount("history_stock_value", "The mean stock on those lines.", "currency", False),
     ),
     key=("item_id", "approach"),
 )
@@ -156,17 +157,17 @@ NETWORK_SAVINGS = Table(
     "The network study: the items ranked by the stock that `multi_echelon` saves.",
     (
         ITEM_ID,
-        _count("saving_rank", "1 for the largest saving."),
-        _count("site_count", "The sites in the item's network."),
+        count("saving_rank", "1 for the largest saving."),
+        count("site_count", "The sites in the item's network."),
         *_with_limits(_figure("stock_saving", "Stock value saved against `single_echelon`.")),
         _figure("saving_share", "That saving over the stock of `single_echelon`.", "share"),
         _figure("yearly_holding_saving", "The holding cost of that saving.", _A_YEAR),
         _figure("stock_saving_on_current", "Stock value saved against the ERP's settings."),
         _DEMAND,
         replace(_LEAD_TIME, description="The outside supplier's lead time."),
-        _amount("demand_cv", "Deviation over mean of daily demand, all sites together.", ""),
-        _amount("lead_time_cv", "Deviation over mean of the outside supplier's lead time.", ""),
-        _amount("yearly_unit_holding_cost", "The cost of holding one unit.", _A_YEAR),
+        amount("demand_cv", "Deviation over mean of daily demand, all sites together.", ""),
+        amount("lead_time_cv", "Deviation over mean of the outside supplier's lead time.", ""),
+        amount("yearly_unit_holding_cost", "The cost of holding one unit.", _A_YEAR),
         _label("demand", "demand"),
         _label("lead_time", "the lead time"),
         _label("demand_cv", "demand variability"),
@@ -203,23 +204,23 @@ NETWORK_WHAT_IF = Table(
         ),
         LOCATION_ID,
         Column("source_location_id", "varchar", "The site that supplies most of its items."),
-        _count("item_count", "The items that it holds."),
+        count("item_count", "The items that it holds."),
         replace(_LEAD_TIME, description="The median item's lead time from its source."),
         _DEMAND,
         _FILL_RATE,
         *_with_limits(_STOCK_VALUE),
-        _amount("pipeline_value", "Mean stock on order or on its way to it, at cost.", "currency"),
-        _amount("yearly_holding_cost", "The cost of holding stock and pipeline.", _A_YEAR),
-        _amount("yearly_transport_cost", "The cost of the lanes that lead to it.", _A_YEAR),
+        amount("pipeline_value", "Mean stock on order or on its way to it, at cost.", "currency"),
+        amount("yearly_holding_cost", "The cost of holding stock and pipeline.", _A_YEAR),
+        amount("yearly_transport_cost", "The cost of the lanes that lead to it.", _A_YEAR),
     ),
     key=("scenario", "location_id"),
 )
 
 _DESIGN_FIGURES = (
-    _amount("yearly_cost", "Making, transport and safety stock together.", _A_YEAR, False),
-    _amount("yearly_making_cost", "Lot and unit costs.", _A_YEAR, False),
-    _amount("yearly_transport_cost", "Both legs and the centres' throughput.", _A_YEAR, False),
-    _amount("yearly_stock_cost", "The cost of holding the safety stocks.", _A_YEAR, False),
+    amount("yearly_cost", "Making, transport and safety stock together.", _A_YEAR, False),
+    amount("yearly_making_cost", "Lot and unit costs.", _A_YEAR, False),
+    amount("yearly_transport_cost", "Both legs and the centres' throughput.", _A_YEAR, False),
+    amount("yearly_stock_cost", "The cost of holding the safety stocks.", _A_YEAR, False),
     _share("agile_share", "The share of products that are agile."),
     _share("agile_volume_share", "Their share of the volume."),
     _share("optimality_gap", "How much cheaper a design under the same rule could be at most."),
@@ -234,12 +235,12 @@ DESIGN_ASSIGNMENTS = Table(
         _MODE,
         _FACTORY,
         _CENTRE,
-        _amount("mean_monthly_demand", "The mean of a month's demand.", _A_MONTH),
-        _amount("demand_cv", "Its deviation over its mean.", ""),
+        amount("mean_monthly_demand", "The mean of a month's demand.", _A_MONTH),
+        amount("demand_cv", "Its deviation over its mean.", ""),
         _DESIGN_FIGURES[0],
-        _amount("factory_safety_stock", "Safety stock at the factory.", _UNITS),
-        _amount("centre_safety_stock", "Safety stock at the centre.", _UNITS),
-        _amount("market_safety_stock", "Safety stock in the market.", _UNITS),
+        amount("factory_safety_stock", "Safety stock at the factory.", _UNITS),
+        amount("centre_safety_stock", "Safety stock at the centre.", _UNITS),
+        amount("market_safety_stock", "Safety stock in the market.", _UNITS),
     ),
     key=("item_id", "market_id"),
 )
@@ -250,9 +251,9 @@ DESIGN_FACTORY_MODES = Table(
     (
         _FACTORY,
         Column("mode", "varchar", "`lean` or `agile`; empty if it makes nothing.", choices=MODES),
-        _count("product_count", "The products that it makes."),
-        _amount("monthly_volume", "Their demand.", _A_MONTH),
-        _amount("monthly_capacity", "Its limit in that mode.", _A_MONTH, False),
+        count("product_count", "The products that it makes."),
+        amount("monthly_volume", "Their demand.", _A_MONTH),
+        amount("monthly_capacity", "Its limit in that mode.", _A_MONTH, False),
     ),
     key=("factory_id",),
 )
@@ -271,8 +272,8 @@ DESIGN_COMPARISON = Table(
         ),
         *_DESIGN_FIGURES,
         _figure("extra_cost_share", "Its cost above the joint optimum's.", "share"),
-        _amount("lean_from_monthly_demand", "A rule's least lean volume.", _A_MONTH, False),
-        _amount("lean_up_to_cv", "A rule's highest lean CV.", "", False),
+        amount("lean_from_monthly_demand", "A rule's least lean volume.", _A_MONTH, False),
+        amount("lean_up_to_cv", "A rule's highest lean CV.", "", False),
     ),
     key=("design",),
 )
@@ -282,8 +283,8 @@ DESIGN_SENSITIVITY = Table(
     "The design study: the joint optimum with one cost changed at a time.",
     (
         Column("parameter", "varchar", "The cost changed.", required=True),
-        _amount("factor", "What it is multiplied by.", ""),
-        _count("switched_count", "The products whose mode changes."),
+        amount("factor", "What it is multiplied by.", ""),
+        count("switched_count", "The products whose mode changes."),
         *_DESIGN_FIGURES,
     ),
     key=("parameter", "factor"),

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from stockpoint.project.tables.inputs import ITEMS, UNITS
-from stockpoint.project.tables.schema import ITEM_ID, ITEM_KEY, LOCATION_ID, Column, Table
+from stockpoint.project.tables.schema import ITEM_ID, ITEM_KEY, LOCATION_ID, Column, Table, choice
 
 ORDER_DATE = Column("order_date", "date", "The evening that `orders` was run for.", required=True)
 _SUPPLIER_ID = Column("supplier_id", "varchar", "The supplier, where one is known.")
@@ -20,14 +20,10 @@ def _money(name: str, description: str) -> Column:
     return Column(name, "double", description, "currency", required=True, minimum=0)
 
 
-def _choice(name: str, description: str, *choices: str) -> Column:
-    return Column(name, "varchar", description, required=True, choices=choices)
-
-
 _REASON = Column("reason", "varchar", "Why, in plain words.", required=True)
 _ORDER = (
     *_ITEM,
-    _choice("kind", "How it is supplied.", "purchase", "transfer", "production"),
+    choice("kind", "How it is supplied.", "purchase", "transfer", "production"),
     _SUPPLIER_ID,
     _SUPPLIER_NAME,
     _SOURCE,
@@ -63,7 +59,7 @@ DEFERRED_ORDERS = Table(
     "Orders that are due but that a rule holds back, on the order date last run.",
     (
         *_ORDER,
-        _choice(
+        choice(
             "cause", "The rule.", "blocked", "closure", "order_day", "shelf_life", "minimum_value"
         ),
         _REASON,
@@ -114,7 +110,7 @@ OPEN_ORDER_ACTIONS = Table(
         _SOURCE,
         _quantity("quantity", "Its open quantity."),
         Column("due_date", "date", "The day on which it is due.", required=True),
-        _choice(
+        choice(
             "action",
             "What to do; `unplanned` is an order for an item-location that the cycle lacks.",
             *("expedite", "overdue", "put_off", "cancel", "unplanned"),
@@ -137,11 +133,11 @@ FORECAST_CHOICES = Table(
     "Which forecast the orders rest on, for fast and for slow items. Every order date is kept.",
     (
         ORDER_DATE,
-        _choice("speed", "Fast items sold in at least half of the last 52 weeks.", "fast", "slow"),
+        choice("speed", "Fast items sold in at least half of the last 52 weeks.", "fast", "slow"),
         Column("item_count", "bigint", "Item-locations to choose for.", required=True, minimum=0),
         _error("cycle_error", "the cycle's forecast"),
         _error("pooled_error", "the pooled model"),
-        _choice("chosen", "The forecast in use.", "cycle", "pooled"),
+        choice("chosen", "The forecast in use.", "cycle", "pooled"),
     ),
     key=("order_date", "speed"),
     has_cycles=False,

@@ -1,16 +1,16 @@
 """What the approaches' policies should deliver in theory, and what `order_up_to` did deliver."""
 
 from stockpoint.project.tables.inputs import UNITS
-from stockpoint.project.tables.schema import APPROACH, ITEM_ID, ITEM_KEY, LOCATION_ID, Column, Table
-
-
-def _amount(name: str, description: str, unit: str = "") -> Column:
-    return Column(name, "double", description, unit, required=True, minimum=0)
-
-
-def _share(name: str, description: str, required: bool = True) -> Column:
-    return Column(name, "double", description, "share", required, minimum=0, maximum=1)
-
+from stockpoint.project.tables.schema import (
+    APPROACH,
+    ITEM_ID,
+    ITEM_KEY,
+    LOCATION_ID,
+    Column,
+    Table,
+    amount,
+    share,
+)
 
 EXPECTED_PERFORMANCE = Table(
     "expected_performance",
@@ -20,16 +20,16 @@ EXPECTED_PERFORMANCE = Table(
         ITEM_ID,
         LOCATION_ID,
         APPROACH,
-        _amount("min_stock", "The least stock on hand and on order after a review.", UNITS),
-        _amount("max_stock", "The most.", UNITS),
-        _share(
+        amount("min_stock", "The least stock on hand and on order after a review.", UNITS),
+        amount("max_stock", "The most.", UNITS),
+        share(
             "stockout_probability",
             "The chance that demand over lead time and review exceeds the reorder point.",
         ),
-        _amount("expected_stock", "Mean stock on hand.", UNITS),
-        _amount("expected_backorders", "Mean quantity waiting.", UNITS),
-        _amount("expected_orders_a_year", "Replenishment orders in a year."),
-        _share("expected_unit_fill_rate", "Units served from stock at once."),
+        amount("expected_stock", "Mean stock on hand.", UNITS),
+        amount("expected_backorders", "Mean quantity waiting.", UNITS),
+        amount("expected_orders_a_year", "Replenishment orders in a year."),
+        share("expected_unit_fill_rate", "Units served from stock at once."),
     ),
     key=(*ITEM_KEY, "approach"),
 )
@@ -58,15 +58,15 @@ ORDER_UP_TO_RESULTS = Table(
         ),
         Column("first_month", "varchar", "The year's first month, as YYYY-MM.", required=True),
         Column("month_count", "bigint", "Its months that were planned.", "", True, 1, 12),
-        _share("service_target", "The cycle service due to the item's class in that year."),
+        share("service_target", "The cycle service due to the item's class in that year."),
         Column("cycle_count", "bigint", "Its monthly order cycles that are over.", "", True, 0, 12),
-        _share("cycle_service_level", "Those in which stock never ran out.", False),
-        _share("line_fill_rate", "Order lines shipped whole on their day.", False),
-        _share("unit_fill_rate", "Units served from stock on their day.", False),
+        share("cycle_service_level", "Those in which stock never ran out.", False),
+        share("line_fill_rate", "Order lines shipped whole on their day.", False),
+        share("unit_fill_rate", "Units served from stock on their day.", False),
         Column("safety_stock", "double", "Mean level above the forecast.", UNITS, required=True),
-        _amount("stock_value", "Mean stock on hand, at unit cost.", "currency"),
-        _amount("holding_cost", "Cost of holding it in those months.", "currency"),
-        _amount("transport_cost", "Cost of the containers ordered in them.", "currency"),
+        amount("stock_value", "Mean stock on hand, at unit cost.", "currency"),
+        amount("holding_cost", "Cost of holding it in those months.", "currency"),
+        amount("transport_cost", "Cost of the containers ordered in them.", "currency"),
     ),
     key=(*ITEM_KEY, "basis", "variant", "first_month"),
 )

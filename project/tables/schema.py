@@ -27,6 +27,22 @@ class Column:
         return f"{self.description} Unit: {self.unit}." if self.unit else self.description
 
 
+def amount(name: str, description: str, unit: str = "", required: bool = True) -> Column:
+    return Column(name, "double", description, unit, required, minimum=0)
+
+
+def count(name: str, description: str, unit: str = "", required: bool = True) -> Column:
+    return Column(name, "bigint", description, unit, required, minimum=0)
+
+
+def share(name: str, description: str, required: bool = True) -> Column:
+    return Column(name, "double", description, "share", required, minimum=0, maximum=1)
+
+
+def choice(name: str, description: str, *choices: str) -> Column:
+    return Column(name, "varchar", description, required=True, choices=choices)
+
+
 @dataclass(frozen=True)
 class Table:
     name: str

@@ -1,7 +1,7 @@
 """Stock health, KPIs and what the S&OP report shows."""
 
 from stockpoint.project.tables.inputs import UNITS
-from stockpoint.project.tables.schema import ITEM_ID, ITEM_KEY, LOCATION_ID, Column, Table
+from stockpoint.project.tables.schema import ITEM_ID, ITEM_KEY, LOCATION_ID, Column, Table, count
 
 STATUSES = ("healthy", "short", "excess", "dead", "strategic")
 CONCERNS = ("stockout_risk", "large_change", "demand_review", "low_confidence", "little_stock")
@@ -13,10 +13,6 @@ def _amount(name: str, description: str, unit: str, required: bool = False) -> C
 
 def _share(name: str, description: str, required: bool = False) -> Column:
     return Column(name, "double", description, "share", required, 0, 1)
-
-
-def _count(name: str, description: str, required: bool = True) -> Column:
-    return Column(name, "bigint", description, required=required, minimum=0)
 
 
 STOCK_PLAN = Table(
@@ -125,7 +121,7 @@ STOCK_HEALTH = Table(
             True,
         ),
         _amount("written_down_value", "The part of the value written down.", "currency", True),
-        _count("idle_years", "Whole years without demand, as far as the history shows."),
+        count("idle_years", "Whole years without demand, as far as the history shows."),
         _share("demand_chance", "The chance of demand within a year, from `idle_demand_chances`."),
         _amount("days_on_hand", "Stock over the last year's daily demand.", "calendar days"),
     ),
@@ -137,16 +133,16 @@ IDLE_DEMAND_CHANCES = Table(
     "How often an item that had sold and then stood idle sold again, in the company's own history. "
     "Years count back from the cycle.",
     (
-        _count("idle_years", "Whole years without demand."),
-        _count("case_count", "Times that an item-location began a year so."),
-        _count("demand_count", "Times that it had demand in that year."),
+        count("idle_years", "Whole years without demand."),
+        count("case_count", "Times that an item-location began a year so."),
+        count("demand_count", "Times that it had demand in that year."),
         _share("demand_chance", "The second over the first.", True),
     ),
     key=("idle_years",),
 )
 
 _KPIS = (
-    _count("item_count", "Item-locations planned."),
+    count("item_count", "Item-locations planned."),
     _amount("expected_stock_value", "Mean stock under the recommendations.", "currency", True),
     _amount("stock_value", "Stock now. This and what follows need a stock count.", "currency"),
     _amount(
@@ -270,7 +266,7 @@ REVIEW_REPLAY = Table(
         Column("day", "date", "The day replayed.", required=True),
         _amount("on_hand", "Stock on hand.", UNITS, True),
         _amount("reorder_point", "The reorder point of that month.", UNITS, True),
-        _count("short_line_count", "The day's order lines that had to wait."),
+        count("short_line_count", "The day's order lines that had to wait."),
     ),
     key=(*ITEM_KEY, "day"),
 )

@@ -15,7 +15,7 @@ from stockpoint.reports.cycle_tables import Row
 from stockpoint.reports.files import written_whole
 from stockpoint.reports.formats import counted, month_name
 from stockpoint.workbench.access import Role
-from stockpoint.workbench.calendar import StepName, steps, today
+from stockpoint.workbench.calendar import StepName, steps
 from stockpoint.workbench.visit import Form, Reason, Visit, done, download, get, post
 
 _ROWS_SHOWN = 10
@@ -55,7 +55,7 @@ def sign_off_page(visit: Visit) -> Response:
         "sign_off.html",
         steps=steps(visit),
         weeks=calendar.Calendar().monthdatescalendar(plan.start.year, plan.start.month),
-        today=today(visit),
+        today=visit.project.today(),
         totals=plan.row("upload_totals"),
         items=plan.rows("accepted_upload", count=_ROWS_SHOWN),
         history=history,

@@ -5,12 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from stockpoint.methods.approaches.order_up_to.cycles import Cycles, first_months
-from stockpoint.methods.core.arrays import DAYS_A_MONTH, DAYS_A_YEAR, Bools, Floats, Ints
+from stockpoint.methods.core.arrays import DAYS_A_MONTH, DAYS_A_YEAR, SLACK, Bools, Floats, Ints
 from stockpoint.methods.core.lines import Lines
 from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.simulation.replay import Outcome, Rules, replay
-
-SLACK = 1e-9  # fractional quantities do not add up exactly
 
 
 class Delivered(NamedTuple):

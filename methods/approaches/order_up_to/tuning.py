@@ -11,12 +11,11 @@ import numpy as np
 
 from stockpoint.methods.approaches.order_up_to.cycles import Cycles
 from stockpoint.methods.approaches.order_up_to.ordering import (
-    SLACK,
     deliver,
     opening_stock,
     pallets_ordered,
 )
-from stockpoint.methods.core.arrays import Bools, Floats, Ints
+from stockpoint.methods.core.arrays import SLACK, Bools, Floats, Ints
 from stockpoint.methods.core.lines import Lines
 from stockpoint.methods.inventory.lot_sizes import round_up
 from stockpoint.methods.options import PlanningOptions
