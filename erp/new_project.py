@@ -15,7 +15,7 @@ from stockpoint.errors import DataError, SettingsError
 from stockpoint.project.folder import Project
 from stockpoint.project.starter import write_starter
 from stockpoint.project.tables.inputs import INPUT_TABLES
-from stockpoint.reports.formats import counted
+from stockpoint.reports.formats import counted, outcomes_text
 
 _OWN = {
     "stockpoint.toml",
@@ -125,10 +125,9 @@ def _trial(folder: Path, table_name: str) -> Iterator[str]:
     """Reads the input once, so that its questions are asked now."""
     try:
         with staged_input(Project.at(folder), table_name) as (connection, result):
-            yield (
-                f"{table_name}: {counted(result.rows_read, 'row')} read, {result.rows_accepted:,} "
-                f"accepted, {result.rows_rejected:,} rejected"
-            )
+            counts = result.rows_accepted, result.rows_netted, result.rows_excluded
+            outcomes = outcomes_text(*counts, result.rows_rejected)
+            yield f"{table_name}: {counted(result.rows_read, 'row')} read: {outcomes}"
             query = (
                 "select count(*), min(reason) from staged.rejected_rows where input_table = ? "
                 "group by rule order by 1 desc, 2"

@@ -11,7 +11,7 @@ from stockpoint.pipelines.query import print_query
 from stockpoint.project.folder import Project
 from stockpoint.project.tables.schema import Table
 from stockpoint.project.warehouse.reading import open_published
-from stockpoint.reports.formats import counted, percent
+from stockpoint.reports.formats import counted, outcomes_text, percent
 from stockpoint.reports.terminal import printable
 
 _STUDY_ROWS_SHOWN = 30
@@ -27,8 +27,7 @@ def print_summary(project: Project, finished: Finished) -> None:
     later = f" `latest` and `explain` still show {newest}." if newest != finished.cycle else ""
     lines = [f"\nCycle {finished.cycle} is published.{later}", "", "Inputs"]
     for table, read, *counts in inputs:
-        kinds = zip(counts, ("accepted", "netted", "excluded", "rejected"), strict=True)
-        parts = ", ".join(f"{count:,} {kind}" for count, kind in kinds if count)
+        parts = outcomes_text(*counts)
         lines.append(f"  {table:<22}{read:>12,} {'row' if read == 1 else 'rows'} read: {parts}")
     approach = project.settings.policy.approach
     lines += [

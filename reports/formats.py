@@ -43,6 +43,16 @@ def percent(share: float | None, decimals: int | None = 1) -> str:
     return number(100 * share, decimals) + "%" if is_known(share) else MISSING
 
 
+def outcomes_text(*counts: int) -> str:
+    """What became of an input's rows.
+
+    >>> outcomes_text(1200, 0, 3, 1)
+    '1,200 accepted, 3 excluded, 1 rejected'
+    """
+    kinds = zip(counts, ("accepted", "netted", "excluded", "rejected"), strict=True)
+    return ", ".join(f"{count:,} {kind}" for count, kind in kinds if count) or "none accepted"
+
+
 def short_percent(share: float | None) -> str:
     """Without needless decimals, for targets and axes: 95%, 99.5%."""
     if not is_known(share):

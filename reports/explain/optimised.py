@@ -2,12 +2,12 @@
 
 import math
 
+from stockpoint.methods.core.arrays import DAYS_A_MONTH
 from stockpoint.reports.cycle_tables import Row
 from stockpoint.reports.explain.item import Item
 from stockpoint.reports.explain.text import Part, figure
 from stockpoint.reports.formats import percent
 
-_DAYS_A_MONTH = 365.25 / 12
 _LOGISTIC = math.pi / math.sqrt(3)
 _FACTORS = {
     "season_factor": "the season",
@@ -19,8 +19,8 @@ _SERVED = {"line_fill_rate": "line", "unit_fill_rate": "unit", "cycle_service_le
 
 def demand_rate(own: Row) -> list[Part]:
     lines, size = own["lines_per_month"], own["line_size"]
-    daily = figure(lines * size / _DAYS_A_MONTH)
-    text = f"{figure(lines)} lines a month × {figure(size)} / {figure(_DAYS_A_MONTH)} = {daily}"
+    daily = figure(lines * size / DAYS_A_MONTH)
+    text = f"{figure(lines)} lines a month × {figure(size)} / {figure(DAYS_A_MONTH)} = {daily}"
     factors = [
         f"{figure(own[name])} for {cause}"
         for name, cause in _FACTORS.items()

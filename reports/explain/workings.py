@@ -4,13 +4,13 @@ import json
 import math
 from statistics import NormalDist
 
+from stockpoint.methods.core.arrays import DAYS_A_YEAR
 from stockpoint.reports.cycle_tables import Row
 from stockpoint.reports.explain import optimised
 from stockpoint.reports.explain.item import Item
 from stockpoint.reports.explain.text import Part, Step, columns, figure
 from stockpoint.reports.formats import day_name, number, percent, short_percent, signed
 
-_DAYS_A_YEAR = 365.25
 # These cover the lead time alone when the review is daily.
 _WITHOUT_FIRST_REVIEW_DAY = ("SB", "fill_rate", "none")
 _BY_NORMAL_FORMULA = ("normal", "SB9")
@@ -57,13 +57,7 @@ def reorder_point(item: Item) -> Step:
             formula += f", with k of {figure(NormalDist().inv_cdf(figures['service_target']))}"
         parts.append(("Its formula", formula))
     point, safety = figures["reorder_point"], figures["safety_stock"]
-    parts.append(
-        (
-            "Reorder point",
-            f"{figure(point - safety)} for demand, as rounded, + {figure(safety)} safety stock = "
-            f"{figure(point)}",
-        )
-    )
+    parts.append(("Reorder point", f"{figure(point)}, of which {figure(safety)} is safety stock"))
     how = ", ".join(dict.fromkeys([figures["approach"], figures["method"]]))
     return Step(f"The reorder point ({how})", parts)
 
@@ -135,7 +129,7 @@ def lot(item: Item) -> Step:
     if master["fixed_lot_size"]:
         return Step("The lot", [f"The item has a fixed lot size of {result}."])
     cost, daily = master["unit_cost"], item.statistics["mean_daily_demand"]
-    yearly, holding = daily * _DAYS_A_YEAR, costs["holding_rate"]
+    yearly, holding = daily * DAYS_A_YEAR, costs["holding_rate"]
     economic = math.sqrt(2 * costs["order_cost"] * yearly / (holding * cost))
     formula = (
         f"√(2 × {figure(costs['order_cost'])} an order × {figure(yearly)} a year / "

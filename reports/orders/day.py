@@ -79,8 +79,8 @@ def forecast_note(choices: pd.DataFrame, setting: str) -> str:
         )
         return f"Forecast: the cycle's, {why}."
     parts = [
-        f"{'the pooled model' if row['chosen'] == 'pooled' else 'the cycle'} for "
-        f"{counted(row['item_count'], row['speed'] + ' item')}"
+        ("the pooled model's" if row["chosen"] == "pooled" else "the cycle's")
+        + f" for {counted(row['item_count'], row['speed'] + ' item')}"
         + (
             f" (back-test error {percent(row['pooled_error'])} pooled, "
             f"{percent(row['cycle_error'])} cycle)"

@@ -108,7 +108,7 @@ def reasons(planning: Planning, lot: Floats) -> Texts:
         days=rows["days"],
         point=point,
         best=best,
-        service=np.floor(1000 * service) / 1000,
+        service=np.minimum(service, 0.999),
         value=rows["expected_stock_value"],
         added=rows["rule_stock_value"],
         floor=rows["floor"],
