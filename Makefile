@@ -36,6 +36,8 @@ bench: .venv/dev
 	$(BIN)/python benchmarks/orders.py
 	$(BIN)/python benchmarks/workbench.py
 	$(BIN)/python benchmarks/peers.py
+	$(BIN)/python benchmarks/service.py
+	$(BIN)/python benchmarks/cluster.py
 
 docs: .venv/dev
 	$(BIN)/python docs/generate.py
