@@ -56,10 +56,12 @@ def published_cycles(database: Path) -> PublishedCycles:
 
 @lru_cache(1)
 def _published_cycles(database: Path, _: files.Stamp) -> PublishedCycles:
+    rows, first = [], None
     if database.exists():
         with open_published(database) as published:
-            if ("cycles",) in published.sql("show tables").fetchall():
+            tables = {name for (name,) in published.sql("show tables").fetchall()}
+            if "cycles" in tables:
                 rows = published.sql("select cycle, * from cycles order by all").fetchall()
+            if "order_lines" in tables:
                 ((first,),) = published.execute(load("warehouse/first_possible_cycle")).fetchall()
-                return PublishedCycles(rows, first)
-    return PublishedCycles([], None)
+    return PublishedCycles(rows, first)
