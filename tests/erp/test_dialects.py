@@ -145,6 +145,19 @@ def test_a_large_clean_file_stays_on_duckdbs_reader_which_judges_odd_rows_alike(
     assert fast.excluded_by_cause == slow.excluded_by_cause
 
 
+def test_the_quick_reader_trims_padding_and_keeps_an_item_that_is_part_of_a_totals_word(
+    work, monkeypatch
+):
+    monkeypatch.setattr(cells, "SMALL_FILE_BYTES", 0)
+    monkeypatch.setattr(plain, "LARGE_BYTES", 0)
+    names = ["A"] * 20 + ["A ", "A\t", "A\r", "A\n", "Grand", "Subtotal"]
+    rows = "".join(f'2026-05-01,"{name}",1\n' for name in names)
+    work.put("order_lines.csv", "order_date,item_id,quantity\n" + rows)
+    work.ingest()
+    counts = "select item_id, count(*) from staged.order_lines group by all order by all"
+    assert work.query(counts) == [("A", 24), ("Grand", 1)]
+
+
 def test_two_stray_quotes_in_a_large_file_do_not_swallow_the_rows_between(work, monkeypatch):
     monkeypatch.setattr(cells, "SMALL_FILE_BYTES", 0)
     rows = '2026-05-01,A,1,"pipe\n2026-05-02,A,2,x\n2026-05-03,A,3,3/4"\n'

@@ -92,3 +92,11 @@ def test_saving_keeps_comments_adds_to_answers_and_writes_nothing_invalid(work):
     with pytest.raises(SettingsError, match=r"is unchanged(.|\n)*service\.target"):
         save_settings(project, {"service": {"target": 7}})
     assert project.settings_file.read_text() == saved
+
+
+def test_the_rows_that_a_new_project_counts_add_up(tmp_path):
+    (exports := tmp_path / "exports").mkdir()
+    rows = ["2026-05-01,A,5", "2026-05-02,A,-5", "2026-05-03,A,2", "2026-05-04,B,3"]
+    (exports / "sales.csv").write_text("\n".join(["order_date,item_id,quantity", *rows]))
+    told = start_project(tmp_path / "plan", exports).splitlines()
+    assert "order_lines: 4 rows read: 2 accepted, 2 netted" in told
