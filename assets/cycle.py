@@ -27,7 +27,7 @@ from stockpoint.methods.network.following import follow_network
 from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.recommendations.adjustments import around_overrides, without_blocked
 from stockpoint.methods.recommendations.overrides import apply_overrides
-from stockpoint.project.database import Connection
+from stockpoint.project.database import Connection, table_names
 from stockpoint.project.settings import Settings
 from stockpoint.project.tables.recommendations import RECOMMENDATIONS
 from stockpoint.project.tables.schema import CYCLE, ITEM_KEY, Table
@@ -165,7 +165,7 @@ class Cycle:
         names, name = list(dict.fromkeys([CYCLE.name, *columns])), table.name
         if self.project.database.exists():
             with open_published(self.project.database) as published:
-                if {name, "cycles"} <= {own for (own,) in published.sql("show tables").fetchall()}:
+                if {name, "cycles"} <= table_names(published):
                     chosen = {"table": name, "columns": names, "before": before, "count": cycles}
                     rows = published.execute(sql.load("warehouse/earlier"), chosen).df()
                     return rows.reindex(columns=names)  # an older release had fewer columns

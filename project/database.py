@@ -26,3 +26,8 @@ def connect(
     )
     connection.execute("set enable_progress_bar = false; set timezone = 'UTC'")
     return connection
+
+
+def table_names(connection: Connection) -> set[str]:
+    """Of the tables and views that a query can name without a schema."""
+    return {name for (name,) in connection.execute("show tables").fetchall()}

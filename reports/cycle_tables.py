@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from stockpoint import sql
-from stockpoint.project.database import Connection
+from stockpoint.project.database import Connection, table_names
 from stockpoint.project.tables import published_tables
 
 if TYPE_CHECKING:
@@ -49,7 +49,7 @@ class CycleTables:
 
     @cached_property
     def _table_names(self) -> set[str]:
-        return {name for (name,) in self.connection.execute("show tables").fetchall()}
+        return table_names(self.connection)
 
     def _file(self, name: str) -> tuple[str, dict[str, Any]]:
         text = sql.load(f"sop_report/{name}")

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import duckdb
 
 from stockpoint.errors import StockpointError
-from stockpoint.project.database import Connection, connect
+from stockpoint.project.database import Connection, connect, table_names
 from stockpoint.project.warehouse import files, held
 from stockpoint.project.warehouse.layout import read_format
 from stockpoint.sql import load
@@ -59,7 +59,7 @@ def _published_cycles(database: Path, _: files.Stamp) -> PublishedCycles:
     rows, first = [], None
     if database.exists():
         with open_published(database) as published:
-            tables = {name for (name,) in published.sql("show tables").fetchall()}
+            tables = table_names(published)
             if "cycles" in tables:
                 rows = published.sql("select cycle, * from cycles order by all").fetchall()
             if "order_lines" in tables:
