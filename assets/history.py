@@ -9,7 +9,7 @@ import pandas as pd
 from stockpoint import sql
 from stockpoint.methods.core.line_sorting import sorted_lines
 from stockpoint.methods.core.lines import Lines
-from stockpoint.methods.core.portfolio import ITEM_DEFAULTS, Portfolio, _merged_spans
+from stockpoint.methods.core.portfolio import ITEM_DEFAULTS, Portfolio, merged_spans
 from stockpoint.project.database import Connection
 from stockpoint.project.settings import Settings
 
@@ -31,7 +31,7 @@ def customer_portfolio(connection: Connection, today: int, settings: Settings) -
         settings.inputs.order_lines.grain,
         receipts=connection.execute(sql.load("portfolio/receipts")).df(),
         forecasts=connection.execute(sql.load("portfolio/forecasts")).df(),
-        stockouts=_merged_spans(stockouts.assign(to_day=stockouts["to_day"].clip(upper=today))),
+        stockouts=merged_spans(stockouts.assign(to_day=stockouts["to_day"].clip(upper=today))),
         events=events.assign(is_one_off=kind == "one_off")[kind != "stockout"],
     )
 

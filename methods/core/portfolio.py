@@ -91,21 +91,6 @@ class Portfolio:
     sold_lines: Lines | None = None
     """The customers' own lines, where `lines` has the dependent demand as well."""
 
-    @classmethod
-    def from_frames(
-        cls, items: pd.DataFrame, lines: pd.DataFrame, today: int, **events: Any
-    ) -> Portfolio:
-        """From plain frames with the input tables' column names; `items` sets the row order."""
-        missing = {name: value for name, value in ITEM_DEFAULTS.items() if name not in items}
-        items = items.reset_index(drop=True).assign(**missing)
-        if "seed" in missing:
-            items["seed"] = np.arange(len(items))
-        key = [name for name in ("item_id", "location_id") if name in lines]
-        lines = lines[lines["quantity"] > 0].merge(items[key].reset_index(names="row"), on=key)
-        day = lines["order_date"].to_numpy("datetime64[D]").astype(np.int64)
-        flat = Lines.from_rows(lines["row"], day, lines["quantity"], len(items))
-        return cls(items, flat, today, **events).before(today)
-
     def __len__(self) -> int:
         return len(self.items)
 
@@ -226,7 +211,7 @@ class Portfolio:
         unseen = pd.concat(
             [self.stockouts, spans.assign(to_day=spans["to_day"].clip(upper=self.today))]
         )
-        usual = replace(self, lines=sold, sold_lines=None, stockouts=_merged_spans(unseen))
+        usual = replace(self, lines=sold, sold_lines=None, stockouts=merged_spans(unseen))
         return usual if self.sold_lines is None else usual.with_dependent_demand()
 
 
@@ -238,7 +223,7 @@ def _without_loops(predecessor: Ints) -> Ints:
     return np.where(np.isin(np.arange(len(predecessor)), ancestor), -1, predecessor)
 
 
-def _merged_spans(spans: pd.DataFrame) -> pd.DataFrame:
+def merged_spans(spans: pd.DataFrame) -> pd.DataFrame:
     """With no day in two spans of a row."""
     spans = spans.sort_values(["row", "from_day"], ignore_index=True)
     reached = spans.groupby("row")["to_day"].cummax().groupby(spans["row"]).shift()

@@ -1,11 +1,11 @@
 import numpy as np
 import pandas as pd
 import pytest
+from demand_cases import portfolio_from_frames
 
 from stockpoint.methods.approaches import APPROACHES
 from stockpoint.methods.core.arrays import day_number
 from stockpoint.methods.core.planning import Planning
-from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.demand.bom_demand import (
     component_demand,
     with_bom,
@@ -34,7 +34,7 @@ def company(*lines, given=(), **columns):
         items[name] = items["item_id"].map(values)
     items = items.fillna({"lifecycle_status": "active", "lead_time_days": 0, "source_row": -1})
     frame = pd.DataFrame(given, columns=["row", "month_day", "made_day", "quantity"]).astype(int)
-    return Portfolio.from_frames(items, pd.concat(lines), TODAY, forecasts=frame)
+    return portfolio_from_frames(items, pd.concat(lines), TODAY, forecasts=frame)
 
 
 def uses(*links):

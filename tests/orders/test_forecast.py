@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 import pytest
+from demand_cases import portfolio_from_frames
 from orders_cases import CYCLE, KEY, MASTER, MONDAY, order_inputs
 
 from stockpoint.methods.core.arrays import day_number, month_start
 from stockpoint.methods.core.planning import Planning
-from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.demand.forecasts import demand_forecasts
 from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.options.orders import OrderOptions
@@ -25,7 +25,7 @@ def forecast(rate, setting="best", **known):
     row, week = np.nonzero(sales)
     dates = MONDAY - pd.to_timedelta(7 * (rate.shape[1] - week), unit="D")
     lines = items[KEY].take(row).assign(order_date=dates, quantity=sales[row, week])
-    portfolio = Portfolio.from_frames(items, lines, TODAY, grain="week", **known)
+    portfolio = portfolio_from_frames(items, lines, TODAY, grain="week", **known)
     planning = Planning(portfolio, PlanningOptions())
     monthly = planning.before(month_start(TODAY)).get(demand_forecasts).join(items[KEY], on="row")
     cycle = items[KEY].assign(**CYCLE | {"mean_daily_demand": 1.0, "sd_daily_demand": 1.0})

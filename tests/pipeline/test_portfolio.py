@@ -2,10 +2,10 @@ import pickle
 
 import numpy as np
 import pandas as pd
+from demand_cases import portfolio_from_frames
 
 from stockpoint.methods.core.arrays import day_number
 from stockpoint.methods.core.line_sorting import sorted_lines
-from stockpoint.methods.core.portfolio import Portfolio
 
 
 def portfolio(**columns):
@@ -20,7 +20,7 @@ def portfolio(**columns):
         columns=["item_id", "order_date", "quantity"],
     )
     items = pd.DataFrame({"item_id": ["new", "old", "unsold"], **columns})
-    return Portfolio.from_frames(items, lines, day_number("2026-04"))
+    return portfolio_from_frames(items, lines, day_number("2026-04"))
 
 
 def quantities(lines):

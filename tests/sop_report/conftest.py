@@ -3,10 +3,10 @@ from contextlib import contextmanager
 import numpy as np
 import pandas as pd
 import pytest
+from demand_cases import portfolio_from_frames
 
 from stockpoint.methods.core.arrays import day_number
 from stockpoint.methods.core.planning import Planning
-from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.inventory.policy import Policy
 from stockpoint.methods.options import PlanningOptions
 
@@ -49,7 +49,7 @@ def planning_of():
             columns=["item_id", "order_date", "quantity"],
         )
         events = {} if forecasts is None else {"forecasts": forecasts}
-        portfolio = Portfolio.from_frames(items, lines, day_number("2025-01-01"), **events)
+        portfolio = portfolio_from_frames(items, lines, day_number("2025-01-01"), **events)
         return Planning(portfolio, PlanningOptions.model_validate(options or {}))
 
     return build

@@ -38,6 +38,19 @@ def evenly(monthly_rates):
     ]
 
 
+def portfolio_from_frames(items, lines, today, **events):
+    """From plain frames with the input tables' column names; `items` sets the row order."""
+    missing = {name: value for name, value in ITEM_DEFAULTS.items() if name not in items}
+    items = items.reset_index(drop=True).assign(**missing)
+    if "seed" in missing:
+        items["seed"] = np.arange(len(items))
+    key = [name for name in ("item_id", "location_id") if name in lines]
+    lines = lines[lines["quantity"] > 0].merge(items[key].reset_index(names="row"), on=key)
+    day = lines["order_date"].to_numpy("datetime64[D]").astype(np.int64)
+    flat = Lines.from_rows(lines["row"], day, lines["quantity"], len(items))
+    return Portfolio(items, flat, today, **events).before(today)
+
+
 def portfolio_of(*histories, grain="day", today=TODAY, **columns):
     """A row for each history of (day, quantity). Keywords are item columns or event rows."""
     events = {

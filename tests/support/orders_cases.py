@@ -2,10 +2,10 @@
 
 import numpy as np
 import pandas as pd
+from demand_cases import portfolio_from_frames
 
 from stockpoint.methods.core.arrays import day_number
 from stockpoint.methods.core.planning import Planning
-from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.options.orders import OrderOptions
 from stockpoint.methods.orders.book import OrderInputs, order_book
@@ -81,7 +81,7 @@ def plan_of(*rows, settings=None, events=None, today=MONDAY, **tables):
     items["source_row"] = [keys.index(key) if key in keys else -1 for key in sources]
     lines = pd.DataFrame({"item_id": items["item_id"][:0], "quantity": 1.0, "order_date": today})
     given = {} if events is None else {"events": events}
-    portfolio = Portfolio.from_frames(items, lines, day_number(today.date()) + 1, **given)
+    portfolio = portfolio_from_frames(items, lines, day_number(today.date()) + 1, **given)
     planning = Planning(portfolio, PlanningOptions(lots={"min_order_value": 0}, **settings or {}))
     months = pd.DataFrame({"period": pd.date_range("2026-03", periods=6, freq="MS")})
     monthly = items.merge(months, how="cross")
