@@ -46,8 +46,10 @@ def period_edges(portfolio: Portfolio, period: Grain, since: int) -> Ints:
 
 def lost_spans(portfolio: Portfolio) -> Spans:
     """The stock-outs. Where days are known, a sale ends one: it shows that stock was back."""
+    if portfolio.stockouts.empty:
+        return Spans(*np.empty((3, 0), np.int64))
     row, from_day, to_day = (portfolio.stockouts[name].to_numpy(np.int64) for name in Spans._fields)
-    if portfolio.grain == "day" and len(row):
+    if portfolio.grain == "day":
         lines = portfolio.lines.take(row)
         sold_out_that_day = lines.since(from_day).first_day(portfolio.today) == from_day
         from_day = from_day + sold_out_that_day

@@ -134,16 +134,20 @@ class Portfolio:
 
     def before(self, day: int) -> Portfolio:
         """The same rows as they were known on the morning of an earlier day."""
-        stockouts = self.stockouts[self.stockouts["from_day"] < day]
+        events, stockouts = self.events, _dated_before(self.stockouts, "from_day", day)
+        if len(events):
+            events = events[~events["is_one_off"] | (events["from_day"] < day)]
+        if len(stockouts):
+            stockouts = stockouts.assign(to_day=np.minimum(stockouts["to_day"], day))
         known = replace(
             self,
             today=day,
             lines=self.lines.before(day),
             sold_lines=self.sold_lines and self.sold_lines.before(day),
-            events=self.events[~self.events["is_one_off"] | (self.events["from_day"] < day)],
-            receipts=self.receipts[self.receipts["receipt_day"] < day],
-            forecasts=self.forecasts[self.forecasts["made_day"] < day],
-            stockouts=stockouts.assign(to_day=np.minimum(stockouts["to_day"], day)),
+            events=events,
+            receipts=_dated_before(self.receipts, "receipt_day", day),
+            forecasts=_dated_before(self.forecasts, "made_day", day),
+            stockouts=stockouts,
         )
         known.__dict__["start_day"] = np.minimum(self.start_day, day)
         return known
@@ -164,8 +168,9 @@ class Portfolio:
 
         items = self.items.iloc[rows].reset_index(drop=True)
         links = {name: new_row[items[name]] for name in ("predecessor_row", "source_row")}
-        bom = renumbered(self.bom)
-        bom = bom.assign(source_row=new_row[bom["source_row"]])
+        if len(bom := renumbered(self.bom)):
+            bom = bom.assign(source_row=new_row[bom["source_row"]])
+            bom = bom[bom["source_row"] >= 0]
         part = replace(
             self,
             items=items.assign(**links),
@@ -174,7 +179,7 @@ class Portfolio:
             forecasts=renumbered(self.forecasts),
             stockouts=renumbered(self.stockouts),
             events=renumbered(self.events),
-            bom=bom[bom["source_row"] >= 0],
+            bom=bom,
             sold_lines=self.sold_lines and self.sold_lines.take(rows),
         )
         # It depends on the whole company's first line, which a part may not hold.
@@ -203,9 +208,9 @@ class Portfolio:
 
     def without_events(self) -> Portfolio:
         """With the days of promotions and one-offs unseen, as those of a stock-out are."""
-        spans = self.events.loc[self.events["from_day"] < self.today, self.stockouts.columns]
-        if spans.empty:
+        if (begun := _dated_before(self.events, "from_day", self.today)).empty:
             return self
+        spans = begun[self.stockouts.columns]
         sold = self.customer_lines.outside(*(spans[name].to_numpy(np.int64) for name in spans))
         # A source misses that demand too, but still sees its other customers'.
         unseen = pd.concat(
@@ -213,6 +218,11 @@ class Portfolio:
         )
         usual = replace(self, lines=sold, sold_lines=None, stockouts=merged_spans(unseen))
         return usual if self.sold_lines is None else usual.with_dependent_demand()
+
+
+def _dated_before(events: pd.DataFrame, column: str, day: int) -> pd.DataFrame:
+    """Most frames are empty, and pandas is slow to find that out, with all threads waiting."""
+    return events[events[column].to_numpy() < day] if len(events) else events
 
 
 def _without_loops(predecessor: Ints) -> Ints:

@@ -88,6 +88,7 @@ class RollingOrigin:
         self.planning, self.groups = planning, planning.get(service_groups)
         self.training = Training(planning)
         self._cost = planning.portfolio.column("unit_cost")
+        self._bound_by = planning.portfolio.items[BOUND_BY]
         seeds = planning.portfolio.items["seed"].to_numpy()
         self._due_month = (luck(seeds + 1) * REVIEW_MONTHS).astype(np.int64)
         self.segments = shared_cache(self._classify)
@@ -220,7 +221,7 @@ class RollingOrigin:
         curves = curve_parameters(terms, options.service.optimised_measure, seen, prediction)
         shift, slope = self.stated(day, rows, prediction.own_weight) if as_stated else (0.0, 1.0)
         modelled = partial(stated_service.modelled, shift=shift, slope=slope)
-        items, segment = portfolio.items[BOUND_BY].take(rows), self.segments(day)[rows]
+        items, segment = self._bound_by.take(rows), self.segments(day)[rows]
         limits = bounds(options, items, segment, seen, prediction, curves.shape, modelled)
         return Plan(seen, prediction, curves, limits, lift)
 
