@@ -18,7 +18,6 @@ from stockpoint.assets.reads import CheckedConnection, UndeclaredReadError, Watc
 from stockpoint.assets.versions import EARLIER_CYCLES, WHAT_IF_LANES
 from stockpoint.methods.approaches import APPROACHES
 from stockpoint.methods.core.arrays import day_number
-from stockpoint.methods.core.lines import Lines
 from stockpoint.methods.core.planning import Planning
 from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.demand.bom_demand import with_dependent_demand
@@ -186,10 +185,6 @@ class Cycle:
     def customers(self) -> Portfolio:
         """Each item-location with its own customers' demand only."""
         return self.own_demand.portfolio
-
-    @property
-    def customer_lines(self) -> Lines:
-        return self.customers.lines
 
     @property
     @held_by(PORTFOLIO)

@@ -32,7 +32,7 @@ _STUDY = "network"
 @held_by(NETWORK_PLACEMENT)
 def _study(cycle: Cycle) -> NetworkStudy | None:
     """None if a company without lanes only asks what some would change."""
-    cases = network_cases(cycle.with_overrides, cycle.customer_lines, in_networks(cycle.planning))
+    cases = network_cases(cycle.with_overrides, in_networks(cycle.planning))
     has_what_if = cycle.connection.execute("from network_what_if limit 1").fetchall()
     if not cases and not has_what_if:
         raise DataError(

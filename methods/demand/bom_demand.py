@@ -97,12 +97,12 @@ def _version(planning: Planning, rows: Ints, dated: DatedLinks) -> pd.DataFrame:
     return pd.DataFrame(cells).assign(quantity=quantity[row, month])
 
 
-def with_production_use(customer_lines: Lines, portfolio: Portfolio) -> Lines:
+def with_production_use(portfolio: Portfolio) -> Lines:
     """A site's demand apart from its lanes: its customers', and what its parents take of it."""
     made, count = portfolio.links.where(portfolio.links.is_component), len(portfolio)
     if not made.exist:
-        return customer_lines
-    both = joined(customer_lines, portfolio.lines)
+        return portfolio.customer_lines
+    both = joined(portfolio.customer_lines, portfolio.lines)
     return both.passed_on(made._replace(row=made.row + count)).take(slice(count))
 
 

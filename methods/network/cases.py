@@ -71,14 +71,14 @@ def trees(source_row: Ints, chosen: Bools) -> list[Ints]:
     return [np.array(branch(top)) for top in np.flatnonzero(chosen & (source_row < 0)).tolist()]
 
 
-def network_cases(planning: Planning, customer_lines: Lines, chosen: Bools) -> list[Case]:
+def network_cases(planning: Planning, chosen: Bools) -> list[Case]:
     """The networks under the chosen rows, but for those that had no demand."""
     if planning.options.network.demand == "history" and planning.portfolio.grain != "day":
         raise SettingsError(
             'network.demand = "history" needs order lines by day, and these come by '
             f'{planning.portfolio.grain}. Set network.demand = "gamma".'
         )
-    maker = _CaseMaker(planning, customer_lines)
+    maker = _CaseMaker(planning)
     found = trees(maker.source_row, chosen)
     return [maker.case(rows) for rows in found if maker.demand.mean[rows].sum() > 0]
 
@@ -102,11 +102,14 @@ def _batch(
 
 
 class _CaseMaker:
-    def __init__(self, planning: Planning, customer_lines: Lines) -> None:
+    def __init__(self, planning: Planning) -> None:
         portfolio = planning.portfolio
         self.planning = planning
-        lines = with_production_use(customer_lines, portfolio)
-        self.customers = Planning(replace(portfolio, lines=lines), planning.options)
+        usual = portfolio.without_events()
+        own = replace(
+            usual, lines=with_production_use(usual), sold_lines=None, events=usual.events[:0]
+        )
+        self.customers = Planning(own, planning.options)
         self.demand = self.customers.get(moments.planning_demand)
         self.source_row = portfolio.items["source_row"].to_numpy()
         self.seed = portfolio.items["seed"].to_numpy()

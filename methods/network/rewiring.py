@@ -1,6 +1,5 @@
 """The same customers in another network: the rows that an alternative lanes file calls for."""
 
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -38,7 +37,8 @@ def rewired(customers: Portfolio, lanes: pd.DataFrame, file: str) -> Rewired:
 
     A site of today's lanes that it does not name closes, and its customers go to the nearest site
     above it that remains. A site that only it names is a new centre. A site that it leaves without
-    a source buys outside, on the terms of today's top.
+    a source buys outside or makes the item, on the terms of today's top. Components are taken where
+    they are today.
     """
     items = customers.items
     _check(lanes, items, file)
@@ -56,7 +56,7 @@ def rewired(customers: Portfolio, lanes: pd.DataFrame, file: str) -> Rewired:
         sites += _sites(present, served_by[positions], rows, own_lanes, file)
     moved = items["location_id"].to_numpy() != served_by
     return Rewired(
-        _portfolio(customers.with_predecessors(), pd.DataFrame(sites), served_by),
+        _portfolio(customers.without_events().with_predecessors(), pd.DataFrame(sites), served_by),
         sorted({site.location_id for site in sites} - set(items["location_id"])),
         sorted(set(zip(items["location_id"][moved], served_by[moved], strict=True))),
     )
@@ -156,16 +156,20 @@ def _portfolio(customers: Portfolio, sites: pd.DataFrame, served_by: Any) -> Por
     )
     new_row, lines = rows_of(old["item_id"], served_by), customers.lines.packed()
     supplied = sites["supply_row"].reset_index().set_axis(["new", "row"], axis=1)
-    receipts = supplied.merge(customers.receipts, on="row")
-    stockouts = customers.stockouts
+
+    def with_the_supply(frame: pd.DataFrame) -> pd.DataFrame:
+        moved = supplied.merge(frame, on="row")
+        return moved.assign(row=moved["new"])[list(frame)]
+
+    stockouts, bom = customers.stockouts, with_the_supply(customers.bom)
     stockouts = stockouts[(old["location_id"].to_numpy() == served_by)[stockouts["row"]]]
-    return replace(
-        customers,
-        items=items,
-        lines=Lines.from_rows(
-            np.repeat(new_row, lines.counts), lines.day, lines.quantity, len(items)
-        ),
-        receipts=receipts.assign(row=receipts["new"])[list(customers.receipts)],
-        forecasts=customers.forecasts[:0],
+    # Made afresh, so that no frame keeps the old row numbers.
+    return Portfolio(
+        items,
+        Lines.from_rows(np.repeat(new_row, lines.counts), lines.day, lines.quantity, len(items)),
+        customers.today,
+        customers.grain,
+        receipts=with_the_supply(customers.receipts),
         stockouts=stockouts.assign(row=new_row[stockouts["row"]]),
+        bom=bom.assign(source_row=new_row[bom["source_row"]]),
     )

@@ -26,9 +26,9 @@ def compare_networks(
     plannings = [Planning(p.with_dependent_demand(), options) for p in (today, other)]
     item_ids = pd.concat([p.portfolio.items["item_id"][in_networks(p)] for p in plannings])
     frames = []
-    for name, planning, customers in zip(SCENARIOS, plannings, (today, other), strict=True):
-        chosen = customers.items["item_id"].isin(item_ids).to_numpy()
-        if not (cases := network_cases(planning, customers.lines, chosen)):
+    for name, planning in zip(SCENARIOS, plannings, strict=True):
+        chosen = planning.portfolio.items["item_id"].isin(item_ids).to_numpy()
+        if not (cases := network_cases(planning, chosen)):
             return None
         frames.append(_by_site(_by_row(planning, cases), options).assign(scenario=name))
     return pd.concat(frames, ignore_index=True)

@@ -170,7 +170,7 @@ def test_the_network_study_counts_production_as_demand_at_the_components_site():
     customers = company(daily("A", 4), daily("C", 1), source_row={"C": D})
     customers.items["source_row"] = customers.items["source_row"].astype(int)
     planning = planned(customers, uses((A, B, 2), (B, C, 3)))
-    (case,) = network_cases(planning, customers.lines, in_networks(planning))
+    (case,) = network_cases(planning, in_networks(planning))
     assert case.rows.tolist() == [D, C]
     assert case.network.mean_demand.tolist() == [0, 4 * 2 * 3 + 1]
 

@@ -73,7 +73,7 @@ def planning(cycle, items=None, **settings):
 
 def study(cycle, **settings):
     own = planning(cycle, **settings)
-    return NetworkStudy(own, cases.network_cases(own, cycle.customer_lines, cases.in_networks(own)))
+    return NetworkStudy(own, cases.network_cases(own, cases.in_networks(own)))
 
 
 def followed(cycle, **settings):
@@ -167,7 +167,7 @@ def test_an_override_holds_and_the_other_sites_adapt(cycle):
     )
     override = {"override_safety_stock": np.where(items.index == hub, 900, np.nan)}
     pinned, free = (
-        NetworkStudy(own, cases.network_cases(own, cycle.customer_lines, cases.in_networks(own)))
+        NetworkStudy(own, cases.network_cases(own, cases.in_networks(own)))
         .placement()
         .query("approach == 'multi_echelon'")
         .set_index("row")["safety_stock"]
