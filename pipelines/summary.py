@@ -15,6 +15,7 @@ from stockpoint.reports.formats import counted, outcomes_text, percent
 from stockpoint.reports.terminal import printable
 
 _STUDY_ROWS_SHOWN = 30
+_NOTICE_TITLES = {"finding": "Finding", "warning": "Warnings", "note": "Notes"}
 
 
 def print_summary(project: Project, finished: Finished) -> None:
@@ -49,13 +50,14 @@ def print_summary(project: Project, finished: Finished) -> None:
 
 
 def print_study(project: Project, study: str, tables: Sequence[Table], finished: Finished) -> None:
-    """Its notices and files, and those of its tables that fit on a screen."""
+    """Its short tables, and then its finding, notices and files."""
     print(f"\nThe {study} study of cycle {finished.cycle} is published.")
     for table in tables:
         with open_published(project.database) as published:  # printing locks a connection
             rows = f"from {table.name} where cycle = {sql.literal(finished.cycle)}"
             ((count,),) = published.execute(f"select count(*) {rows}").fetchall()
-            print(f"\nTable {table.name}: {counted(count, 'row')}")
+            if count:
+                print(f"\nTable {table.name}: {counted(count, 'row')}")
             if 0 < count <= _STUDY_ROWS_SHOWN:
                 print_query(published, f"select * exclude (cycle) {rows}", "table")
     print_ending(finished)
@@ -63,10 +65,10 @@ def print_study(project: Project, study: str, tables: Sequence[Table], finished:
 
 def print_ending(finished: Finished) -> None:
     groups = {
-        "Warnings": [text for severity, text in finished.notices if severity == "warning"],
-        "Notes": [text for severity, text in finished.notices if severity != "warning"],
-        "Files": [_short(path) for path in finished.paths],
+        title: [text for severity, text in finished.notices if severity == wanted]
+        for wanted, title in _NOTICE_TITLES.items()
     }
+    groups["Files"] = [_short(path) for path in finished.paths]
     for title, texts in groups.items():
         if texts:
             print(printable("\n".join(["", title, *(f"  {text}" for text in texts)])))

@@ -1,18 +1,16 @@
 """The chain study: where in the bills of material and lanes to hold safety stock."""
 
-from pathlib import Path
-
 import pandas as pd
 
 from stockpoint import sql
 from stockpoint.assets.bom_history import named
 from stockpoint.assets.cycle import PORTFOLIO, Cycle, held_by
-from stockpoint.assets.framework import file_asset, table_asset
+from stockpoint.assets.framework import table_asset
 from stockpoint.assets.history import with_overrides
+from stockpoint.assets.studies.pages import page_asset
 from stockpoint.errors import DataError
 from stockpoint.methods.core.planning import Planning
 from stockpoint.methods.network.chain_study import ChainStudy, demand_from_lines
-from stockpoint.project.database import Connection
 from stockpoint.project.tables.bom import (
     CHAIN_COMPARISON,
     CHAIN_LINKS,
@@ -22,7 +20,6 @@ from stockpoint.project.tables.bom import (
 from stockpoint.project.tables.cycle import ITEM_MASTER, PLANNING_ITEMS
 from stockpoint.project.tables.schema import ITEM_KEY
 from stockpoint.reports.studies.chain import chain_page
-from stockpoint.reports.studies.common import Study
 
 _STUDY = "chain"
 
@@ -75,6 +72,4 @@ def chain_promises(cycle: Cycle) -> pd.DataFrame:
     return _study(cycle).promises()
 
 
-@file_asset("chain.html", study=_STUDY)
-def chain_html(cycle: Cycle, published: Connection, path: Path) -> None:
-    path.write_text(chain_page(Study(published, cycle.name, cycle.settings)), encoding="utf-8")
+page_asset("chain.html", _STUDY, chain_page)

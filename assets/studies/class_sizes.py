@@ -1,21 +1,19 @@
 """The study `class-sizes`: the best class boundaries for the target, as settings to paste."""
 
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from stockpoint.assets.cycle import PORTFOLIO, Cycle
-from stockpoint.assets.framework import file_asset, table_asset
+from stockpoint.assets.framework import table_asset
+from stockpoint.assets.studies.pages import page_asset
 from stockpoint.methods.studies.class_levels import segmented_settings
 from stockpoint.methods.studies.class_sizes import Trial, best_class_sizes
-from stockpoint.project.database import Connection
 from stockpoint.project.settings import Settings
 from stockpoint.project.settings.describing import as_toml
 from stockpoint.project.tables.studies import CLASS_SIZES
-from stockpoint.reports.files import written_whole
-from stockpoint.reports.studies.class_sizes import PASTE, class_sizes_page, finding
-from stockpoint.reports.studies.common import Study
+from stockpoint.reports.formats import Money
+from stockpoint.reports.studies.class_sizes import advice, class_sizes_page
 
 _STUDY = "class-sizes"
 
@@ -68,11 +66,10 @@ def class_sizes(cycle: Cycle) -> pd.DataFrame:
     ]
     rows = [row("current", found.current), row("best", found.best), *moved]
     table = pd.DataFrame(rows, columns=CLASS_SIZES.names).assign(trial=range(len(rows)))
-    cycle.notice(f"{finding(table.iloc[0], table.iloc[1])}. {PASTE}\n\n{rows[1]['settings']}")
+    cycle.notice(
+        f"{advice(table.iloc[1], Money(settings.outputs.currency))}\n\n{rows[1]['settings']}"
+    )
     return table
 
 
-@file_asset("class_sizes.html", study=_STUDY)
-def class_sizes_html(cycle: Cycle, published: Connection, path: Path) -> None:
-    with written_whole(path) as file:
-        file.write(class_sizes_page(Study(published, cycle.name, cycle.settings)).encode())
+page_asset("class_sizes.html", _STUDY, class_sizes_page)

@@ -5,15 +5,15 @@ from pathlib import Path
 import pandas as pd
 
 from stockpoint.assets.cycle import PORTFOLIO, Cycle, held_by
-from stockpoint.assets.framework import file_asset, table_asset
+from stockpoint.assets.framework import table_asset
 from stockpoint.assets.history import with_overrides
+from stockpoint.assets.studies.pages import page_asset
 from stockpoint.erp.preview import staged_file
 from stockpoint.errors import DataError
 from stockpoint.methods.network.cases import in_networks, network_cases
 from stockpoint.methods.network.results import NetworkStudy
 from stockpoint.methods.network.rewiring import rewired
 from stockpoint.methods.network.what_if import compare_networks
-from stockpoint.project.database import Connection
 from stockpoint.project.tables.cycle import PLANNING_ITEMS
 from stockpoint.project.tables.network import (
     NETWORK_COMPARISON,
@@ -23,7 +23,6 @@ from stockpoint.project.tables.network import (
     NETWORK_WHAT_IF,
 )
 from stockpoint.project.tables.schema import Table
-from stockpoint.reports.studies.common import Study
 from stockpoint.reports.studies.network import network_page
 
 _STUDY = "network"
@@ -109,6 +108,4 @@ def network_targets(cycle: Cycle) -> pd.DataFrame:
     return study.targets() if (study := _study(cycle)) else _no_rows(NETWORK_TARGETS)
 
 
-@file_asset("network.html", study=_STUDY)
-def network_html(cycle: Cycle, published: Connection, path: Path) -> None:
-    path.write_text(network_page(Study(published, cycle.name, cycle.settings)), encoding="utf-8")
+page_asset("network.html", _STUDY, network_page)

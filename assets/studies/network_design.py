@@ -1,16 +1,14 @@
 """The design study: which factories run lean or agile, and where each product is made."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 
 from stockpoint.assets.cycle import Cycle, held_by
-from stockpoint.assets.framework import file_asset, table_asset
+from stockpoint.assets.framework import table_asset
+from stockpoint.assets.studies.pages import page_asset
 from stockpoint.errors import DataError
 from stockpoint.methods.network.design import DesignStudy
 from stockpoint.methods.network.design_costs import Chain, cheapest_centres
-from stockpoint.project.database import Connection
 from stockpoint.project.tables.network import (
     DESIGN_ASSIGNMENTS,
     DESIGN_COMPARISON,
@@ -18,7 +16,6 @@ from stockpoint.project.tables.network import (
     DESIGN_INPUTS,
     DESIGN_SENSITIVITY,
 )
-from stockpoint.reports.studies.common import Study
 from stockpoint.reports.studies.network_design import design_page
 
 _STUDY = "network-design"
@@ -104,6 +101,4 @@ def design_sensitivity(cycle: Cycle) -> pd.DataFrame:
     return _study(cycle).sensitivity()
 
 
-@file_asset("network_design.html", study=_STUDY)
-def network_design_html(cycle: Cycle, published: Connection, path: Path) -> None:
-    path.write_text(design_page(Study(published, cycle.name, cycle.settings)), encoding="utf-8")
+page_asset("network_design.html", _STUDY, design_page)

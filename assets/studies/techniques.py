@@ -1,20 +1,16 @@
 """The study `techniques`: every classification on the company's own history."""
 
-from pathlib import Path
-
 import pandas as pd
 
 from stockpoint.assets.cycle import PORTFOLIO, Cycle, held_by
-from stockpoint.assets.framework import file_asset, table_asset
+from stockpoint.assets.framework import table_asset
+from stockpoint.assets.studies.pages import page_asset
 from stockpoint.methods.studies.techniques import Comparison, compare_techniques
-from stockpoint.project.database import Connection
 from stockpoint.project.tables.studies import (
     TECHNIQUE_COMPARISON,
     TECHNIQUE_LEVELS,
     TECHNIQUE_RANKING,
 )
-from stockpoint.reports.files import written_whole
-from stockpoint.reports.studies.common import Study
 from stockpoint.reports.studies.techniques import skipped_note, techniques_page
 
 _STUDY = "techniques"
@@ -44,7 +40,4 @@ def technique_ranking(cycle: Cycle) -> pd.DataFrame:
     return ranking
 
 
-@file_asset("techniques.html", study=_STUDY)
-def techniques_html(cycle: Cycle, published: Connection, path: Path) -> None:
-    with written_whole(path) as file:
-        file.write(techniques_page(Study(published, cycle.name, cycle.settings)).encode())
+page_asset("techniques.html", _STUDY, techniques_page)

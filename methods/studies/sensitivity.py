@@ -104,7 +104,7 @@ def sensitivity(planning: Planning, what_ifs: Mapping[str, WhatIf]) -> pd.DataFr
         for position, (name, what_if) in enumerate(what_ifs.items())
     )
     stock = table["stock_value"]
-    return table.assign(stock_change=stock / stock[0] - 1 if stock[0] > 0 else np.nan)
+    return table.assign(stock_change=(stock / stock[0] - 1).round(12) if stock[0] > 0 else np.nan)
 
 
 def _outcome(planning: Planning, what_if: WhatIf) -> dict[str, Any]:

@@ -20,13 +20,12 @@ from stockpoint.reports.page import (
     KeyFigure,
     Section,
     key_figures,
-    page,
     side_by_side,
     small_print,
     table,
 )
 from stockpoint.reports.studies.chain_map import MOST_CARD_LEVELS, chain_map, fits_cards
-from stockpoint.reports.studies.common import Study, more_or_less
+from stockpoint.reports.studies.common import Study, StudyPage, more_or_less
 
 _RULES = {
     "optimal": "The best placement",
@@ -37,8 +36,7 @@ _OPEN_UP_TO, _MOST_LISTED = 30, 2_000
 _INPUTS_SHOWN, _CARDS_A_LEVEL = 5, 8
 
 
-def chain_page(study: Study) -> str:
-    """The whole document."""
+def chain_page(study: Study) -> StudyPage:
     stages, arcs = _chain(study)
     money, rules = study.money, study.rows(CHAIN_COMPARISON).set_index("placement")
     value, usual = rules["safety_stock_value"][["optimal", "every_stage"]]
@@ -62,7 +60,7 @@ def chain_page(study: Study) -> str:
         Section("Method", _method(rules, money)),
     ]
     lead = [figures, *_maps(stages, arcs, money)]
-    return page("Chain study", study.context, lead, sections, headline)
+    return StudyPage("Chain study", lead, sections, headline)
 
 
 def _chain(study: Study) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -5,7 +5,7 @@ from markupsafe import Markup
 
 from stockpoint.project.tables.studies import CLASS_SIZES
 from stockpoint.reports.charts import Axis, Series, plot
-from stockpoint.reports.formats import number, percent, short_percent, words
+from stockpoint.reports.formats import Money, number, percent, short_percent, words
 from stockpoint.reports.page import (
     Block,
     KeyFigure,
@@ -13,24 +13,28 @@ from stockpoint.reports.page import (
     code,
     key_figures,
     note,
-    page,
     side_by_side,
 )
-from stockpoint.reports.studies.common import Study, more_or_less
+from stockpoint.reports.studies.common import Study, StudyPage, more_or_less
 
 _METHOD = (
     "Each set of boundaries gets its best class service levels, and is replayed on the order lines "
     "of the past months. The choice is made in hindsight, so a gain of a few percent may not last."
 )
 _NOISE = 0.01
-PASTE = (
-    "To use the best, put these keys into stockpoint.toml, each under its section and in place of "
-    "any that it has. They switch the approach to segmented; the study techniques shows "
-    "how that compares with optimised."
-)
 
 
-def finding(current: "pd.Series[float]", best: "pd.Series[float]") -> str:
+def advice(best: "pd.Series[float]", money: Money) -> str:
+    """What to do with the settings of this row of `class_sizes`."""
+    return (
+        "To use the best, put these keys into stockpoint.toml, each under its section and in place "
+        "of any that it has. They switch the approach to segmented, which holds "
+        f"{money(best['stock_value'])} with them. Compare that with your back-test first, as "
+        "optimised mostly needs much less."
+    )
+
+
+def _finding(current: "pd.Series[float]", best: "pd.Series[float]") -> str:
     """The result in one sentence, from two rows of `class_sizes`."""
     target = short_percent(best["target"])
     if not best["is_target_met"]:
@@ -43,7 +47,7 @@ def finding(current: "pd.Series[float]", best: "pd.Series[float]") -> str:
     return f"Other class sizes reach {target} with {change} stock"
 
 
-def class_sizes_page(study: Study) -> str:
+def class_sizes_page(study: Study) -> StudyPage:
     trials = study.rows(CLASS_SIZES)
     current, best = (trials[trials["kind"] == kind].iloc[0] for kind in ("current", "best"))
     measure = words(study.measure).lower()
@@ -60,11 +64,11 @@ def class_sizes_page(study: Study) -> str:
         lead.append(note("The settings below give the most service that this technique can."))
     moved = trials[trials["kind"] == "moved"].groupby(["setting", "class_name"], sort=False)
     charts = [_profile(study, rows, best["settings"]) for _, rows in moved]
-    sections = [Section("Settings", [PASTE, code(best["settings"])])]
+    sections = [Section("Settings", [advice(best, study.money), code(best["settings"])])]
     if charts:
         pairs = [side_by_side(*charts[at : at + 2]) for at in range(0, len(charts), 2)]
         sections.insert(0, Section("Each boundary", ["The others stay at their best.", *pairs]))
-    return page("Class sizes", study.context, lead, sections, finding(current, best))
+    return StudyPage("Class sizes", lead, sections, _finding(current, best))
 
 
 def _profile(study: Study, rows: pd.DataFrame, best_settings: str) -> Markup:

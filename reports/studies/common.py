@@ -1,6 +1,8 @@
-"""What the three pages share."""
+"""What the studies' pages share."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -9,7 +11,15 @@ from stockpoint.project.database import Connection
 from stockpoint.project.settings import Settings
 from stockpoint.project.tables.schema import Table
 from stockpoint.reports.formats import Money, month_name, percent, words
-from stockpoint.reports.page import Field
+from stockpoint.reports.page import Block, Field, Section
+
+
+class StudyPage(NamedTuple):
+    title: str
+    lead: Sequence[Block]
+    sections: Sequence[Section]
+    headline: str
+    """The finding in one sentence, without its full stop."""
 
 
 @dataclass(frozen=True)

@@ -22,12 +22,11 @@ from stockpoint.reports.page import (
     Section,
     code,
     key_figures,
-    page,
     side_by_side,
     small_print,
     table,
 )
-from stockpoint.reports.studies.common import Study
+from stockpoint.reports.studies.common import Study, StudyPage
 from stockpoint.reports.studies.network_map import Lane, Site, network_map
 from stockpoint.reports.studies.network_what_if import fill_rate, verdict, what_if_blocks
 
@@ -51,11 +50,11 @@ _LABELS = {
 _ITEMS_SHOWN, _PILOT_ITEMS = 15, 5
 
 
-def network_page(study: Study) -> str:
+def network_page(study: Study) -> StudyPage:
     what_if, findings = study.rows(NETWORK_WHAT_IF), _Findings(study)
     if findings.savings.empty:
         lead = what_if_blocks(what_if, study.money)
-        return page(_TITLE, study.context, lead, [], verdict(what_if, study.money))
+        return StudyPage(_TITLE, lead, [], verdict(what_if, study.money))
     other_lanes: list[Block] = []
     if len(what_if):
         other_lanes = [f"{verdict(what_if, study.money)}.", *what_if_blocks(what_if, study.money)]
@@ -67,7 +66,7 @@ def network_page(study: Study) -> str:
         Section("Other targets", findings.targets()),
     ]
     shown = [section for section in sections if section.blocks]
-    return page(_TITLE, study.context, findings.lead(), shown, findings.headline())
+    return StudyPage(_TITLE, findings.lead(), shown, findings.headline())
 
 
 class _Findings:
@@ -289,9 +288,18 @@ class _Findings:
     def _pilot(self, gains: pd.DataFrame) -> list[Block]:
         if gains.empty:
             return []
+        own = (
+            "for service.target over all items. Its reorder points therefore differ from this "
+            f"study's, which meet {self.target} for every item at every site."
+        )
+        if self.study.settings.policy.approach == "optimised":
+            return [small_print(f"Your monthly plan already sets an item's sites together, {own}")]
         pilots = json.dumps(list(gains["item_id"].head(_PILOT_ITEMS)), ensure_ascii=False)
         return [
-            small_print("To start with the first items, add this to stockpoint.toml:"),
+            small_print(
+                f"The approach optimised sets an item's sites together, {own} To take them for the "
+                "first items, add this to stockpoint.toml:"
+            ),
             code(f"[network]\nfollow = true\npilot_items = {pilots}"),
         ]
 

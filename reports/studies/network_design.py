@@ -20,11 +20,10 @@ from stockpoint.reports.page import (
     Section,
     key_figures,
     note,
-    page,
     small_print,
     table,
 )
-from stockpoint.reports.studies.common import Study
+from stockpoint.reports.studies.common import Study, StudyPage
 
 _BEST = "joint_optimum"
 _NAMES = {
@@ -40,7 +39,7 @@ _MOST_DOTS = 8000
 _NOTABLE_GAP = 2e-4
 
 
-def design_page(study: Study) -> str:
+def design_page(study: Study) -> StudyPage:
     products, money = study.rows(DESIGN_ASSIGNMENTS), study.money
     designs = study.rows(DESIGN_COMPARISON).sort_values(["yearly_cost", "design"])
     designs["label"] = [_name(row) for row in designs.to_dict("records")]
@@ -51,7 +50,7 @@ def design_page(study: Study) -> str:
         Section("If costs change", _sensitivity(changes, money)),
     ]
     lead = [*_lead(designs, money), _gap(designs, changes), *_cloud(products)]
-    return page("Design study", study.context, lead, sections, _headline(products, designs, money))
+    return StudyPage("Design study", lead, sections, _headline(products, designs, money))
 
 
 def _name(design: Mapping[Hashable, Any]) -> str:

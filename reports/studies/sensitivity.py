@@ -9,8 +9,8 @@ from markupsafe import Markup
 from stockpoint.project.tables.studies import SENSITIVITY
 from stockpoint.reports.charts import Bar, bars
 from stockpoint.reports.formats import number, percent, short_percent, signed, words
-from stockpoint.reports.page import Block, Field, Section, page, side_by_side, small_print, table
-from stockpoint.reports.studies.common import Study, more_or_less
+from stockpoint.reports.page import Block, Field, Section, side_by_side, small_print, table
+from stockpoint.reports.studies.common import Study, StudyPage, more_or_less
 
 _SETTINGS: dict[str, Callable[[Any], str]] = {
     "approach": lambda name: f"approach {name}",
@@ -27,7 +27,7 @@ def _changes(row: Mapping[Any, Any], baseline: Mapping[Any, Any]) -> str:
     return ", ".join(say(row[key]) for key, say in _SETTINGS.items() if row[key] != baseline[key])
 
 
-def sensitivity_page(study: Study) -> str:
+def sensitivity_page(study: Study) -> StudyPage:
     frame = study.rows(SENSITIVITY).sort_values("position")
     baseline, *others = rows = frame.to_dict("records")
     frame = frame.assign(
@@ -41,7 +41,8 @@ def sensitivity_page(study: Study) -> str:
     lead: list[Block] = [
         f"The baseline is your settings: {', '.join(stated)}. "
         "Each what-if is planned afresh for every past month and replayed on the real order lines. "
-        "The published recommendations are untouched.",
+        "Its service lands near the target, and floors can hold it above, so read a change of "
+        "stock together with that of service. The published recommendations are untouched.",
         side_by_side(
             _bars(what_ifs, "stock_change", percent, "Change of mean stock"),
             _bars(what_ifs, "points", lambda points: number(points, 1), service),
@@ -63,7 +64,7 @@ def sensitivity_page(study: Study) -> str:
         ),
     ]
     sections = [Section("Side by side", blocks)]
-    return page("Sensitivity", study.context, lead, sections, _headline(others))
+    return StudyPage("Sensitivity", lead, sections, _headline(others))
 
 
 def _headline(what_ifs: list[dict[Any, Any]]) -> str:

@@ -15,8 +15,8 @@ from stockpoint.project.tables.studies import (
 )
 from stockpoint.reports.charts import Axis, Bar, Colour, Series, bars, plot
 from stockpoint.reports.formats import percent, short_percent, signed, words
-from stockpoint.reports.page import Block, Field, Section, note, page, small_print, table
-from stockpoint.reports.studies.common import Study, more_or_less
+from stockpoint.reports.page import Block, Field, Section, note, small_print, table
+from stockpoint.reports.studies.common import Study, StudyPage, more_or_less
 
 _REFERENCES: dict[str, Colour] = {"no_segmentation": "grey", "optimised": "green", "current": "red"}
 _COLOURS: tuple[Colour, ...] = ("blue", "orange", "purple", "ochre")
@@ -31,7 +31,7 @@ def skipped_note(technique: str, needs: str) -> str:
     return f"Skipped {technique}: it needs {needs}, which the items input does not give."
 
 
-def techniques_page(study: Study) -> str:
+def techniques_page(study: Study) -> StudyPage:
     ranking = study.rows(TECHNIQUE_RANKING).sort_values(["stock_ratio", "technique"])
     curves = study.rows(TECHNIQUE_COMPARISON).sort_values(["technique", "target"])
     ranked = ranking[ranking["stock_ratio"].notna()]
@@ -51,7 +51,7 @@ def techniques_page(study: Study) -> str:
         Section("At the target", _at_target(study, curves, run)),
         Section("Every curve", [_curves(study, curves, names) for names in groups]),
     ]
-    return page("Techniques", study.context, lead, sections, _headline(ranked))
+    return StudyPage("Techniques", lead, sections, _headline(ranked))
 
 
 def _headline(ranked: pd.DataFrame) -> str:

@@ -43,6 +43,9 @@ def test_the_network_study_runs_on_the_sample_company_with_a_new_centre(sample):
     assert f"€{stock:,.0f}" in page
     assert all(f">{site}</text>" in page for site in ("HAMBURG", "JAKARTA", html.escape(CENTRE)))
     assert CENTRE not in page
+    finding = result.out.partition("\nFinding\n")[2].splitlines()[0].strip()
+    assert finding.startswith("Planned together") and finding.removesuffix(".") in page
+    assert "follow = true" not in page  # it would change nothing under optimised
 
 
 def test_the_design_study_runs_on_the_sample_company(sample):
