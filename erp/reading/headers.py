@@ -231,7 +231,8 @@ def describe_layout(layout: Layout, spec: Spec, also_used: Iterable[int] = ()) -
     for column in (name for name in spec.table.names if name in layout.positions):
         origin = quoted(layout.title(layout.positions[column]))
         if column in found.derived:
-            origin = ", or else ".join(_described(each, layout) for each in found.derived[column])
+            origins = dict.fromkeys(_described(each, layout) for each in found.derived[column])
+            origin = ", or else ".join(origins)
         others = [layout.title(place) for place in found.rivals[column] if place not in used]
         scale = layout.scale(column, spec)
         origin += f", times {scale:g}" if scale != 1 else ""

@@ -187,6 +187,7 @@ class UnreadColumn(SampledColumn):
         is_few = 1 < len(self.values) <= min(_FEW_VALUES, len(self.texts) * 2 / 3)
         is_filled = len(self.texts) >= 0.9 * len(self.rows)
         is_figure = any(re.search(r"^\W*\d+[-.,:/]\d", value) for value in self.values)
+        is_figure |= self.is_headed_like("lead_time")
         if self.is_harmless or not (self.spec.is_demand and is_few and is_filled) or is_figure:
             return False
         may_be_site = self.is_open("location_id") and all(map(_SITE_CODE.fullmatch, self.values))

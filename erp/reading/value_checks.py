@@ -16,6 +16,8 @@ from stockpoint.erp.wording import listed, quoted
 from stockpoint.errors import DataError
 
 _VAGUE_ITEM_HEADERS = ("no", "nr", "n", "item")
+_ODOO_STOCK_LOCATION = re.compile(r"[^/]{1,5}/Stock(/|$)")
+_ODOO_PRODUCT = re.compile(r"\[[^]]+\] ")
 
 
 def has_open_questions(sheet: Sheet) -> bool:
@@ -48,6 +50,8 @@ class _ReadColumn(SampledColumn):
     def findings(self) -> Iterator[Finding]:
         if self.is_column("item_id") and "item_id" not in self.spec.options.columns:
             self._check_item_numbers()
+        if self.is_column("location_id") and self.spec.name == "stock":
+            yield from self._storage_locations()
         if self.title in self.spec.table.names:
             return
         if self.is_column("quantity") or self.is_column("on_hand"):
@@ -74,6 +78,19 @@ class _ReadColumn(SampledColumn):
                 f"{self.spec.setting('item_id', 'columns')}."
             )
 
+    def _storage_locations(self) -> Iterator[Finding]:
+        """Odoo's quants can have plain headers only, and then no profile knows them."""
+        if self.layout.columns.profile or self.spec.options.profile:
+            return
+        if any(map(_ODOO_STOCK_LOCATION.match, self.values)):
+            item = self.layout.positions.get("item_id", self.position)
+            yield self.finding(
+                "is read as the site, and looks like locations within Odoo's warehouses.",
+                Choice("the file is from Odoo", {"profile": "Odoo stock"}),
+                self.as_is("each is a site"),
+                is_blocking=any(_ODOO_PRODUCT.match(row[item]) for row in self.rows),
+            )
+
     def _money(self) -> Iterator[Finding]:
         has_currency = any(re.search("[$€£¥₹]|EUR|USD|GBP|CHF", text) for text in self.values)
         cents = [round(abs(number) * 100, 4) for number in self.numbers]
@@ -82,6 +99,7 @@ class _ReadColumn(SampledColumn):
             "unit" not in self.layout.positions
             and all(each.is_integer() for each in cents)
             and len(odd) >= max(2, len({*cents}) / 2)
+            and sum(each in odd for each in cents) >= len(cents) / 4  # not one item sold by weight
         )
         is_named = self.is_headed_like("money") and not self.is_headed_like("quantity")
         if has_currency or has_cents or is_named:

@@ -35,7 +35,7 @@ select
     line,
     if(differences = '', 'excluded', 'rejected') as outcome,
     case
-        when differences = '' then 'repeats another row'
+        when differences = '' then 'merged with another row of the same key'
         else format(
             '{}, row {} has the same {} but another {}; keep one of them',
             other['file'], other['line'] // $lines_a_row, $key_names, differences
