@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from stockpoint.methods.options import PlanningOptions
-from stockpoint.reports.cycle_tables import CycleTables
+from stockpoint.reports.cycle_tables import CycleTables, Row
 from stockpoint.reports.explain.item import Item
 from stockpoint.reports.explain.text import Part, Step, columns, figure
 from stockpoint.reports.formats import counted, day_name, percent, short_percent, signed, words
@@ -51,9 +51,20 @@ def opening(item: Item) -> list[Part]:
     ]
     if in_force:
         source = "The ERP has" if plan["baseline_source"] == "erp" else "Earlier uploads gave"
-        upload = f"{source} {' and '.join(in_force)}; {upload}"
+        upload = f"{source} {' and '.join(in_force)}; {upload}{_offset(item)}"
     heading = " · ".join(filter(None, [name, description, f"cycle {item.tables.cycle}"]))
     return [[heading], "", rule, upload]
+
+
+def _offset(item: Item) -> str:
+    written = item.row("erp_settings").get("current_reorder_point")
+    counted_as = item.plan["baseline_reorder_point"]
+    if item.plan["baseline_source"] != "erp" or written is None or counted_as is None:
+        return ""
+    return (
+        f" The ERP shows that point as {figure(written)}, as it orders at its own and not only "
+        "below it."
+    ) * (0 < counted_as - written <= 1 and written >= 0)
 
 
 def inputs(item: Item) -> Step:
@@ -193,18 +204,29 @@ def _changed_settings(before: dict[str, Any], now: dict[str, Any]) -> Iterator[s
 
 
 def replay(item: Item) -> Step | None:
+    if not (found := item.tables.rows("backtest_items", **item.key)):
+        return None
+    # A component or a hub may have no customers of its own.
+    by_orders = not any(row["line_count"] for row in found) and any(
+        row.get("transfer_count") for row in found
+    )
+
+    def shipped(row: Row) -> str:
+        if by_orders:
+            return f"{percent(row['transfer_fill_rate'], 0)} of {row['transfer_count']:,}"
+        return f"{row['line_count'] - row['short_line_count']:,} of {row['line_count']:,}"
+
     rows = [
         [
             words(row["approach"])
             + " (chosen)" * (row["approach"] == item.recommended["approach"]),
             figure(item.row("policies", approach=row["approach"])["reorder_point"]),
-            f"{row['line_count'] - row['short_line_count']:,} of {row['line_count']:,}",
+            shipped(row),
             item.money(row["stock_value"]),
         ]
-        for row in item.tables.rows("backtest_items", **item.key)
+        for row in found
     ]
-    if not rows:
-        return None
     months = counted(item.tables.row("backtest_summary")["month_count"], "month")
-    headings = ["Approach", "Reorder point now", "Lines shipped at once", "Mean stock"]
+    served = "Internal orders" if by_orders else "Lines"
+    headings = ["Approach", "Reorder point now", f"{served} shipped at once", "Mean stock"]
     return Step(f"Each approach, replayed on the last {months}", [columns(headings, rows)])

@@ -13,6 +13,10 @@ _WHY = (
     "unit saves less below than it costs, and may keep orders waiting on purpose. The wait is in "
     "days, and each site's reorder point allows for it."
 )
+_OUTDATED = (
+    "No waits are shown, as an override or a block has changed these reorder points since the "
+    "waits were worked out."
+)
 _ALONE = (
     "This approach plans each site as if its source never ran out. The wait, in days, is what "
     "the back-test found."
@@ -36,11 +40,15 @@ def network(item: Item) -> Step | None:
         by_site("optimised_workings") if is_joint else by_site("backtest_items", approach=approach)
     )
     transfers = "expected_transfer_fill_rate" if is_joint else "transfer_fill_rate"
+    # The waits were worked out for the points as they stood before any override.
+    is_outdated = is_joint and any(
+        row["reorder_point"] != points[name]["reorder_point"] for name, row in waits.items()
+    )
     sites.sort(key=lambda site: -plan[site["location_id"]]["expected_stock_value"])
     lines = []
     for site in sites[:_SHOWN]:
         name, source = site["location_id"], site["source_location_id"]
-        found = waits.get(name, {})
+        found = {} if is_outdated else waits.get(name, {})
         wait = found.get("wait_days") if source else None
         lines.append(
             [
@@ -58,5 +66,6 @@ def network(item: Item) -> Step | None:
         ),
         f"{len(sites) - _SHOWN:,} more sites hold less." if sites[_SHOWN:] else "",
         _WHY if is_joint else _ALONE,
+        _OUTDATED * is_outdated,
     ]
     return Step("Its network", parts)

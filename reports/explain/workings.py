@@ -58,8 +58,23 @@ def reorder_point(item: Item) -> Step:
         parts.append(("Its formula", formula))
     point, safety = figures["reorder_point"], figures["safety_stock"]
     parts.append(("Reorder point", f"{figure(point)}, of which {figure(safety)} is safety stock"))
+    if figures["method"] == "optimised" and safety > 0 and figures["protection_mean"]:
+        parts.append(_beyond_lead_time(item, figures))
     how = ", ".join(dict.fromkeys([figures["approach"], figures["method"]]))
     return Step(f"The reorder point ({how})", parts)
+
+
+def _beyond_lead_time(item: Item, figures: Row) -> Part:
+    days = _days(item, figures)[0]
+    rate, until_arrival = figures["protection_mean"] / days, days - figures["review_days"]
+    point = figures["reorder_point"]
+    left = point - until_arrival * rate
+    if not -1e-3 < figures["safety_stock"] - left <= 1:  # an override nearby has changed the wait
+        return ""
+    return "Safety stock", (
+        f"what is left when an order arrives: {figure(point)} − {figure(until_arrival)} days × "
+        f"{figure(rate)} = {figure(left)}, rounded up"
+    )
 
 
 def _demand_model(item: Item, figures: Row) -> list[Part]:

@@ -101,3 +101,40 @@ def test_an_unknown_item_gets_suggestions_by_number_and_description(sample_proje
 def test_an_unpublished_cycle_names_the_published_ones(sample_project):
     result = stockpoint("explain", "1", "--cycle", "2020-01", "--project", sample_project, status=2)
     assert "Published: 2025-06, 2025-07" in result.err
+
+
+def test_the_safety_stock_of_optimised_is_worked_out(explained):
+    sums = [
+        (found[1], safety)
+        for text, _, safety, _ in explained
+        if "override" not in text and (found := re.search(r"order arrives: ([^=]*) =", flat(text)))
+    ]
+    assert sums
+    for left, safety in sums:
+        assert safety == pytest.approx(calculate(left) + 0.5, abs=0.5 + 3e-3 * safety)
+
+
+def test_waits_that_an_override_has_outdated_are_not_shown(sample_project):
+    ((item, site),) = query(
+        sample_project,
+        """select item_id, location_id from latest.override_costs
+        where reorder_point != computed_reorder_point and item_id in (
+            select item_id from latest.planning_items where source_location_id is not null
+        ) order by all limit 1""",
+    )
+    text = stockpoint("explain", item, "--location", site, "--project", sample_project).out
+    table, _, note = text.partition("Its network")[2].partition("The sites' reorder points")
+    assert {tuple(line.split()[-2:]) for line in table.strip().splitlines()[1:]} == {("–", "–")}
+    assert "No waits are shown" in note
+
+
+def test_a_component_without_customers_is_judged_on_its_parents_orders(sample_project):
+    ((item, site, orders),) = query(
+        sample_project,
+        """select item_id, location_id, transfer_count from latest.backtest_items
+        where approach = 'optimised' and line_count = 0 and transfer_count > 0
+        order by all limit 1""",
+    )
+    text = stockpoint("explain", item, "--location", site, "--project", sample_project).out
+    assert "Internal orders shipped at once" in text
+    assert re.search(rf"Optimised \(chosen\) .*% of {orders} ", text)
