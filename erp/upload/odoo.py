@@ -88,7 +88,9 @@ def _is_new(rows: pd.DataFrame) -> Flags:
 
 
 def _stock_locations(rows: pd.DataFrame) -> "pd.Series[str]":
-    """Where the site's other rules stand, or else the warehouse's usual stock location."""
+    """Where most of the site's other rules stand, or else the warehouse's usual stock location."""
     sites = rows["location_id"]
     usual = sites.where(sites.str.contains("/"), sites + "/Stock")
-    return rows["erp_location"].groupby(sites).transform("first").fillna(usual)
+    # Of equally common ones the first by name, which puts a location before its shelves.
+    commonest = rows["erp_location"].dropna().groupby(sites).agg(lambda names: names.mode()[0])
+    return sites.map(commonest).astype("str").fillna(usual)

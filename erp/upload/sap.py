@@ -97,6 +97,11 @@ class Sap(Layout):
             "have an MRP type, such as PD, that uses no reorder point. They get the safety stock, "
             f"which is enough only if SAP also has a forecast for them. {remedy}",
         )
+        yield (
+            (rows["current_lot_procedure"] == "HB") & rows["min_max_gap"].isna(),
+            "are filled up to a maximum (HB) today, and will be ordered in lots, as the back-test "
+            "does. Their MABST then limits no order.",
+        )
         yield _has_period_lots(rows), "keep their lot-size procedure, which is not EX, FX or HB."
         yield (
             pd.Series(has_master_data(rows) and not _has_procedure(rows).any(), rows.index),

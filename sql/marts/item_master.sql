@@ -22,9 +22,14 @@ with merged as (
         coalesce(own.goods_receipt_days, shared.goods_receipt_days) as goods_receipt_days,
         coalesce(own.min_order_quantity, shared.min_order_quantity) as min_order_quantity,
         coalesce(own.rounding_quantity, shared.rounding_quantity) as rounding_quantity,
-        coalesce(
-            nullif(own.fixed_lot_size, own.current_order_quantity),
-            nullif(shared.fixed_lot_size, shared.current_order_quantity)
+        -- Under these procedures SAP does not use a fixed lot that was left in its field.
+        if(
+            coalesce(own.current_lot_procedure, shared.current_lot_procedure) in ('EX', 'HB'),
+            null,
+            coalesce(
+                nullif(own.fixed_lot_size, own.current_order_quantity),
+                nullif(shared.fixed_lot_size, shared.current_order_quantity)
+            )
         ) as fixed_lot_size,
         coalesce(own.lifecycle_status, shared.lifecycle_status) as lifecycle_status,
         coalesce(own.launch_date, shared.launch_date) as launch_date,

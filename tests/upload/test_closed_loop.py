@@ -8,8 +8,8 @@ from copy import deepcopy
 import numpy as np
 import pandas as pd
 import pytest
-from cycles import build_all, opened
-from projects import query, write_project
+from cycles import build_all, built, opened
+from projects import query, steady_lines, stockpoint, write_project
 from upload_erp_models import BusinessCentral, ErpNext, Odoo, Sap, Shelf, up_to_multiple
 
 from stockpoint.erp.upload import upload_rows, write_undo, write_upload
@@ -193,3 +193,23 @@ def test_our_lot_in_sap_is_no_constraint_and_counts_as_compliance(tmp_path):
     assert np.isnan(loop.published("planning_items", "fixed_lot_size")).all()
     # All but the two items that SAP does not plan.
     assert query(tmp_path, "select arg_max(guideline_compliance, cycle) from kpis") == [(10 / 12,)]
+
+
+@pytest.mark.parametrize(("procedure", "fixed"), [("FX", 33), ("EX", None), ("HB", None)])
+def test_a_fixed_lot_binds_only_where_sap_uses_it(tmp_path, procedure, fixed):
+    items = f"item_id,fixed_lot_size,current_lot_procedure\nA,33,{procedure}"
+    write_project(tmp_path, order_lines=steady_lines(["2024-12"]), items=items)
+    with built(tmp_path, "2025-01", "erp_settings") as cycle:
+        both = """select item_master.fixed_lot_size, erp_settings.fixed_lot_size
+            from item_master join erp_settings using (item_id) where item_id = 'A'"""
+        assert cycle.connection.execute(both).fetchall() == [(fixed, 33)]
+
+
+def test_explain_names_the_point_that_business_central_shows(tmp_path):
+    items = "item_id,current_reorder_point,current_method\nA,20,Fixed Reorder Qty."
+    settings = SETTINGS + 'layout = "business_central"'
+    write_project(tmp_path, settings, order_lines=steady_lines(["2024-12"]), items=items)
+    stockpoint("run", tmp_path, "--cycle", "2025-01")
+    text = " ".join(stockpoint("explain", "A", "--project", tmp_path).out.split())
+    assert "The ERP has reorder point 21" in text
+    assert "shows that point as 20" in text

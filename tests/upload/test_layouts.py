@@ -80,6 +80,7 @@ def test_the_mrp_type_changes_only_when_a_planner_sets_it(upload_of):
         ({"current_method": "VB"}, "ignores open sales orders"),
         ({"current_method": "PD"}, "uses no reorder point"),
         ({"current_lot_procedure": "WB"}, "keep their lot-size procedure"),
+        ({"current_lot_procedure": "HB", "current_max_stock": 400}, "will be ordered in lots"),
         ({"current_lot_procedure": None}, "Add DISLS"),
     ],
 )
@@ -132,6 +133,13 @@ def test_odoo_never_gets_a_second_rule(upload_of):
         "rule_1,A,WH/Shelf,5,9,20,manual,True",
         f"{own_id},C,WH/Shelf,0,0,0,auto,False",
     ]
+
+
+@pytest.mark.parametrize("others", [["WH/Stock"], ["WH/Stock/Yard", "WH/Stock", "WH/Stock"]])
+def test_a_new_odoo_rule_goes_where_most_rules_are(upload_of, others):
+    rules = [RULE | {"erp_location": name} for name in ("WH/Stock/Shelf 1", *others)]
+    made = upload_of(*rules, {}, {"location_id": "W2"}, layout="odoo", include_unplanned=True)
+    assert [line.split(",")[2] for line in made.upload[-2:]] == ["WH/Stock", "W2/Stock"]
 
 
 def test_business_central_keeps_each_policy_and_orders_one_step_lower(upload_of):
