@@ -57,14 +57,13 @@ def opening(item: Item) -> list[Part]:
 
 
 def _offset(item: Item) -> str:
+    """Some ERPs order at their reorder point, which then counts as one step higher."""
     written = item.row("erp_settings").get("current_reorder_point")
-    counted_as = item.plan["baseline_reorder_point"]
-    if item.plan["baseline_source"] != "erp" or written is None or counted_as is None:
+    if item.plan["baseline_source"] != "erp" or written is None or written < 0:
         return ""
-    return (
-        f" The ERP shows that point as {figure(written)}, as it orders at its own and not only "
-        "below it."
-    ) * (0 < counted_as - written <= 1 and written >= 0)
+    if not 0 < (item.plan["baseline_reorder_point"] or 0) - written <= 1:
+        return ""
+    return f" The ERP shows that point as {figure(written)}, as it orders at it and not only below."
 
 
 def inputs(item: Item) -> Step:
