@@ -15,7 +15,8 @@ def page_asset(file_name: str, study_name: str, make: Callable[[Study], StudyPag
     @file_asset(file_name, study=study_name)
     def write(cycle: Cycle, published: Connection, path: Path) -> None:
         study = Study(published, cycle.name, cycle.settings)
-        title, lead, sections, headline = make(study)
+        title, lead, sections, headline, further_findings = make(study)
         with written_whole(path) as file:
             file.write(page(title, study.context, lead, sections, headline).encode())
-        cycle.notice(f"{headline}.", "finding")
+        for finding in (headline, *further_findings):
+            cycle.notice(f"{finding}.", "finding")

@@ -20,6 +20,7 @@ class StudyPage(NamedTuple):
     sections: Sequence[Section]
     headline: str
     """The finding in one sentence, without its full stop."""
+    further_findings: Sequence[str] = ()
 
 
 @dataclass(frozen=True)

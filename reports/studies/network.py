@@ -55,9 +55,8 @@ def network_page(study: Study) -> StudyPage:
     if findings.savings.empty:
         lead = what_if_blocks(what_if, study.money)
         return StudyPage(_TITLE, lead, [], verdict(what_if, study.money))
-    other_lanes: list[Block] = []
-    if len(what_if):
-        other_lanes = [f"{verdict(what_if, study.money)}.", *what_if_blocks(what_if, study.money)]
+    verdicts = [verdict(what_if, study.money)] if len(what_if) else []
+    other_lanes = [f"{verdicts[0]}.", *what_if_blocks(what_if, study.money)] if verdicts else []
     sections = [
         Section("Other lanes", other_lanes),
         Section("Approaches", findings.approaches()),
@@ -66,7 +65,7 @@ def network_page(study: Study) -> StudyPage:
         Section("Other targets", findings.targets()),
     ]
     shown = [section for section in sections if section.blocks]
-    return StudyPage(_TITLE, findings.lead(), shown, findings.headline())
+    return StudyPage(_TITLE, findings.lead(), shown, findings.headline(), verdicts)
 
 
 class _Findings:

@@ -45,6 +45,7 @@ def test_the_network_study_runs_on_the_sample_company_with_a_new_centre(sample):
     assert CENTRE not in page
     finding = result.out.partition("\nFinding\n")[2].splitlines()[0].strip()
     assert finding.startswith("Planned together") and finding.removesuffix(".") in page
+    assert "The other lanes would cost" in result.out
     assert "follow = true" not in page  # it would change nothing under optimised
 
 
