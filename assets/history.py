@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from stockpoint import sql
+from stockpoint.erp.reading.measures import spellings
 from stockpoint.methods.core.line_sorting import sorted_lines
 from stockpoint.methods.core.lines import Lines
 from stockpoint.methods.core.portfolio import ITEM_DEFAULTS, Portfolio, merged_spans
@@ -14,6 +15,7 @@ from stockpoint.project.database import Connection
 from stockpoint.project.settings import Settings
 
 _LINES_A_BATCH = 500_000
+_PIECES = [spelling for spelling, measure, *_ in spellings() if measure == "piece"]
 
 
 def customer_portfolio(connection: Connection, today: int, settings: Settings) -> Portfolio:
@@ -58,6 +60,7 @@ def _items(items: pd.DataFrame) -> pd.DataFrame:
         predecessor_row=np.where(predecessor_row == own_row, -1, predecessor_row),
         source_row=source_row,
         is_supplying_site=np.isin(own_row, source_row),
+        is_in_pieces=items["unit"].astype("str").str.lower().isin(_PIECES),
         current_method=items["current_method"].astype("str"),
     )
     items = items.assign(**{n: value for n, value in ITEM_DEFAULTS.items() if n not in items})

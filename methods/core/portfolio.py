@@ -32,6 +32,7 @@ ITEM_DEFAULTS: dict[str, Any] = {
     "min_order_quantity": 0.0,
     "rounding_quantity": 0.0,
     "fixed_lot_size": np.nan,
+    "is_in_pieces": False,  # by its unit of measure
     "lifecycle_status": "active",
     "launch_day": np.nan,
     "predecessor_row": -1,
@@ -136,7 +137,7 @@ class Portfolio:
         """The same rows as they were known on the morning of an earlier day."""
         events, stockouts = self.events, _dated_before(self.stockouts, "from_day", day)
         if len(events):
-            events = events[~events["is_one_off"] | (events["from_day"] < day)]
+            events = events[~events["is_one_off"] | (self.in_periods(events)["from_day"] < day)]
         if len(stockouts):
             stockouts = stockouts.assign(to_day=np.minimum(stockouts["to_day"], day))
         known = replace(
@@ -187,7 +188,7 @@ class Portfolio:
         return part
 
     def with_predecessors(self) -> Portfolio:
-        """Each successor with its predecessors' lines beside its own.
+        """Each successor with its predecessors' lines beside its own, and their unseen days.
 
         The day of its own first line is their `replaced_day`.
         """
@@ -198,17 +199,33 @@ class Portfolio:
         handover = reverse._replace(row=reverse.source_row, source_row=reverse.row)
         replaced = np.full(len(self), np.nan)
         begun = handover.where(self.lines.counts[handover.source_row] > 0)
-        np.fmin.at(replaced, begun.row, self.lines.first_day(self.today)[begun.source_row])
+        first_day = self.lines.first_day(self.today)
+        np.fmin.at(replaced, begun.row, first_day[begun.source_row])
         return replace(
             self,
             items=self.items.assign(replaced_day=replaced),
             lines=self.lines.passed_on(handover),
             sold_lines=self.sold_lines and self.sold_lines.passed_on(handover),
+            stockouts=_handed_over(self.stockouts, handover, first_day),
         )
+
+    def in_periods(self, spans: pd.DataFrame) -> pd.DataFrame:
+        """Widened to the weeks or months that the history comes in, as those cannot be split."""
+        if self.grain == "day" or spans.empty:
+            return spans
+        first, last = spans["from_day"].to_numpy(np.int64), spans["to_day"].to_numpy(np.int64) - 1
+        if self.grain == "week":
+            phase = self.lines.first_day(self.today).min()
+            first, end = first - (first - phase) % 7, last + 7 - (last - phase) % 7
+        else:
+            months = np.array([first, last], "datetime64[D]").astype("datetime64[M]")
+            months[1] += 1
+            first, end = months.astype("datetime64[D]").astype(np.int64)
+        return spans.assign(from_day=first, to_day=end)
 
     def without_events(self) -> Portfolio:
         """With the days of promotions and one-offs unseen, as those of a stock-out are."""
-        if (begun := _dated_before(self.events, "from_day", self.today)).empty:
+        if (begun := _dated_before(self.in_periods(self.events), "from_day", self.today)).empty:
             return self
         spans = begun[self.stockouts.columns]
         sold = self.customer_lines.outside(*(spans[name].to_numpy(np.int64) for name in spans))
@@ -231,6 +248,17 @@ def _without_loops(predecessor: Ints) -> Ints:
     for _ in range(len(predecessor).bit_length()):
         ancestor = ancestor[ancestor]
     return np.where(np.isin(np.arange(len(predecessor)), ancestor), -1, predecessor)
+
+
+def _handed_over(spans: pd.DataFrame, handover: Links, first_day: Ints) -> pd.DataFrame:
+    """With each successor's share of its predecessors' spans, which ends at its own first line."""
+    if spans.empty:
+        return spans
+    pairs, parts = pd.DataFrame({"row": handover.row, "successor": handover.source_row}), [spans]
+    while len(passed := parts[-1].merge(pairs, on="row")):
+        row = passed.pop("successor")
+        parts.append(passed.assign(row=row, to_day=np.minimum(passed["to_day"], first_day[row])))
+    return merged_spans(pd.concat(parts))
 
 
 def merged_spans(spans: pd.DataFrame) -> pd.DataFrame:

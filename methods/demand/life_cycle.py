@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from stockpoint.methods.core.arrays import Bools, month_start
+from stockpoint.methods.core.arrays import Bools, Floats, month_start
 from stockpoint.methods.core.planning import Planning
-from stockpoint.methods.demand.moments import inherited
+from stockpoint.methods.demand.moments import inherited, measure
+
+_LEAST_DAYS, _MOST_DAYS = 14, 91  # that a run-down is measured over
 
 
 def is_phasing_out(planning: Planning) -> Bools:
@@ -15,6 +17,16 @@ def is_phasing_out(planning: Planning) -> Bools:
 
 def is_replaced(planning: Planning) -> Bools:
     return planning.get(inherited).column("replaced_day") < planning.portfolio.today
+
+
+def run_down(planning: Planning) -> Floats:
+    """Units a day since a successor took over; NaN for other rows."""
+    portfolio, daily = planning.portfolio, np.full(len(planning.portfolio), np.nan)
+    if len(rows := np.flatnonzero(planning.get(is_replaced))):
+        replaced_day = planning.get(inherited).column("replaced_day")[rows]
+        since = np.clip(replaced_day, portfolio.today - _MOST_DAYS, portfolio.today - _LEAST_DAYS)
+        daily[rows] = measure(portfolio.take(rows), since.astype(np.int64)).mean
+    return daily
 
 
 def is_new(planning: Planning) -> Bools:

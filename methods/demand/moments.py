@@ -222,9 +222,21 @@ def planning_demand(planning: Planning) -> Demand:
     return planning_demand_since(planning, window_start(planning))
 
 
-def whole_units(planning: Planning) -> Bools:
+def whole_lines(planning: Planning) -> Bools:
     """Whether a row's recent lines are all for whole units, as pieces are and kilograms are not."""
-    lines = planning.get(inherited).lines.since(window_start(planning))
+    return _all_whole(planning.get(inherited).lines.since(window_start(planning)))
+
+
+def whole_units(planning: Planning) -> Bools:
+    """Whether it is stocked so. Pieces are, even if a bill or its scrap takes parts of them."""
+    portfolio, is_whole = planning.get(inherited), planning.get(whole_lines)
+    if portfolio.sold_lines is None or is_whole.all():
+        return is_whole
+    sells_whole = _all_whole(portfolio.sold_lines.since(window_start(planning)))
+    return np.asarray(is_whole | (portfolio.items["is_in_pieces"].to_numpy(bool) & sells_whole))
+
+
+def _all_whole(lines: Lines) -> Bools:
     return _are_whole(lines.starts, np.array(lines.ends), lines.quantity)
 
 

@@ -19,15 +19,15 @@ def planned_promotions(portfolio: Portfolio) -> pd.DataFrame:
     planned, past = promotions[~is_over], promotions[is_over]
     if past.empty or planned["factor"].notna().all():
         return planned
-    row, from_day, to_day = (
-        past[name].to_numpy(np.int64) for name in ("row", "from_day", "to_day")
-    )
+    periods = portfolio.in_periods(past)
+    row, from_day, to_day = (periods[n].to_numpy(np.int64) for n in ("row", "from_day", "to_day"))
     lines = portfolio.customer_lines.take(row).since(from_day).before(to_day).packed()
     sold = totals(np.repeat(row, lines.counts), lines.quantity, len(portfolio))
     usual = measure(portfolio.without_events(), portfolio.today - int(2 * DAYS_A_YEAR)).mean
-    found = pd.Series(
-        ratio(sold, usual * np.bincount(row, to_day - from_day, len(portfolio)), np.nan)
-    )
+    # The rest of a promotion's week or month is taken to have sold as usual.
+    days = np.bincount(row, past["to_day"] - past["from_day"], len(portfolio))
+    other_days = np.bincount(row, to_day - from_day, len(portfolio)) - days
+    found = pd.Series(ratio(sold - usual * other_days, usual * days, np.nan))
     lift = found.fillna(found.median()).clip(lower=1).to_numpy()
     return planned.assign(
         factor=planned["factor"].fillna(pd.Series(lift[planned["row"]], planned.index))

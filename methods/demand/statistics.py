@@ -14,7 +14,13 @@ from stockpoint.methods.core.wording import labelled, sentences
 from stockpoint.methods.demand.forecasts import forecast_models, forecasts
 from stockpoint.methods.demand.forecasts.statistical import PROFILES, SEASONAL, VOLATILITIES, Model
 from stockpoint.methods.demand.lead_times import lead_times
-from stockpoint.methods.demand.moments import last_day, own_demand, sample_sd, window_start
+from stockpoint.methods.demand.moments import (
+    last_day,
+    own_demand,
+    planning_demand,
+    sample_sd,
+    window_start,
+)
 from stockpoint.methods.demand.outliers import outlier_counts
 from stockpoint.methods.demand.patterns import PATTERNS, patterns
 
@@ -60,7 +66,7 @@ def _volumes(planning: Planning) -> dict[str, Any]:
     )
     today = np.full(len(portfolio), portfolio.today)
     lost = lost_days(portfolio, np.maximum(portfolio.start_day, since), today)
-    lines = portfolio.lines.since(since)
+    lines, usual = portfolio.lines.since(since), planning.get(planning_demand)
     return {
         "line_count": demand.line_count.astype(np.int64),
         "total_quantity": demand.quantity,
@@ -70,6 +76,8 @@ def _volumes(planning: Planning) -> dict[str, Any]:
         "has_lost_sales": lost > 0,
         "mean_daily_demand": demand.mean,
         "sd_daily_demand": demand.sd,
+        "usual_daily_demand": usual.mean,
+        "sd_usual_daily_demand": usual.sd,
         "mean_line_quantity": demand.size_mean,
         "line_quantity_cv": demand.size_cv,
         "mean_interval_days": demand.interval_days,

@@ -33,9 +33,10 @@ def round_up(quantity: Floats, is_whole: Bools) -> Floats:
     return np.ceil(quantity * scale - _NOISE) / scale + 0.0  # the sum turns −0 into 0
 
 
-def feasible_lots(planning: Planning, wanted: Floats) -> Floats:
+def feasible_lots(planning: Planning, wanted: Floats, is_whole: Bools | None = None) -> Floats:
     """At least the minimum quantity and value, then rounded up to the pack. A fixed lot wins."""
-    portfolio, is_whole = planning.portfolio, planning.get(whole_units)
+    portfolio = planning.portfolio
+    is_whole = planning.get(whole_units) if is_whole is None else is_whole
     by_value = planning.options.lots.min_order_value / portfolio.column("unit_cost")
     lot = np.fmax(np.maximum(wanted, by_value), portfolio.column("min_order_quantity"))
     pack, fixed = portfolio.column("rounding_quantity"), portfolio.column("fixed_lot_size")

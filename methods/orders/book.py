@@ -20,7 +20,7 @@ from stockpoint.methods.core.graphs import levels
 from stockpoint.methods.core.planning import Planning
 from stockpoint.methods.demand.lead_times import lead_time_days
 from stockpoint.methods.demand.moments import whole_units
-from stockpoint.methods.inventory.lot_sizes import feasible_lots, minimum_lots
+from stockpoint.methods.inventory.lot_sizes import feasible_lots
 from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.options.orders import OrderOptions
 from stockpoint.methods.orders.supplier_calendar import SupplierCalendar, supplier_calendar
@@ -39,6 +39,8 @@ CYCLE_FIGURES = {
     "demand_statistics": (
         "mean_daily_demand",
         "sd_daily_demand",
+        "usual_daily_demand",
+        "sd_usual_daily_demand",
         "line_count",
         "lead_time_sd_days",
     ),
@@ -101,6 +103,20 @@ class OrderBook:
         links = self.links[(self.links["from_day"] <= 0) & (self.links["to_day"] >= 0)]
         ends = links["supplying_row"], links["parent_row"]
         return scipy.sparse.csr_array((links["quantity_per"], ends), shape=(len(self), len(self)))
+
+    @cached_property
+    def unstarted_production(self) -> pd.DataFrame:
+        """Open orders that have yet to take their components: `row`, `release_day`, `quantity`.
+
+        As with a transfer, one that is due within its lead time is taken to have started.
+        """
+        orders = self.open_orders[self.open_orders["is_listed"] & (self.open_orders["row"] >= 0)]
+        row, day = orders[["row", "day"]].to_numpy(np.int64).T
+        start = day - self.items["lead_time_days"].to_numpy(np.int64)[row] - 1
+        is_own = orders[["supplier_id", "source_location_id"]].isna().all(axis=1).to_numpy()
+        is_made = is_own & (self.items["kind"] == "production").to_numpy()[row]
+        starts = {"row": row, "release_day": np.maximum(start, 1), "quantity": orders["quantity"]}
+        return pd.DataFrame(starts).iloc[np.flatnonzero(is_made & (start >= 0))]
 
     @property
     def daily_holding_cost(self) -> Floats:
@@ -169,17 +185,22 @@ def _items(planning: Planning, given: OrderInputs, options: OrderOptions) -> pd.
         {
             "lead_time_days": pd.Series(planning.get(lead_time_days)),
             "review_days": planning.options.policy.review_days,
+            # An earlier release's cycle lacks these two.
+            "usual_daily_demand": cycle["mean_daily_demand"].astype(np.float64),
+            "sd_usual_daily_demand": cycle["sd_daily_demand"].astype(np.float64),
         }
     )
     items = portfolio.items.assign(**cycle.fillna(0).assign(order_up_to=cycle["order_up_to"]))
-    # Minimums and packs may have changed since the cycle.
-    lot = feasible_lots(planning, items["order_quantity"].to_numpy())
+    wanted = items["order_quantity"].to_numpy()
+    # A component has no lines here to show that it is used in fractions, but its lot does.
+    is_whole = planning.get(whole_units) & (wanted == np.round(wanted))
+    lot = feasible_lots(planning, wanted, is_whole)  # minimums and packs may have changed
     pack, fixed = portfolio.column("rounding_quantity"), portfolio.column("fixed_lot_size")
-    smallest = np.where(planning.get(whole_units), 1, 10 ** np.floor(np.log10(lot * _FINEST_SHARE)))
+    smallest = np.where(is_whole, 1, 10 ** np.floor(np.log10(lot * _FINEST_SHARE)))
     usual_point = items["reorder_point"] / items["promotion_factor"].where(
         method == "optimised", 1
     ).clip(lower=1)
-    mean, sd = items[["mean_daily_demand", "sd_daily_demand"]].to_numpy().T
+    mean, sd = items[["usual_daily_demand", "sd_usual_daily_demand"]].to_numpy().T
     return items.assign(
         is_in_cycle=is_in_cycle,
         is_optimised=method == "optimised",
@@ -190,7 +211,7 @@ def _items(planning: Planning, given: OrderInputs, options: OrderOptions) -> pd.
         review_days=np.maximum(items["review_days"].round(), options.days_between_runs),
         lead_time_days=items["lead_time_days"].round(),
         lot=lot,
-        least_lot=planning.get(minimum_lots),
+        least_lot=np.minimum(feasible_lots(planning, 0 * lot, is_whole), lot),
         pack=np.where(fixed > 0, fixed, np.where(pack > 0, pack, smallest)),
         smallest=smallest,
         cycle_dispersion=ratio(sd**2, mean, 1.0),

@@ -16,7 +16,8 @@ def move_excess(book: OrderBook, demand: Demand, today: Today) -> tuple[pd.DataF
     use. One must be no slower than the supplier, and save more holding cost than it costs.
     """
     lot, pack, rate = book.column("lot"), book.column("pack"), demand.daily_rate
-    kept = np.fmax(today.point + lot * (rate > 0), book.column("order_up_to"))
+    later = np.maximum(row_totals(book.firm_demand, len(book)) - today.for_demand, 0)
+    kept = np.fmax(today.point + lot * (rate > 0), book.column("order_up_to")) + later
     excess = np.minimum(book.column("on_hand") - book.column("owed"), today.position) - kept
     moves = _routes(book, np.flatnonzero((excess > SLACK) & ~book.items["is_strategic"]))
     row, sender = moves["row"].to_numpy(), moves["sending_row"].to_numpy()

@@ -256,7 +256,9 @@ def _saleable(
     last = min(arrival - 1 + int(shelf_life), end)
     later = (arrival - 1 + int(shelf_life) - last) * _usual(totals, end - 1, end)
     older = position - _demand(totals, day, arrival - 1)
-    return _demand(totals, arrival - 1, last) + later - (max(older, 0.0) if is_lost else older)
+    if is_lost and older < 0:  # only the forecast is lost; production and open sales wait
+        older = min(older + _over(totals, _FORECAST, day, arrival - 1), 0.0)
+    return _demand(totals, arrival - 1, last) + later - older
 
 
 @kernel

@@ -70,7 +70,8 @@ def project(book: OrderBook, demand: Demand, given: Floats, is_final: bool = Fal
     receipts, firm = _events(book.open_orders, count), _events(book.firm_demand, count)
     orders, is_lost = [_frame(np.empty((0, 4)))], book.options.service.unmet_demand == "lost"
     for level in range(book.level.max(initial=0) + 1):
-        drawn = _dependent_demand(pd.concat(orders), links[book.level[supplying] == level])
+        drawing = pd.concat([book.unstarted_production, *orders])
+        drawn = _dependent_demand(drawing, links[book.level[supplying] == level])
         flows = Flows(
             demand.forecast,
             demand.usual,

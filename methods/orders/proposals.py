@@ -163,6 +163,10 @@ def _adjustments(plan: OrderPlan, rows: Ints) -> Texts:
     quantity, lot = plan.projection.today.quantity, book.column("lot")
     moved, is_cut = row_totals(plan.moves, len(book)), need.quantity < need.wanted
     is_lots = (plan.due > 0) & ~is_cut & (lot > book.column("smallest"))
+    is_lots &= np.isclose(plan.due / lot, np.round(plan.due / lot))
+    to_sell = plan.projection.weekly.demand.sum(axis=1) + book.column("owed")
+    supply = book.column("on_hand") + book.column("on_order") + quantity
+    is_left_over = book.items["lifecycle_status"].eq("phase_out") & (supply > 1.5 * to_sell)
     is_least = lot <= book.column("min_order_quantity")
     free = np.maximum(book.column("on_hand") - book.column("owed"), 0)
     is_short = (book.draws @ quantity > free + SLACK) & book.items["is_counted"].to_numpy()
@@ -170,6 +174,13 @@ def _adjustments(plan: OrderPlan, rows: Ints) -> Texts:
     return np.asarray(
         _where(rows, is_lots & is_least, "The minimum order is {lot:exact}.", lot=lot)
         + _where(rows, is_lots & ~is_least, "It comes in lots of {lot:exact}.", lot=lot)
+        + _where(
+            rows,
+            is_left_over,
+            "It is phasing out, and about {n} would be left after {weeks} weeks.",
+            n=supply - to_sell,
+            weeks=np.full(len(book), book.order_options.horizon_weeks),
+        )
         + _where(rows, is_cut & (plan.due > 0), "No more would sell within its shelf life.")
         + _where(rows, moved > 0, "Another {n:exact} comes from other sites' excess.", n=moved)
         + _where(

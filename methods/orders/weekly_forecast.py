@@ -53,7 +53,11 @@ def cycle_forecast(planning: Planning, book: OrderBook, monthly: pd.DataFrame) -
 
     own, mean = planning.get(own_demand), book.column("mean_daily_demand")
     share = np.where(book.level > 0, np.minimum(ratio(own.mean, mean), 1), 1)[:, None]
-    quantity = np.where(mean[:, None] > 0, total * share, np.maximum(total - book.draws @ total, 0))
+    # Without a history, only a forecast or a predecessor can give a source customers of its own.
+    has_own = (book.level == 0) | (book.items["predecessor_row"].to_numpy() >= 0)
+    has_own[planning.portfolio.forecasts["row"]] = True
+    rest = np.maximum(total - book.draws @ total, 0) * has_own[:, None]
+    quantity = np.where(mean[:, None] > 0, total * share, rest)
     level_cv2 = _LEVEL_CV2 + 1 / (2 + book.column("line_count"))
     choices = pd.DataFrame(columns=["speed", "item_count", "cycle_error", "pooled_error", "chosen"])
     return WeeklyForecast(quantity, book.column("cycle_dispersion"), level_cv2, choices)

@@ -42,6 +42,13 @@ DEMAND_STATISTICS = Table(
         amount(
             "sd_daily_demand", "Its standard deviation; derived if history is by period.", UNITS
         ),
+        amount(
+            "usual_daily_demand",
+            "The daily mean that is planned on: without promotions and one-offs, and with a "
+            "predecessor's demand.",
+            UNITS,
+        ),
+        amount("sd_usual_daily_demand", "Its standard deviation.", UNITS),
         amount("mean_weekly_demand", "Mean demand in a week, the first counted whole.", UNITS),
         amount("sd_weekly_demand", "Standard deviation of weekly demand.", UNITS),
         amount("mean_monthly_demand", "Mean demand in a month, the first counted whole.", UNITS),

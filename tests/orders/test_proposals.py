@@ -311,3 +311,56 @@ def test_random_companies_keep_every_rule_and_their_stock_adds_up():
     flow = (weeks["planned_receipts"] - weeks["demand"]).groupby(weeks["row"]).cumsum()
     opening = plan.book.column("on_hand")[weeks["row"]]
     assert np.allclose(opening + flow, weeks["on_hand"] - weeks["shortfall"], atol=0.01)
+
+
+@pytest.mark.parametrize(
+    ("order", "expected"),
+    [
+        ({"due_date": day(30)}, [[1, 10, 1000]]),  # it starts on day 20
+        ({"due_date": day(10)}, [[1, 0, 1000]]),
+        ({"due_date": day(9)}, []),  # it has started
+        ({"due_date": day(30), "supplier_id": "V"}, []),  # bought in
+    ],
+)
+def test_open_production_needs_its_components_until_it_has_started(order, expected):
+    rows = [{"item_id": name, "lead_time_days": 9} for name in "AB"]
+    bom = [{"component_item_id": "B", "quantity_per": 2}]
+    plan = plan_of(*rows, bom=bom, open_orders=[{"quantity": 500} | order])
+    assert plan.projection.orders[["row", "release_day", "quantity"]].values.tolist() == expected
+
+
+def test_a_component_that_is_used_in_fractions_is_bought_in_its_lot():
+    rows = STEADY | {"on_hand": 29}, {"item_id": "B", "order_quantity": 0.038}
+    bom = [{"component_item_id": "B", "quantity_per": 0.003}]
+    # Today's production and that of day 10 take 0.12 before the next order can arrive.
+    assert ordered(*rows, bom=bom) == pytest.approx({"A": 20, "B": 4 * 0.038})
+
+
+def test_production_waits_for_a_perishable_component_though_sales_are_lost():
+    rows = STEADY | {"on_hand": 29}, {"item_id": "B", "shelf_life_days": 5}
+    bom = [{"component_item_id": "B", "quantity_per": 1}]
+    lost = {"service": {"unmet_demand": "lost"}}
+    assert ordered(*rows, bom=bom, settings=lost)["B"] >= 20
+
+
+def test_stock_that_a_later_open_sale_needs_is_no_excess():
+    rows = STEADY | {"on_hand": 15}, SHOP | {"on_hand": 900}
+    sale = {"location_id": "shop", "quantity": 890, "due_date": day(60)}
+    assert order_proposals(plan_of(*rows, open_sales=[sale]))["kind"].tolist() == ["purchase"]
+
+
+def test_the_buyer_is_told_when_a_minimum_outlasts_an_item():
+    row = STEADY | {"min_order_quantity": 5000}
+    ending, active = (
+        order_proposals(plan_of(row | {"lifecycle_status": status}))["reason"][0]
+        for status in ("phase_out", "active")
+    )
+    assert "about 4636 would be left after 26 weeks" in ending  # 2 a day sell for 182 days
+    assert "would be left" not in active
+
+
+def test_lots_are_named_only_where_the_order_comes_in_them():
+    up_to = STEADY | {"on_hand": 29, "order_up_to": 62}
+    (proposal,) = order_proposals(plan_of(up_to)).itertuples()
+    assert proposal.quantity == 33
+    assert "lots of" not in proposal.reason

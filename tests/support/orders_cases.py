@@ -39,6 +39,8 @@ CYCLE = {
     "lead_time_sd_days": 0.0,
     "mean_daily_demand": 0.0,
     "sd_daily_demand": 0.0,
+    "usual_daily_demand": np.nan,
+    "sd_usual_daily_demand": np.nan,
     "line_count": 10_000,
     "promotion_factor": 1.0,
     "method": "optimised",

@@ -23,8 +23,14 @@ from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.core.shards import map_items
 from stockpoint.methods.demand.forecasts import days_covered, month_days
 from stockpoint.methods.demand.forecasts.user_forecasts import given_forecasts
-from stockpoint.methods.demand.life_cycle import is_phasing_out, is_replaced
-from stockpoint.methods.demand.moments import measure, planning_demand, planning_start, whole_units
+from stockpoint.methods.demand.life_cycle import is_phasing_out, run_down
+from stockpoint.methods.demand.moments import (
+    measure,
+    planning_demand,
+    planning_start,
+    whole_lines,
+    whole_units,
+)
 from stockpoint.methods.inventory.lot_sizes import economic_lots, minimum_lots
 from stockpoint.methods.options import PlanningOptions
 
@@ -158,7 +164,7 @@ def _features(planning: Planning, supply: pd.DataFrame, periods: Periods) -> Fea
 
     monthly = np.nan_to_num(forecast) * DAYS_A_MONTH
     assumed_size = np.maximum(monthly / _LINES_A_MONTH_OF_A_FORECAST, 1)
-    shows_pack = lines.counts >= _LINES_TO_SHOW_A_PACK
+    shows_pack = (lines.counts >= _LINES_TO_SHOW_A_PACK) & planning.get(whole_lines)
     is_cleaned = (own.shift != 0) | (own.cap < np.inf)
     daily = np.where(is_cleaned, units[_YEAR] / days[_YEAR], planning.get(planning_demand).mean)
     daily = np.where(
@@ -180,7 +186,7 @@ def _features(planning: Planning, supply: pd.DataFrame, periods: Periods) -> Fea
         forecast_record=forecast_record,
         customer_share=_customer_share(portfolio),
         sells_most_days=_sells_most_days(planning, own),
-        run_down=_run_down(planning),
+        run_down=run_down(planning),
         pack=np.where(shows_pack, np.maximum(divisor, 1), 1) * planning.get(whole_units),
         lead_time_days=lead_time,
         lead_time_sd_days=supply["lead_time_sd_days"].to_numpy(np.float64),
@@ -365,15 +371,3 @@ def _sells_most_days(planning: Planning, own: OwnForecast) -> Floats:
         np.where(own.pattern == own_evidence.SEASONAL, own.rate > working_share * 0.7, is_busy)
         * 1.0
     )
-
-
-def _run_down(planning: Planning) -> Floats:
-    portfolio, daily = planning.portfolio, np.full(len(planning.portfolio), np.nan)
-    if len(rows := np.flatnonzero(planning.get(is_replaced))):
-        since = np.clip(
-            portfolio.column("replaced_day")[rows],
-            portfolio.today - _RECENT_DAYS,
-            portfolio.today - 14,
-        )
-        daily[rows] = measure(portfolio.take(rows), since.astype(np.int64)).mean
-    return daily

@@ -71,12 +71,13 @@ def in_lots(
 
 
 def _packs(links: Links, features: Features) -> Floats:
-    """What every order that a row receives is a multiple of; 0 where some are fractions."""
+    """What every order that a row receives is a multiple of; 0 for goods in fractions."""
     taken = features.lot[links.row] * links.quantity_per
     is_whole = (taken == np.round(taken)) & (taken < 2.0**53)
     pack = (features.pack * (features.customer_share[0] > 0)).astype(np.int64)
     np.gcd.at(pack, links.source_row[is_whole], taken[is_whole].astype(np.int64))
-    pack[links.source_row[~is_whole]] = 0
+    in_parts = links.source_row[~is_whole]
+    pack[in_parts] = (features.pack[in_parts] > 0) & (features.line_count[in_parts] > 0)
     is_changed = np.isin(np.arange(len(pack)), links.source_row)
     is_changed &= (features.pack > 0) | (features.customer_share[0] == 0)
     return np.where(is_changed, pack, features.pack)

@@ -14,9 +14,8 @@ from stockpoint.methods.core.wording import labelled
 from stockpoint.methods.demand.forecasts.statistical import PROFILES, Model, fit_model
 from stockpoint.methods.demand.forecasts.user_forecasts import given_forecasts
 from stockpoint.methods.demand.lead_times import lead_time_days
-from stockpoint.methods.demand.life_cycle import is_new, is_phasing_out
+from stockpoint.methods.demand.life_cycle import is_new, is_phasing_out, run_down
 from stockpoint.methods.demand.moments import inherited, planning_start
-from stockpoint.methods.options.demand import ForecastOptions
 
 SOURCES = ("statistical", "user")
 
@@ -104,7 +103,7 @@ def _combined(planning: Planning, rows: Ints, model: Model) -> Forecast:
     edges = month_days(
         portfolio.today, 0, max(options.horizon_months, options.phase_out_months, 12)
     )
-    statistical = _statistical_quantity(model, edges, planning.get(is_phasing_out)[rows], options)
+    statistical = _statistical_quantity(planning, rows, model, edges)
     given = given_forecasts(part, edges[:-1], portfolio.today)
     is_given = ~np.isnan(given)
     quantity = np.where(is_given, given, statistical)
@@ -115,12 +114,16 @@ def _combined(planning: Planning, rows: Ints, model: Model) -> Forecast:
     return Forecast(quantity, statistical, is_given, daily_rate, *errors)
 
 
-def _statistical_quantity(
-    model: Model, edges: Ints, phasing_out: Bools, options: ForecastOptions
-) -> Floats:
-    months = len(edges) - 1
-    quantity = model.ahead(months, options.trend_damping) * np.diff(edges)
-    quantity[phasing_out] *= np.maximum(1 - (np.arange(months) + 0.5) / options.phase_out_months, 0)
+def _statistical_quantity(planning: Planning, rows: Ints, model: Model, edges: Ints) -> Floats:
+    """The model's, within the item's life."""
+    portfolio, options, months = planning.portfolio, planning.options.forecasts, len(edges) - 1
+    rate = np.fmin(model.ahead(months, options.trend_damping), planning.get(run_down)[rows, None])
+    # A successor has a history before its launch, which is its predecessor's.
+    is_unsold = portfolio.lines.counts[rows] == 0
+    launch_day = np.where(is_unsold, portfolio.column("launch_day")[rows], np.nan)
+    quantity = rate * np.maximum(edges[1:] - np.fmax(edges[:-1], launch_day[:, None]), 0)
+    left = np.maximum(1 - (np.arange(months) + 0.5) / options.phase_out_months, 0)
+    quantity[planning.get(is_phasing_out)[rows]] *= left
     return np.asarray(quantity)
 
 
