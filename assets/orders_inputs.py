@@ -48,7 +48,7 @@ def order_inputs(cycle: Cycle, read: Read) -> OrderInputs:
     figures = (keyed(table, columns) for table, columns in CYCLE_FIGURES.items())
     return OrderInputs(
         cycle=reduce(lambda left, right: left.merge(right, how="left"), figures),
-        demand_forecasts=keyed("demand_forecasts", ["period", "quantity"]),
+        demand_forecasts=keyed("demand_forecasts", ["period", "quantity", "statistical_quantity"]),
         stock_moves=query(sql.load("orders/stock_moves")),
         open_orders=query("from known_open_orders"),
         open_sales=query("from known_open_sales"),

@@ -14,7 +14,8 @@ from stockpoint.methods.core.planning import Planning
 from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.core.shards import map_items
 from stockpoint.methods.demand.forecasts import forecasts, month_days
-from stockpoint.methods.demand.moments import inherited, last_day, own_demand
+from stockpoint.methods.demand.forecasts.user_forecasts import given_forecasts
+from stockpoint.methods.demand.moments import inherited, last_day, planning_demand
 from stockpoint.methods.orders import pooled_forecast as pooled
 from stockpoint.methods.orders.book import OrderBook, rows_of
 from stockpoint.methods.orders.pooled_forecast import LONGEST_HORIZON, YEAR, Weeks
@@ -43,21 +44,20 @@ class WeeklyForecast(NamedTuple):
 
 
 def cycle_forecast(planning: Planning, book: OrderBook, monthly: pd.DataFrame) -> WeeklyForecast:
-    """`demand_forecasts` by week, less the part that is dependent demand."""
+    """`demand_forecasts` by week. A source's is that of its own customers alone."""
     month, months = pd.factorize(monthly["period"].to_numpy("datetime64[D]"), sort=True)
-    table = np.zeros((len(book) + 1, max(len(months), 1)))  # the last row takes what has gone
-    table[rows_of(book.items, monthly), month] = monthly["quantity"]
+    # The last row takes what has gone.
+    table, statistical = np.zeros((2, len(book) + 1, max(len(months), 1)))
+    cells = rows_of(book.items, monthly), month
+    table[cells], statistical[cells] = monthly["quantity"], monthly["statistical_quantity"]
     first = months[0].astype(np.int64) if len(months) else book.order_day
-    weeks = book.order_options.horizon_weeks
-    total = _by_week(table[:-1], first, book.order_day + 1, weeks)
-
-    own, mean = planning.get(own_demand), book.column("mean_daily_demand")
-    share = np.where(book.level > 0, np.minimum(ratio(own.mean, mean), 1), 1)[:, None]
-    # Without a history, only a forecast or a predecessor can give a source customers of its own.
-    has_own = (book.level == 0) | (book.items["predecessor_row"].to_numpy() >= 0)
-    has_own[planning.portfolio.forecasts["row"]] = True
-    rest = np.maximum(total - book.draws @ total, 0) * has_own[:, None]
-    quantity = np.where(mean[:, None] > 0, total * share, rest)
+    if len(sources := np.flatnonzero(book.level > 0)):
+        own = ratio(planning.get(planning_demand).mean, book.column("usual_daily_demand"))
+        by_history = statistical[sources] * np.minimum(own[sources], 1)[:, None]
+        firsts, portfolio = month_days(first, 0, table.shape[1] - 1), planning.portfolio
+        given = given_forecasts(portfolio.take(sources), firsts, portfolio.today)
+        table[sources] = np.where(np.isnan(given), by_history, given)
+    quantity = _by_week(table[:-1], first, book.order_day + 1, book.order_options.horizon_weeks)
     level_cv2 = _LEVEL_CV2 + 1 / (2 + book.column("line_count"))
     choices = pd.DataFrame(columns=["speed", "item_count", "cycle_error", "pooled_error", "chosen"])
     return WeeklyForecast(quantity, book.column("cycle_dispersion"), level_cv2, choices)

@@ -89,3 +89,21 @@ def test_a_launchs_component_is_needed_for_its_production_alone(project):
     made = sum(by_period(project, "projected_stock", "planned_receipts", "LAUNCH"))
     assert made >= 310
     assert sum(by_period(project, "projected_stock", "demand", "FRAME")) == pytest.approx(made)
+
+
+def test_a_shops_forecast_leaves_the_hubs_own_customers_as_they_are(tmp_path):
+    lines = [f"{day},{item},{site},10" for day in DAYS for item in "AB" for site in ("HUB", "SHOP")]
+    given = ["A,SHOP,2026-01,1550", "B,SHOP,2026-01,1550", "B,HUB,2026-01,620"]
+    write_project(
+        tmp_path,
+        "policy.compare = []\nbacktest.months = 0",
+        order_lines="\n".join(["order_date,item_id,location_id,quantity", *lines]),
+        lanes="location_id,source_location_id,lead_time_days\nSHOP,HUB,3",
+        forecasts="\n".join(["item_id,location_id,period,quantity", *given]),
+        stock="item_id,location_id,on_hand\nA,HUB,0\nA,SHOP,9000\nB,SHOP,9000",
+    )
+    stockpoint("run", tmp_path, "--cycle", "2025-12")
+    stockpoint("orders", tmp_path, "--date", "2025-12-01")
+    week = "select demand from projected_stock where location_id = 'HUB' and period = '2026-01-13'"
+    demand = [value for (value,) in query(tmp_path, f"{week} order by item_id")]
+    assert demand == pytest.approx([70, 140], abs=0.5)  # the shop's stock lasts, so it orders none

@@ -88,6 +88,7 @@ def plan_of(*rows, settings=None, events=None, today=MONDAY, **tables):
     months = pd.DataFrame({"period": pd.date_range("2026-03", periods=6, freq="MS")})
     monthly = items.merge(months, how="cross")
     monthly["quantity"] = monthly["mean_daily_demand"] * monthly["period"].dt.days_in_month
+    monthly["statistical_quantity"] = monthly["quantity"]
     book = order_book(
         planning, order_inputs(items[[*KEY, *CYCLE]], monthly, **tables), OrderOptions()
     )
