@@ -35,6 +35,7 @@ _FACTORS = np.concatenate([np.arange(-1, 3, 0.25), np.arange(3, 6.1, 0.5)])
 _PULLS = (0.0, 0.35, 0.7)
 _CLOSE_ENOUGH = 2e-4
 _MOST_REPLAYS = 8
+_TRIM = 1 / 8  # of a safety factor: half a step of the grid
 
 
 class Solution(NamedTuple):
@@ -149,7 +150,7 @@ class ClassLevels:
             rivals = [uniform._replace(levels=np.repeat(uniform.levels, class_count))]
             if class_count > 1:
                 path = min(paths, key=partial(self._stock_ratio, classes, target=target))
-                rivals.append(self._reach(classes, path, target))
+                rivals.append(self._trimmed(classes, self._reach(classes, path, target), target))
             solutions.append(min(rivals, key=lambda solution: solution.badness))
         return solutions
 
@@ -249,6 +250,15 @@ class ClassLevels:
             fails, stride = min(fails + stride, last), 2 * stride
             excess_at(fails)
         return min(tried, key=lambda solution: solution.badness)
+
+    def _trimmed(self, classes: Ints, best: Solution, target: float) -> Solution:
+        """Lines are served in jumps, so one class can often go lower and lose none."""
+        for code in np.unique(classes) if best.is_reached else ():
+            factors = scipy.special.ndtri(best.levels)
+            factors[code] = max(factors[code] - _TRIM, _FACTORS[0])
+            lower = self._tried(classes, _as_levels(factors), target)
+            best = min(best, lower, key=lambda solution: solution.badness)
+        return best
 
 
 def _terms(planning: Planning) -> Arrays:

@@ -45,7 +45,7 @@ def test_an_export_is_read_rightly_or_refused_with_the_remedy(work, name):
         f"select {case['columns']} from staged.{table} {known} order by source_row, 1"
     )
     assert ["|".join(map(plain, row)) for row in rows] == case["rows"]
-    assert result.profiles == ([case["profile"]] if "profile" in case else [])
+    assert result.profiles == [case[key] for key in ("profile", "chosen_profile") if key in case]
     assert result.rows_rejected == case.get("rejected", 0)
     assert len(result.warnings) == ("warns" in case)
     assert all(case["warns"] in each for each in result.warnings)
