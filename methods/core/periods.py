@@ -34,8 +34,7 @@ def period_edges(portfolio: Portfolio, period: Grain, since: int) -> Ints:
     step = 7 if period == "week" or portfolio.grain == "week" else 1
     last = portfolio.today
     if portfolio.grain == "week":
-        a_first_day = int(portfolio.lines.first_day(last).min(initial=last))
-        last -= (last - a_first_day) % 7
+        last = int(portfolio.week_starts(np.array(last)))
     if period != "month":
         return np.arange(last - max(last - since, 0) // step * step, last + 1, step)
     months = np.array([since - 1, portfolio.today], "datetime64[D]").astype("datetime64[M]")

@@ -182,9 +182,6 @@ def _digest(planning: Planning, day: int) -> bytes:
         digest.update(by_row[has_history].tobytes())
     new_row = np.cumsum(has_history)
     for events in (known.receipts, known.forecasts, known.stockouts, known.events, known.bom):
-        if events.empty:
-            digest.update(np.int64(0).tobytes())  # as for a frame with none of these rows
-            continue
         row = events["row"].to_numpy(np.int64)
         kept = has_history[row]
         digest.update(np.append(kept.sum(), new_row[row[kept]]).tobytes())

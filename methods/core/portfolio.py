@@ -209,14 +209,18 @@ class Portfolio:
             stockouts=_handed_over(self.stockouts, handover, first_day),
         )
 
+    def week_starts(self, days: Ints) -> Ints:
+        """For a history that comes in weeks: the first day of the week that holds each day."""
+        a_first_day = self.lines.first_day(self.today).min(initial=self.today)
+        return np.asarray(days - (days - a_first_day) % 7)
+
     def in_periods(self, spans: pd.DataFrame) -> pd.DataFrame:
         """Widened to the weeks or months that the history comes in, as those cannot be split."""
         if self.grain == "day" or spans.empty:
             return spans
         first, last = spans["from_day"].to_numpy(np.int64), spans["to_day"].to_numpy(np.int64) - 1
         if self.grain == "week":
-            phase = self.lines.first_day(self.today).min()
-            first, end = first - (first - phase) % 7, last + 7 - (last - phase) % 7
+            first, end = self.week_starts(np.array([first, last + 7]))
         else:
             months = np.array([first, last], "datetime64[D]").astype("datetime64[M]")
             months[1] += 1

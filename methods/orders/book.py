@@ -111,8 +111,7 @@ class OrderBook:
         As with a transfer, one that is due within its lead time is taken to have started.
         """
         orders = self.open_orders[self.open_orders["is_listed"] & (self.open_orders["row"] >= 0)]
-        row, day = orders[["row", "day"]].to_numpy(np.int64).T
-        start = day - self.items["lead_time_days"].to_numpy(np.int64)[row] - 1
+        row, start = orders["row"].to_numpy(np.int64), _release_days(self.items, orders)
         is_own = orders[["supplier_id", "source_location_id"]].isna().all(axis=1).to_numpy()
         is_made = is_own & (self.items["kind"] == "production").to_numpy()[row]
         starts = {"row": row, "release_day": np.maximum(start, 1), "quantity": orders["quantity"]}
@@ -256,13 +255,18 @@ def _open_orders(
     return both[both["quantity"] > 0].sort_values(["row", "day"], kind="stable", ignore_index=True)
 
 
+def _release_days(items: pd.DataFrame, open_orders: pd.DataFrame) -> Ints:
+    """When each must leave or start, to be usable on its day."""
+    row, day = open_orders[["row", "day"]].to_numpy(np.int64).T
+    return np.asarray(day - items["lead_time_days"].to_numpy(np.int64)[row] - 1)
+
+
 def _transfers_to_send(items: pd.DataFrame, open_orders: pd.DataFrame) -> pd.DataFrame:
     """A transfer that is due within its lead time has left, and is out of the sender's stock."""
     transfers = open_orders[open_orders["source_location_id"].notna() & (open_orders["row"] >= 0)]
-    lead_time = items["lead_time_days"].to_numpy(np.int64)[transfers["row"]]
     leaving = transfers[["quantity"]].assign(
         row=rows_of(items, transfers, "item_id", "source_location_id"),
-        day=transfers["day"] - lead_time - 1,
+        day=_release_days(items, transfers),
         is_sale=False,
     )
     return leaving[leaving["day"] >= 0]

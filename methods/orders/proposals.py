@@ -13,6 +13,7 @@ from stockpoint.methods.orders.plan import OrderPlan
 
 CAUSES = ("blocked", "closure", "order_day", "shelf_life", "minimum_value")
 _NOTABLE = 1e-6
+_TOO_MUCH = 1.5  # times what an item that is phasing out will still sell
 
 _NEEDS = (
     "{sum}, below the reorder point of {point}.",
@@ -166,7 +167,7 @@ def _adjustments(plan: OrderPlan, rows: Ints) -> Texts:
     is_lots &= np.isclose(plan.due / lot, np.round(plan.due / lot))
     to_sell = plan.projection.weekly.demand.sum(axis=1) + book.column("owed")
     supply = book.column("on_hand") + book.column("on_order") + quantity
-    is_left_over = book.items["lifecycle_status"].eq("phase_out") & (supply > 1.5 * to_sell)
+    is_left_over = book.items["lifecycle_status"].eq("phase_out") & (supply > _TOO_MUCH * to_sell)
     is_least = lot <= book.column("min_order_quantity")
     free = np.maximum(book.column("on_hand") - book.column("owed"), 0)
     is_short = (book.draws @ quantity > free + SLACK) & book.items["is_counted"].to_numpy()

@@ -4,6 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from stockpoint.assets.studies import network as steps
 from stockpoint.methods.network.tree import Network
 
 # The generated networks and design problems are those of the benchmark.
@@ -19,3 +20,16 @@ def tree():
         return Network(np.array(source), np.full(len(source), days), *figures, **others)
 
     return make
+
+
+@pytest.fixture
+def what_if(cycle, tmp_path, monkeypatch):
+    """Both scenarios by site, for these other lanes in the module's `cycle`."""
+
+    def run(lanes):
+        (tmp_path / "other.csv").write_text(lanes, encoding="utf-8")
+        monkeypatch.setattr(type(cycle), "what_if_lanes", tmp_path / "other.csv")
+        rows = steps.network_what_if(cycle).set_index(["scenario", "location_id"])
+        return rows.loc["current_lanes"], rows.loc["what_if"]
+
+    return run

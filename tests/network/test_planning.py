@@ -182,17 +182,6 @@ def test_following_without_lanes_is_refused(cycle):
         followed(cycle, items={"source_row": -1})
 
 
-@pytest.fixture
-def what_if(cycle, tmp_path, monkeypatch):
-    def run(lanes):
-        (tmp_path / "other.csv").write_text(lanes, encoding="utf-8")
-        monkeypatch.setattr(type(cycle), "what_if_lanes", tmp_path / "other.csv")
-        rows = steps.network_what_if(cycle).set_index(["scenario", "location_id"])
-        return rows.loc["current_lanes"], rows.loc["what_if"]
-
-    return run
-
-
 def test_the_same_lanes_change_nothing(what_if):
     pd.testing.assert_frame_equal(*what_if(LANES))
 

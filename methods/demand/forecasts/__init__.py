@@ -121,7 +121,7 @@ def _statistical_quantity(planning: Planning, rows: Ints, model: Model, edges: I
     # A successor has a history before its launch, which is its predecessor's.
     is_unsold = portfolio.lines.counts[rows] == 0
     launch_day = np.where(is_unsold, portfolio.column("launch_day")[rows], np.nan)
-    quantity = rate * np.maximum(edges[1:] - np.fmax(edges[:-1], launch_day[:, None]), 0)
+    quantity = rate * days_covered(edges, np.fmax(launch_day, edges[0]), edges[-1:].astype(float))
     left = np.maximum(1 - (np.arange(months) + 0.5) / options.phase_out_months, 0)
     quantity[planning.get(is_phasing_out)[rows]] *= left
     return np.asarray(quantity)
