@@ -16,6 +16,7 @@ from stockpoint.methods.core.shards import run_tasks
 from stockpoint.methods.demand import moments
 from stockpoint.methods.demand.bom_demand import with_production_use
 from stockpoint.methods.demand.lead_times import lead_time_days, lead_time_sd_days, lead_times
+from stockpoint.methods.demand.life_cycle import remaining_demand, run_down_start
 from stockpoint.methods.inventory.lot_sizes import order_quantities
 from stockpoint.methods.network.scenarios import History, Sampler
 from stockpoint.methods.network.tree import Network
@@ -41,12 +42,18 @@ class Case:
     """The customers' real lines, if they are known by day."""
     days: range
     supply_days: Ints
+    run_down_start: Floats | None = None
+    """Where a successor has taken over, the days from this one on stand for the whole history."""
 
     def history(self) -> History | None:
         if self.lines is None:
             return None
-        edges = np.arange(self.days.start, self.days.stop + 1)
-        return History(period_totals(self.lines, edges), self.supply_days)
+        demand = period_totals(self.lines, np.arange(self.days.start, self.days.stop + 1))
+        if self.run_down_start is not None:
+            for site in np.flatnonzero(self.run_down_start > self.days.start):
+                since = int(self.run_down_start[site]) - self.days.start
+                demand[site] = np.resize(demand[site, since:], len(self.days))
+        return History(demand, self.supply_days)
 
     def sampler(self, options: NetworkOptions) -> Sampler:
         real = self.history() if options.demand == "history" else None
@@ -72,7 +79,7 @@ def trees(source_row: Ints, chosen: Bools) -> list[Ints]:
 
 
 def network_cases(planning: Planning, chosen: Bools) -> list[Case]:
-    """The networks under the chosen rows, but for those that had no demand."""
+    """The networks under the chosen rows, but for those that have no demand."""
     if planning.options.network.demand == "history" and planning.portfolio.grain != "day":
         raise SettingsError(
             'network.demand = "history" needs order lines by day, and these come by '
@@ -80,7 +87,7 @@ def network_cases(planning: Planning, chosen: Bools) -> list[Case]:
         )
     maker = _CaseMaker(planning)
     found = trees(maker.source_row, chosen)
-    return [maker.case(rows) for rows in found if maker.demand.mean[rows].sum() > 0]
+    return [maker.case(rows) for rows in found if maker.mean_demand[rows].sum() > 0]
 
 
 def for_each(
@@ -110,7 +117,7 @@ class _CaseMaker:
             usual, lines=with_production_use(usual), sold_lines=None, events=usual.events[:0]
         )
         self.customers = Planning(own, planning.options)
-        self.demand = self.customers.get(moments.planning_demand)
+        self.mean_demand, self.sd_demand = self.customers.get(remaining_demand)
         self.source_row = portfolio.items["source_row"].to_numpy()
         self.seed = portfolio.items["seed"].to_numpy()
         self.figure = {
@@ -142,6 +149,7 @@ class _CaseMaker:
             lines=lines if portfolio.grain == "day" else None,
             days=range(max(start, moments.window_start(self.planning)), portfolio.today),
             supply_days=self._supply_days(rows[0], network.lead_time_days[0]),
+            run_down_start=self.customers.get(run_down_start)[rows],
         )
 
     def _network(self, rows: Ints) -> Network:
@@ -152,8 +160,8 @@ class _CaseMaker:
             source=np.array([site_of.get(row, -1) for row in self.source_row[rows].tolist()]),
             lead_time_days=planning.get(lead_time_days)[rows].astype(np.int64),
             order_quantity=planning.get(order_quantities)[rows],
-            mean_demand=self.demand.mean[rows],
-            sd_demand=self.demand.sd[rows],
+            mean_demand=self.mean_demand[rows],
+            sd_demand=self.sd_demand[rows],
             unit_cost=self.figure["unit_cost"][rows],
             target=np.nan_to_num(own_target, nan=options.network.unit_fill_rate_target),
             lead_time_sd_days=float(planning.get(lead_time_sd_days)[rows[0]]),

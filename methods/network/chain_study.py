@@ -7,12 +7,12 @@ import pandas as pd
 import scipy
 
 from stockpoint.errors import DataError
-from stockpoint.methods.core.arrays import Bools, Floats, Ints, ratio
+from stockpoint.methods.core.arrays import Bools, Floats, Ints
 from stockpoint.methods.core.graphs import connected, levels, path_totals
 from stockpoint.methods.core.planning import Planning
 from stockpoint.methods.demand.forecasts import forecasts
 from stockpoint.methods.demand.lead_times import lead_times
-from stockpoint.methods.demand.life_cycle import run_down
+from stockpoint.methods.demand.life_cycle import remaining_demand
 from stockpoint.methods.demand.moments import planning_demand
 from stockpoint.methods.network.guaranteed_service import Network, optimal_service_times
 from stockpoint.methods.network.guaranteed_service.branch_and_bound import WORK
@@ -34,13 +34,12 @@ def demand_from_lines(customers: Planning) -> pd.DataFrame:
     _, part = connected(links.row, links.source_row, len(portfolio))
     chosen = links.row[links.is_component] if links.is_component.any() else links.row
     forecast = customers.get(forecasts).daily_rate
-    # A successor has its predecessor's history, so that one keeps only what it still sells.
-    left = np.fmin(ratio(customers.get(run_down), demand.mean, 1.0), 1)
+    mean, sd = customers.get(remaining_demand)
     rows = pd.DataFrame(
         {
             "row": np.arange(len(portfolio)),
-            "mean_daily_demand": np.where(demand.mean > 0, demand.mean * left, forecast),
-            "sd_daily_demand": np.where(demand.mean > 0, demand.sd * left**0.5, np.sqrt(forecast)),
+            "mean_daily_demand": np.where(demand.mean > 0, mean, forecast),
+            "sd_daily_demand": np.where(demand.mean > 0, sd, np.sqrt(forecast)),
             "max_service_days": np.nan,
             "service_level": portfolio.column("override_service_target"),
         }

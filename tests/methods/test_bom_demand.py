@@ -175,6 +175,23 @@ def test_the_network_study_counts_production_as_demand_at_the_components_site():
     assert case.network.mean_demand.tolist() == [0, 4 * 2 * 3 + 1]
 
 
+@pytest.mark.parametrize("still_sold", [0, 1])
+def test_the_network_study_takes_what_a_replaced_item_still_sells(still_sold):
+    old, new = daily("A", 4), daily("B", 4)
+    is_late = old["order_date"] >= "2025-11"
+    old.loc[is_late, "quantity"] = still_sold
+    customers = company(old[old["quantity"] > 0], new[is_late], source_row={"A": C, "B": D})
+    customers.items["source_row"] = customers.items["source_row"].astype(int)
+    customers.items.loc[B, "predecessor_row"] = A
+    planning = planned(customers, uses())
+    found = {case.rows[1]: case for case in network_cases(planning, in_networks(planning))}
+    assert set(found) == ({A, B} if still_sold else {B})
+    if still_sold:
+        assert found[A].network.mean_demand == pytest.approx([0, 1])
+        assert found[A].history().demand.tolist() == [[0] * 365, [1] * 365]
+    assert found[B].history().demand[1].tolist() == [4] * 304 + [4 + still_sold] * 61
+
+
 def test_a_hubs_forecast_includes_the_sites_that_have_none():
     given = [(A, TODAY, TODAY - 5, 500)]
     customers = company(daily("A", 4), daily("B", 2), given=given, source_row={"A": C, "B": C})
