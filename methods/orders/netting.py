@@ -225,10 +225,12 @@ def _rounded(quantity: float, smallest: float) -> float:
 @kernel
 def _usual_point(totals: Floats, day: int, protection: int, point: float, smallest: float) -> float:
     """The cycle's point holds for a month. Later cycles will follow the forecast."""
+    if day <= DAYS_A_MONTH:
+        return point
     now, then = _usual(totals, 0, protection), _usual(totals, day, day + protection)
-    if day > DAYS_A_MONTH and now > 0:
-        point = min(point * then / now, point + max(then - now, 0))
-    return _rounded(point, smallest) if day > DAYS_A_MONTH else point
+    if now == 0:  # before a launch or a season, the cycle has no point to scale
+        return _rounded(max(point, then), smallest)
+    return _rounded(min(point * then / now, point + max(then - now, 0)), smallest)
 
 
 @kernel

@@ -91,6 +91,32 @@ def test_a_launchs_component_is_needed_for_its_production_alone(project):
     assert sum(by_period(project, "projected_stock", "demand", "FRAME")) == pytest.approx(made)
 
 
+@pytest.mark.parametrize(
+    "service", ["", 'service.unmet_demand = "lost"\nservice.objective = "profit"']
+)
+def test_the_projection_orders_ahead_of_a_launch(tmp_path, service):
+    given = [f"LAUNCH,2026-{month:02},{10 * days}" for month, days in ((3, 31), (4, 30), (5, 31))]
+    write_project(
+        tmp_path,
+        f"policy.compare = []\nbacktest.months = 0\n{service}",
+        order_lines="\n".join(["order_date,item_id,quantity", *(f"{d},STEADY,10" for d in DAYS)]),
+        items="item_id,unit_cost,unit_price,lead_time_days,lifecycle_status,launch_date\n"
+        "STEADY,10,15,10,,\nLAUNCH,10,15,10,phase_in,2026-03-01",
+        forecasts="\n".join(["item_id,period,quantity", *given]),
+        stock="item_id,on_hand\nSTEADY,200",
+    )
+    stockpoint("run", tmp_path, "--cycle", "2025-12")
+    stockpoint("orders", tmp_path, "--date", "2025-12-01")
+    received, short = (
+        by_period(tmp_path, "projected_stock", column, "LAUNCH")
+        for column in ("planned_receipts", "shortfall")
+    )
+    assert not any(received[:12])  # the thirteenth week holds 1 March
+    assert received[12] > 0
+    assert sum(received) >= 920
+    assert max(short) <= 10
+
+
 def test_a_shops_forecast_leaves_the_hubs_own_customers_as_they_are(tmp_path):
     lines = [f"{day},{item},{site},10" for day in DAYS for item in "AB" for site in ("HUB", "SHOP")]
     given = ["A,SHOP,2026-01,1550", "B,SHOP,2026-01,1550", "B,HUB,2026-01,620"]
