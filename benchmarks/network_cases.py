@@ -81,8 +81,17 @@ def network_like(
 def case_of(network: Network) -> Case:
     """Without overrides, current settings or history."""
     sites = len(network)
-    free, no_targets = np.full(sites, np.nan), np.zeros(sites, bool)
-    return Case(network, np.arange(sites), free, no_targets, None, None, range(0), np.empty(0, int))
+    return Case(
+        network,
+        rows=np.arange(sites),
+        pinned=np.full(sites, np.nan),
+        has_own_target=np.zeros(sites, bool),
+        current=None,
+        lines=None,
+        days=range(0),
+        supply_days=np.empty(0, int),
+        run_down_start=np.full(sites, np.nan),
+    )
 
 
 def long_run(network: Network, placements: np.ndarray, days: int) -> list[Outcome]:

@@ -42,17 +42,16 @@ class Case:
     """The customers' real lines, if they are known by day."""
     days: range
     supply_days: Ints
-    run_down_start: Floats | None = None
-    """Where a successor has taken over, the days from this one on stand for the whole history."""
+    run_down_start: Floats
+    """At a replaced item, the days from this one on stand for the whole history; NaN elsewhere."""
 
     def history(self) -> History | None:
         if self.lines is None:
             return None
         demand = period_totals(self.lines, np.arange(self.days.start, self.days.stop + 1))
-        if self.run_down_start is not None:
-            for site in np.flatnonzero(self.run_down_start > self.days.start):
-                since = int(self.run_down_start[site]) - self.days.start
-                demand[site] = np.resize(demand[site, since:], len(self.days))
+        for site in np.flatnonzero(self.run_down_start > self.days.start):
+            since = int(self.run_down_start[site]) - self.days.start
+            demand[site] = np.resize(demand[site, since:], len(self.days))
         return History(demand, self.supply_days)
 
     def sampler(self, options: NetworkOptions) -> Sampler:

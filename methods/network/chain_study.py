@@ -29,7 +29,7 @@ def demand_from_lines(customers: Planning) -> pd.DataFrame:
 
     A row without history takes its forecast, and varies as single units that come at random do.
     """
-    portfolio, demand = customers.portfolio, customers.get(planning_demand)
+    portfolio, has_history = customers.portfolio, customers.get(planning_demand).mean > 0
     links = portfolio.links
     _, part = connected(links.row, links.source_row, len(portfolio))
     chosen = links.row[links.is_component] if links.is_component.any() else links.row
@@ -38,8 +38,8 @@ def demand_from_lines(customers: Planning) -> pd.DataFrame:
     rows = pd.DataFrame(
         {
             "row": np.arange(len(portfolio)),
-            "mean_daily_demand": np.where(demand.mean > 0, mean, forecast),
-            "sd_daily_demand": np.where(demand.mean > 0, sd, np.sqrt(forecast)),
+            "mean_daily_demand": np.where(has_history, mean, forecast),
+            "sd_daily_demand": np.where(has_history, sd, np.sqrt(forecast)),
             "max_service_days": np.nan,
             "service_level": portfolio.column("override_service_target"),
         }
