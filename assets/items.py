@@ -2,12 +2,10 @@
 
 from dataclasses import replace
 
-from stockpoint import sql
 from stockpoint.assets.bom_history import EXPLODED_BOM, exploded_bom
 from stockpoint.assets.checks import require_lines
 from stockpoint.assets.cycle import PORTFOLIO, Cycle
 from stockpoint.assets.framework import Query, table_asset, working_asset
-from stockpoint.errors import DataError
 from stockpoint.methods.core.arrays import day_number
 from stockpoint.project.tables.cycle import (
     DEMAND_EVENTS,
@@ -17,9 +15,10 @@ from stockpoint.project.tables.cycle import (
 )
 from stockpoint.project.tables.decisions import APPLIED_DECISIONS
 from stockpoint.project.tables.upload import UPLOADED_LOTS
+from stockpoint.quality.chains import require_short_successions, require_sound_lanes
 
 EARLIER_LOTS = "_earlier_lots"
-_FAULTS_SHOWN = 10
+_LANES = ("lane_scopes", "lane_paths")
 _INPUTS = (
     *("order_lines", "items", "receipts", "stock", "forecasts", "lanes"),
     *("open_orders", "open_sales", "bom", "chain_demand"),
@@ -33,7 +32,6 @@ _WORKING = {
         "marts/known_forecasts",
         "orders/known_open_orders",
         "orders/known_open_sales",
-        "marts/lane_paths",
         "marts/wanted_sites",
     )
 }
@@ -54,22 +52,23 @@ def valid_overrides(cycle: Cycle) -> None:
     ITEM_MASTER.name,
     deps=[*_INPUTS, APPLIED_DECISIONS, VALID_OVERRIDES],
     earlier=[UPLOADED_LOTS],
-    working=(ITEM_MASTER.name, *_WORKING, EXPLODED_BOM.name, "item_sites", EARLIER_LOTS),
+    working=(ITEM_MASTER.name, *_WORKING, *_LANES, EXPLODED_BOM.name, "item_sites", EARLIER_LOTS),
 )
 def item_master(cycle: Cycle) -> None:
     """The item-locations to plan, with their master data and stock."""
     store_earlier_lots(cycle)
     for name, query in _WORKING.items():
         cycle.store(name, query)
-    if faults := cycle.connection.execute(sql.load("marts/lane_faults")).fetchall():
-        shown = [f"  {file}, row {row}: {fault}" for file, row, fault in faults[:_FAULTS_SHOWN]]
-        raise DataError("\n".join([f"The lanes have {len(faults)} fault(s):", *shown]))
+    require_sound_lanes(cycle.connection)
+    for name in _LANES:
+        cycle.store(name, Query(f"marts/{name}"))
     cycle.store(EXPLODED_BOM, exploded_bom(cycle.connection, day_number(cycle.start), cycle.notice))
     cycle.store("item_sites", Query("marts/item_sites"))
     if not cycle.connection.execute("from staged.chain_demand limit 1").fetchall():
         require_lines(cycle)  # the chain study can do without
     cost = {"default_cost": cycle.settings.costs.default_unit_cost}
     cycle.store(ITEM_MASTER, Query("marts/item_master", cost))
+    require_short_successions(cycle.connection)
 
 
 @table_asset(PLANNING_ITEMS, deps=[ITEM_MASTER, VALID_OVERRIDES], is_early=True)

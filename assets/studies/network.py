@@ -23,6 +23,7 @@ from stockpoint.project.tables.network import (
     NETWORK_WHAT_IF,
 )
 from stockpoint.project.tables.schema import Table
+from stockpoint.quality.chains import require_shallow_lanes
 from stockpoint.reports.studies.network import network_page
 
 _STUDY = "network"
@@ -76,6 +77,7 @@ def _read_lanes(cycle: Cycle, file: Path) -> pd.DataFrame:
         if faults := connection.execute(rejected).fetchall():
             row, reason = faults[0]
             raise DataError(f"{file}, row {row}: {reason}. Correct the row, or remove it.")
+        require_shallow_lanes(connection)
         for warning in result.warnings:
             cycle.notice(warning, "warning")
         return connection.execute("from staged.lanes order by source_row").df()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import scipy
 
-from stockpoint.methods.core.arrays import Floats, Ints
+from stockpoint.methods.core.arrays import Bools, Floats, Ints
 
 
 def longest_paths(tail: Ints, head: Ints, length: Floats, cap: Floats) -> Floats:
@@ -45,16 +45,21 @@ def connected(tail: Ints, head: Ints, nodes: int) -> tuple[int, Ints]:
     return count, part.astype(np.int64)
 
 
+def is_on_loop(tail: Ints, head: Ints, nodes: int) -> Bools:
+    """For each edge, whether a path leads from its head back to its tail."""
+    _, part = scipy.sparse.csgraph.connected_components(
+        _matrix(tail, head, nodes), connection="strong"
+    )
+    return np.asarray(part[tail] == part[head])
+
+
 def loop(tail: Ints, head: Ints, nodes: int) -> list[int]:
     """The edges of one loop in their order, or none.
 
     >>> loop(np.array([0, 1, 2, 2]), np.array([1, 2, 3, 1]), 4)
     [1, 3]
     """
-    _, part = scipy.sparse.csgraph.connected_components(
-        _matrix(tail, head, nodes), connection="strong"
-    )
-    on_loops = np.flatnonzero(part[tail] == part[head])
+    on_loops = np.flatnonzero(is_on_loop(tail, head, nodes))
     if not len(on_loops):
         return []
     edge_from = dict(zip(tail[on_loops].tolist(), on_loops.tolist(), strict=True))

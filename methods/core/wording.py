@@ -69,3 +69,13 @@ def json_objects(values: Mapping[str, Floats]) -> "pd.Series[str]":
 def labelled(labels: Sequence[str], codes: Ints) -> "pd.Series[str]":
     """The label of each code, as a column."""
     return pd.Series(pa.array(labels, pa.string()).take(np.asarray(codes, np.int64)), dtype="str")
+
+
+def abridged(steps: list[str], kept: int = 5) -> list[str]:
+    """The first and the last few of a long path.
+
+    >>> abridged(list("abcdefg"), kept=2)
+    ['a', 'b', '(3 more)', 'f', 'g']
+    """
+    more = len(steps) - 2 * kept
+    return [*steps[:kept], f"({more:,} more)", *steps[-kept:]] if more > 1 else steps

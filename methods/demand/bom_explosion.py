@@ -7,6 +7,7 @@ import pandas as pd
 
 from stockpoint.errors import DataError
 from stockpoint.methods.core.graphs import levels, loop
+from stockpoint.methods.core.wording import abridged
 
 MOST_LEVELS = 99
 MOST_LINKS = 1_000_000
@@ -104,15 +105,15 @@ def _require_acyclic(links: pd.DataFrame) -> None:
     tail, head = np.asarray(ends.groupby(_KEY, sort=False).ngroup(), np.int64).reshape(2, -1)
     if edges := loop(tail, head, len(ends)):
         rows = links.iloc[edges].to_dict("records")
-        path = " → ".join(str(row["item_id"]) for row in [*rows, rows[0]])
+        path = " → ".join(abridged([str(row["item_id"]) for row in [*rows, rows[0]]]))
         steps = [
             f"  {row['source_file']}, row {row['source_row']}: {row['item_id']} at "
             f"{row['location_id']} needs {row['source_item_id']} at {row['source_location_id']}"
             for row in rows
         ]
         title = f"The bill of material has a loop, {path}. Remove or correct one of these rows:"
-        raise DataError("\n".join([title, *steps]))
-    too_deep = levels(tail, head, len(ends), MOST_LEVELS + 1)[head] > MOST_LEVELS
+        raise DataError("\n".join([title, *abridged(steps)]))
+    too_deep = levels(tail, head, len(ends), MOST_LEVELS + 1)[tail] == MOST_LEVELS
     if too_deep.any():
         row = links[too_deep].iloc[0]
         raise DataError(

@@ -1,4 +1,4 @@
--- Lanes that do not form a tree of known sites.
+-- Lanes with an unknown site, and sites with two sources.
 with known_sites as (
     select location_id from sold
     union
@@ -63,15 +63,6 @@ faults as (
     from staged.lanes
     group by location_id, item_id
     having count(*) > 1
-    union all
-    select
-        source_file,
-        source_row,
-        'the lanes run in a cycle, '
-        || array_to_string(list_append(sites, location_id), ' <- ')
-        || if(scope = '', '', ', for item ' || scope) || '. Remove one of them.' as fault
-    from lane_paths
-    where location_id = source_location_id and location_id = list_min(sites)
 )
 
 select distinct
