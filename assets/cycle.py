@@ -56,6 +56,7 @@ class Cycle:
     def __init__(self, partition: Partition, step: Step) -> None:
         self._partition, self._step = partition, step
         self.name, self.start = partition.name, partition.start
+        self.confirms_inputs = partition.confirms_inputs
         self.assets_read: set[str] = set()
         self.settings = cast(Settings, WatchedSettings(partition.project.settings, self._note))
         self.project = replace(partition.project)

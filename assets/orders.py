@@ -10,6 +10,7 @@ from stockpoint.assets.framework import (
     MONTHLY,
     STEPS,
     Job,
+    Query,
     file_asset,
     table_asset,
     upstream,
@@ -33,6 +34,7 @@ from stockpoint.project.database import Connection
 from stockpoint.project.settings import Settings
 from stockpoint.project.tables import orders
 from stockpoint.project.tables.schema import ITEM_KEY
+from stockpoint.quality.collapses import COLLAPSE, check_collapse, last_good
 from stockpoint.quality.orders import WARNINGS, find_warnings, require_stock
 from stockpoint.reports.orders.day import OrderDay, forecast_note
 from stockpoint.reports.orders.workbook import write_buyer_workbook
@@ -97,6 +99,23 @@ def book(cycle: Cycle) -> None:
     """The newest cycle's reorder points, with the stock, open orders and open sales."""
     name, planning, given, known = _known(cycle)
     cycle.record_checks(_BOOK, *find_warnings(name, planning.portfolio, given, known))
+
+
+@table_asset(
+    orders.ORDER_POSITIONS,
+    deps=[MONTHLY.publication, _ITEMS, _BOOK, "order_lines", "receipts", "stock", "open_orders"],
+    working=("_last_good",),
+    warnings=COLLAPSE,
+    is_early=True,
+    job=ORDERS,
+)
+def order_positions(cycle: Cycle) -> Query:
+    with cycle.published() as published:
+        since, rows = last_good(published, _known(cycle)[0], cycle.name)
+    cycle.store("_last_good", rows)
+    outcome = check_collapse(cycle.connection, since, cycle.confirms_inputs)
+    cycle.record_checks(orders.ORDER_POSITIONS.name, outcome)
+    return Query("orders/positions")
 
 
 @held_by(orders.FORECAST_CHOICES)

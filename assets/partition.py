@@ -25,6 +25,8 @@ class Partition:
     ) -> None:
         self.name, self.project, self.connection = name, project, connection
         self.what_if_lanes = what_if_lanes
+        self.confirms_inputs = False
+        """Whether the user has said that a collapse of the inputs is a true change."""
         is_day = name.count("-") == 2
         self.start = date.fromisoformat(name if is_day else f"{name}-01") + timedelta(is_day)
         """The first day that is not yet known."""

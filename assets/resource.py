@@ -27,16 +27,19 @@ RESOURCE_KEY = "stockpoint"
 class Session:
     """One run's project and work database. Its steps share a Partition, and so its memory."""
 
-    def __init__(self, project: Project, connection: Connection, lanes: Path | None) -> None:
+    def __init__(
+        self, project: Project, connection: Connection, lanes: Path | None, confirms_inputs: bool
+    ) -> None:
         self.project = project
         self.connection = connection
-        self._what_if_lanes = lanes
+        self._what_if_lanes, self._confirms_inputs = lanes, confirms_inputs
         self._partition: Partition | None = None
         self._opened = ExitStack()
 
     def partition(self, name: str) -> Partition:
         if self._partition is None or self._partition.name != name:
             self._partition = Partition(name, self.project, self.connection, self._what_if_lanes)
+            self._partition.confirms_inputs = self._confirms_inputs
         return self._partition
 
     @cached_property
@@ -60,6 +63,7 @@ class ProjectResource(dg.ConfigurableResource[Any]):
 
     folder: str
     what_if_lanes: str = ""
+    confirm_inputs: bool = False
 
     @contextmanager
     def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[Session]:
@@ -75,7 +79,7 @@ class ProjectResource(dg.ConfigurableResource[Any]):
                 stack.enter_context(using_cluster(project.settings.compute.dask_scheduler))
                 connection = stack.enter_context(open_work(project, say))
             lanes = project.root / self.what_if_lanes if self.what_if_lanes else None
-            session = Session(project, connection, lanes)
+            session = Session(project, connection, lanes, self.confirm_inputs)
             stack.callback(session.close)
             yield session
 

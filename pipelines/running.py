@@ -65,9 +65,10 @@ def run_study(project: Project, study: str, cycle: str | None, lanes: Path | Non
         return runner.run(studies[study].name, cycles, lanes and lanes.resolve())
 
 
-def run_day(project: Project, job: Job, day: date) -> Finished:
+def run_day(project: Project, job: Job, day: date, confirm_inputs: bool = False) -> Finished:
     """Run a daily job, which reads its own inputs."""
     with _runner(project) as runner, keeping_the_cycle(project):
+        runner.confirm_inputs = confirm_inputs
         return runner.run(job.name, [day.isoformat()])
 
 
@@ -92,6 +93,7 @@ class _Runner:
         self._project = project
         self._instance = instance
         self._inputs_read: list[str] = []
+        self.confirm_inputs = False
 
     def read_order_lines(self, cycle: str | None) -> str:
         """Return the cycle asked for, or else the default one."""
@@ -133,10 +135,12 @@ class _Runner:
     ) -> None:
         """Runs those of these assets that are not current."""
         versions = Versions(work, self._project, cycle or WHOLE, lanes)
-        config = console("CRITICAL")
-        if lanes:
-            own = {"folder": str(self._project.root), "what_if_lanes": str(lanes)}
-            config["resources"] = {RESOURCE_KEY: {"config": own}}
+        own = {
+            "folder": str(self._project.root),
+            "what_if_lanes": str(lanes or ""),
+            "confirm_inputs": self.confirm_inputs,
+        }
+        config = console("CRITICAL") | {"resources": {RESOURCE_KEY: {"config": own}}}
         if not (stale := staleness.stale(self._project, self._instance, versions, names)):
             return
         with Progress(title) as progress:

@@ -22,6 +22,12 @@ def orders(
             "--date", metavar="YYYY-MM-DD", formats=["%Y-%m-%d"], help="The evening; else today's."
         ),
     ] = None,
+    confirm_inputs: Annotated[
+        bool,
+        typer.Option(
+            "--confirm-inputs", help="Go on although the stock or the open orders have collapsed."
+        ),
+    ] = False,
 ) -> None:
     """Propose what to order, from the newest cycle and the newest stock and open orders."""
     project = open_project(folder, needs_inputs=True)
@@ -31,10 +37,10 @@ def orders(
             "`stockpoint run` plans one."
         )
 
-    propose_orders(project, day.date() if day else project.today())
+    propose_orders(project, day.date() if day else project.today(), confirm_inputs)
 
 
-def propose_orders(project: "Project", day: date) -> None:
+def propose_orders(project: "Project", day: date, confirm_inputs: bool = False) -> None:
     """Run the job, and print the order list."""
     from stockpoint.assets.orders import ORDERS
     from stockpoint.assets.orders_inputs import newest_cycle
@@ -47,7 +53,7 @@ def propose_orders(project: "Project", day: date) -> None:
 
     with open_published(project.database) as published:
         newest_cycle(published, day.isoformat())  # fails before the inputs are read
-    finished = run_day(project, ORDERS, day)
+    finished = run_day(project, ORDERS, day, confirm_inputs)
     with open_published(project.database) as published:
         listed = OrderDay.read(published, day.isoformat())
     print(printable(order_list(listed, Money(project.settings.outputs.currency))))

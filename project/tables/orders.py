@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from stockpoint.project.tables.cycle import PLANNING_ITEMS
 from stockpoint.project.tables.inputs import ITEMS, UNITS
 from stockpoint.project.tables.schema import ITEM_ID, ITEM_KEY, LOCATION_ID, Column, Table, choice
 
@@ -143,6 +144,23 @@ FORECAST_CHOICES = Table(
     has_cycles=False,
 )
 
+ORDER_POSITIONS = Table(
+    "order_positions",
+    "The stock and open orders that the order date last run rests on. The next run is checked "
+    "against them.",
+    (
+        ORDER_DATE,
+        ITEM_ID,
+        LOCATION_ID,
+        *(
+            PLANNING_ITEMS[name]
+            for name in ("stock_date", "on_hand", "on_order", "backordered", "open_sales")
+        ),
+    ),
+    key=("order_date", *ITEM_KEY),
+    has_cycles=False,
+)
+
 PURCHASE_SPEND = Table(
     "purchase_spend",
     "Purchases at unit cost, by supplier and by the month in which they become usable, if the "
@@ -192,6 +210,7 @@ TABLES = (
     PROJECTED_STOCK,
     OPEN_ORDER_ACTIONS,
     FORECAST_CHOICES,
+    ORDER_POSITIONS,
     PURCHASE_SPEND,
     SUPPLIER_SCORECARD,
 )

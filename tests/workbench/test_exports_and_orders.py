@@ -8,6 +8,9 @@ import pytest
 from projects import query, write_project
 from workbenches import served
 
+from stockpoint.erp.discovery import find_files
+from stockpoint.project.folder import Project
+
 pytestmark = pytest.mark.long
 
 LINES = b"order_date,item_id,quantity\n2025-03-01,A,5\n2025-03-02,A,many\n2025-03-03,B,1\n"
@@ -112,3 +115,16 @@ def test_a_suppliers_orders_are_exported_with_the_buyers_changes(client, folder)
         "Projected stock by week"
         in client.get("/stock/item", item=proposed[0][0], at="HAMBURG").text
     )
+
+
+def test_a_collapsed_stock_count_is_confirmed_on_the_orders_screen(client, folder):
+    (stock,) = (own.path for own in find_files(Project.at(folder), "stock"))
+    stock.write_text("".join(stock.read_text().splitlines(keepends=True)[:3]))
+    client.post("/orders/run", order_date="2025-07-02")
+    assert finished(client).attribute("outcome") == "failed"
+    offered = next(own for own in client.get("/orders").data("fields") if "confirm_inputs" in own)
+    client.post("/orders/run", **offered)
+    assert finished(client).attribute("outcome") == "done"
+    assert query(folder, "select distinct order_date::varchar from order_positions") == [
+        ("2025-07-02",)
+    ]

@@ -36,6 +36,7 @@ class _Changes(Form):
 
 class _Evening(Form):
     order_date: date | None = None
+    confirm_inputs: bool = False
 
 
 def orders_page(visit: Visit) -> Response:
@@ -99,8 +100,10 @@ def export(visit: Visit) -> Response:
 
 
 def start_run(visit: Visit) -> Response:
-    day = visit.read(_Evening).order_date
-    visit.workbench.runs.start(visit.user.name, "orders", *(["--date", str(day)] if day else []))
+    form = visit.read(_Evening)
+    options = ["--date", str(form.order_date)] if form.order_date else []
+    options += ["--confirm-inputs"] * form.confirm_inputs
+    visit.workbench.runs.start(visit.user.name, "orders", *options)
     return done("Working out what to order.")
 
 
