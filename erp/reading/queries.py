@@ -59,8 +59,9 @@ def _save_database_rows(project: Project, spec: Spec, target: Path) -> None:
     variable = spec.section.password_env
     if variable and variable not in os.environ:
         raise SettingsError(
-            f"inputs.{spec.name}.password_env names {variable}, which is not set. Set that "
-            "environment variable to the database password."
+            f"inputs.{spec.name}.password_env names no environment variable that is set. It takes "
+            "a variable's name, such as ERP_PASSWORD, and never the password itself. Set that "
+            "variable to the database password."
         )
     password = os.environ[variable] if variable else ""
     try:

@@ -7,7 +7,14 @@ from fnmatch import fnmatch
 from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    field_serializer,
+    field_validator,
+    model_validator,
+)
 
 from stockpoint.methods.options.base import Options
 from stockpoint.project.tables.inputs import INPUT_TABLES
@@ -110,16 +117,23 @@ class InputOptions(FileOptions):
     """A SQL query: on the database at `url`, or else by DuckDB on files in the project folder."""
     url: str = Field("", repr=False)
     """A SQLAlchemy URL without a password, such as "postgresql+psycopg://planner@erp/live"."""
-    password_env: str = ""
+    password_env: str = Field("", repr=False)
     """The environment variable that holds the password for `url`."""
     overlap: Literal["detect", "count_once", "add"] = "detect"
     """Whether equal lines in two files are one line exported twice, or two lines to add."""
     files: dict[str, FileOptions] = Field(default_factory=dict)
     """Other reading settings for the files whose name fits a pattern, such as "us_*.csv"."""
 
+    @field_serializer("password_env")
+    def _never_stored(self, _: str) -> str:
+        """Users type the password itself here, and it can look just like a variable's name."""
+        return ""
+
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
-        if re.search(r"://[^/@]*:.*@|(password|pwd)(=|%3D)", self.url, re.IGNORECASE):
+        if re.search(
+            r"://[^/@]*:.*@|^[^/@]*:[^/].*@|(password|pwd)(=|%3D)", self.url, re.IGNORECASE
+        ):
             raise ValueError(
                 "url holds a password. Put it in an environment variable, and name that variable "
                 "in password_env"

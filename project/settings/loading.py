@@ -39,13 +39,14 @@ def _describe(problem: Mapping[str, Any]) -> str:
         return f"{key}: unknown key. {_hint(place)}"
     message = problem["msg"].removeprefix("Value error, ").replace("Input should", "should")
     # A URL may hold a password, and a whole section may hold a URL.
-    is_shown = isinstance(problem["input"], str | int | float) and "://" not in str(
-        problem["input"]
-    )
+    is_secret = "password" in key.lower() or "url" in place or "://" in str(problem["input"])
+    is_shown = isinstance(problem["input"], str | int | float) and not is_secret
     return f"{key} = {problem['input']!r}: {message}" if is_shown else f"{key}: {message}"
 
 
 def _hint(place: list[str]) -> str:
+    if place[-1].lower() in ("password", "passwd", "pwd"):
+        return "Put the password in an environment variable, and its name in password_env."
     known = list(_keys(Settings))
     siblings = [key[-1] for key in known if key[:-1] == place[:-1]]
     if close := difflib.get_close_matches(place[-1], siblings, n=1):

@@ -142,7 +142,9 @@ def test_a_run_leaves_the_password_in_no_file_and_no_message(work, postgres, mon
     [
         ('url = "postgresql://me:s3cret@127.0.0.1/erp"', "url holds a password"),
         ('url = "postgresql://127.0.0.1/erp?password=s3cret"', "url holds a password"),
-        ('url = "sqlite:///erp.db"\npassword_env = "NOT_SET"', "NOT_SET, which is not set"),
+        ('url = "sqlite:///erp.db"\npassword_env = "s3cret"', "no environment variable that is set"),
+        ('url = "me:s3cret@127.0.0.1/erp"', "url holds a password"),
+        ('password = "s3cret"', "Put the password in an environment variable"),
     ],
 )
 def test_the_password_must_come_from_the_environment(work, settings, cause):
