@@ -8,6 +8,7 @@ UNPACKED_BYTES = 50 * GIGABYTE
 UNPACKED_WORKBOOK_BYTES = 2 * GIGABYTE
 PACKING_RATIO = 500  # exports pack some tenfold; deflate cannot pass about a thousandfold
 SHEET_CELLS = 100_000_000
+SPARE_SHEET_CELLS = 5_000_000  # empty ones, beyond those among the data; each takes 32 bytes
 COLUMNS = 16_384
 CELL_CHARACTERS = 100_000
 LINE_CHARACTERS = 2_000_000

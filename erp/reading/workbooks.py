@@ -1,56 +1,50 @@
 """Workbooks: xlsx, xls and their relatives."""
 
-import re
 import zipfile
 from collections import defaultdict
 from collections.abc import Iterator
 from fnmatch import fnmatchcase
 from functools import partial
 from pathlib import Path
-from typing import IO
 from xml.etree import ElementTree
+from xml.parsers.expat import ExpatError
 
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetVisibleEnum
 
-from stockpoint.erp import limits
 from stockpoint.erp.reading.archives import ZIP_FAULTS
+from stockpoint.erp.reading.extents import Changes, check_package, check_rows, survey_xlsx
 from stockpoint.erp.reading.headers import Layout, Record, find_layout
 from stockpoint.erp.reading.saved import save_rows, saved_records
 from stockpoint.erp.reading.sheets import Sheet
 from stockpoint.erp.reading.vocabulary import folded
-from stockpoint.erp.reading.wide import column_position
 from stockpoint.erp.spec import Spec
 from stockpoint.erp.wording import listed, quoted
 from stockpoint.errors import DataError
 from stockpoint.project.tables.inputs import UNITS
 
 _FULL_SHEET_ROWS = (65_536, 1_048_576)
-_RELATIONS = "xl/_rels/workbook.xml.rels"
-_ERROR_CELL = re.compile(
-    rb'<c (?=[^>]*t="e")[^>]*?r="([A-Z]+)(\d+)"[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>([^<]*)'
-)
 _FROM_ABOVE = object()
-
-Changes = dict[tuple[int, int], object]
-"""Cells by their row and column from 0, with what they really hold."""
 
 
 def workbook_sheets(path: Path, name: str, spec: Spec, folder: Path) -> list[Sheet]:
     try:
-        errors = {}
-        if zipfile.is_zipfile(path):
-            _check_size(path, name)
-            errors = _error_cells(path)
+        is_zip = zipfile.is_zipfile(path)
+        if is_zip:
+            check_package(path, name)
         with path.open("rb") as content:  # by content, since the extension may be wrong
             workbook = CalamineWorkbook.from_filelike(content)
-        tabs = {title: workbook.get_sheet_by_name(title) for title in _titles(workbook, name, spec)}
-    except (CalamineError, ElementTree.ParseError, *ZIP_FAULTS) as error:
+        titles = _titles(workbook, name, spec)
+        errors = survey_xlsx(path, name, titles) if is_zip else {}
+        tabs = {title: workbook.get_sheet_by_name(title) for title in titles}
+    except (CalamineError, ElementTree.ParseError, ExpatError, *ZIP_FAULTS) as error:
         raise DataError(
             f"{name} cannot be opened as a workbook: {error}. If it has a password or is damaged, "
             "save it again without one."
         ) from None
     sheets = []
     for number, (title, tab) in enumerate(tabs.items()):
+        if not is_zip and tab.end:  # an xls sheet is small enough to load first
+            check_rows(name, title, _records(tab, {}))
         layout = find_layout(_records(tab, {}), spec)
         changes = _merged_cells(tab, layout, spec) | errors.get(title, {})
         saved = folder / f"sheet_{number}"
@@ -81,54 +75,6 @@ def _merged_cells(tab: CalamineSheet, layout: Layout, spec: Spec) -> Changes:
         if top >= layout.row and column in labels
         for row in range(top + 1, min(bottom, tab.total_height) + 1)
     }
-
-
-def _error_cells(path: Path) -> dict[str, Changes]:
-    """By sheet, the cells whose formula failed, which the workbook's reader gives as empty."""
-    with zipfile.ZipFile(path) as archive:
-        if not {"xl/workbook.xml", _RELATIONS} <= set(archive.namelist()):
-            return {}
-        targets = {
-            each.get("Id"): each.get("Target", "").removeprefix("/").removeprefix("xl/")
-            for each in ElementTree.fromstring(archive.read(_RELATIONS))
-        }
-        found = {}
-        for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(
-            ".//{*}sheet"
-        ):
-            relation = next((id_ for key, id_ in sheet.items() if key.endswith("}id")), None)
-            if (member := f"xl/{targets.get(relation)}") in archive.namelist():
-                with archive.open(member) as content:
-                    found[sheet.get("name", "")] = dict(_errors_in(content))
-        return found
-
-
-def _errors_in(content: IO[bytes]) -> Iterator[tuple[tuple[int, int], object]]:
-    rest = b""
-    while chunk := content.read(1 << 22):
-        whole, _, rest = (rest + chunk).rpartition(b"</row>")
-        for letters, row, error in _ERROR_CELL.findall(whole) if b't="e"' in whole else ():
-            yield (
-                (int(row) - 1, column_position(letters.decode())),
-                error.decode("utf-8", "replace"),
-            )
-        rest = rest[-(1 << 22) :]
-
-
-def _check_size(path: Path, name: str) -> None:
-    with zipfile.ZipFile(path) as archive:
-        unpacked = sum(member.file_size for member in archive.infolist())
-        limits.check_unpacked(name, path.stat().st_size, unpacked, limits.UNPACKED_WORKBOOK_BYTES)
-        for member in archive.namelist():
-            if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", member):
-                continue
-            with archive.open(member) as content:
-                head = content.read(4096).decode("utf-8", "ignore")
-            # A sheet is held as a full grid, so one stray cell far away can fill the memory.
-            if corner := re.search(r'dimension ref="\w+:([A-Z]+)(\d+)"', head):
-                cells = (column_position(corner[1]) + 1) * int(corner[2])
-                what = f"the number of cells up to {corner[1]}{corner[2]}"
-                limits.check(name, what, cells, limits.SHEET_CELLS)
 
 
 def _titles(workbook: CalamineWorkbook, name: str, spec: Spec) -> list[str]:
