@@ -4,8 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from stockpoint.erp.sources import Source
+from stockpoint.erp.spec import Spec
 from stockpoint.errors import DataError
 from stockpoint.project.settings.describing import as_toml
+from stockpoint.project.settings.inputs import FileOptions
 
 
 @dataclass(frozen=True)
@@ -13,7 +16,7 @@ class Choice:
     label: str
     """Ends the words "If ...", such as "it is the site"."""
     settings: dict[str, Any]
-    """As they stand under `[inputs.<table>]`."""
+    """Reading settings, such as {"decimal": ","}."""
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,14 @@ class Ambiguity:
     question: str
     choices: tuple[Choice, ...]
     row: int | None = None
+    layout: str = ""
+    """The name of the file's layout, for which alone an answer holds."""
+
+    @classmethod
+    def about(
+        cls, spec: Spec, file: str, question: str, choices: Sequence[Choice], row: int | None = None
+    ) -> "Ambiguity":
+        return cls(spec.name, file, question, tuple(choices), row, spec.layout_name)
 
     @classmethod
     def from_dict(cls, saved: Mapping[str, Any]) -> "Ambiguity":
@@ -37,15 +48,26 @@ class Ambiguity:
     def message(self) -> str:
         return f"{self.file}{f', row {self.row}' if self.row else ''}: {self.advice}"
 
+    def changes(self, choice: Choice) -> dict[str, Any]:
+        """What the choice adds to stockpoint.toml."""
+        return {"inputs": {self.table: for_layout(self.layout, choice.settings)}}
+
     def lines(self, choice: Choice) -> str:
         """The choice as it would stand in stockpoint.toml."""
-        sections = _sections(f"inputs.{self.table}", choice.settings)
+        sections = _sections("inputs", self.changes(choice)["inputs"])
         return "\n".join("\n".join([f"[{name}]", *lines]) for name, lines in sections)
 
     def _sentence(self, choice: Choice) -> str:
-        sections = _sections(f"inputs.{self.table}", choice.settings)
+        sections = _sections("inputs", self.changes(choice)["inputs"])
         steps = [f"{' and '.join(lines)} under [{name}]" for name, lines in sections]
         return f"If {choice.label}, set {', and '.join(steps)}."
+
+
+def for_layout(layout: str, settings: Mapping[str, Any]) -> dict[str, Any]:
+    """As they stand under `[inputs.<table>]`. The grain is not a file's, but the whole table's."""
+    own = {key: value for key, value in settings.items() if key in FileOptions.model_fields}
+    shared = {key: value for key, value in settings.items() if key not in own}
+    return shared | ({"layouts": {layout: own}} if own and layout else own)
 
 
 def _sections(name: str, settings: Mapping[str, Any]) -> Iterator[tuple[str, list[str]]]:
@@ -72,8 +94,10 @@ class AmbiguousInput(DataError):
         )
 
 
-def which_sign(file: str, finding: str) -> AmbiguousInput:
+def which_sign(source: Source, finding: str) -> AmbiguousInput:
     choices = [
         Choice(f"demand is {sign}", {"demand_sign": sign}) for sign in ("negative", "positive")
     ]
-    return AmbiguousInput.of(Ambiguity("order_lines", file, finding, tuple(choices)))
+    return AmbiguousInput.of(
+        Ambiguity("order_lines", source.name, finding, tuple(choices), layout=source.layout_name)
+    )

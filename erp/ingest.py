@@ -142,7 +142,11 @@ def _settings_key(spec: Spec, file_name: str) -> str:
     shared = inputs.model_dump(exclude=set(INPUT_TABLES))
     demand = inputs.order_lines.model_dump(include={"grain", "movement_types", "returns"})
     return _digest(
-        spec.section.for_file(file_name), shared, spec.profiles, demand if spec.is_demand else None
+        spec.section.for_file(file_name),
+        spec.section.layouts,
+        shared,
+        spec.profiles,
+        demand if spec.is_demand else None,
     )
 
 

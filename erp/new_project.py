@@ -1,16 +1,16 @@
 """Starts a project from a folder of exports, as `stockpoint init` does."""
 
-import glob
 import os
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from stockpoint.erp.ambiguities import for_layout
 from stockpoint.erp.discovery import files_in, table_named
 from stockpoint.erp.preview import staged_input
 from stockpoint.erp.recognition import TableGuess, tables_of
-from stockpoint.erp.settings_file import save_settings
+from stockpoint.erp.settings_file import merge, save_settings
 from stockpoint.errors import DataError, SettingsError
 from stockpoint.project.folder import Project
 from stockpoint.project.starter import write_starter
@@ -107,18 +107,14 @@ def _sort_files(
 
 def _section(project: Project, files: Files) -> dict[str, Any]:
     section: dict[str, Any] = {"path": [_name(project, path) for path in files]}
-    own = {}
-    for path, guesses in files.items():
-        settings = dict(guesses[0].settings)
+    sheets = defaultdict[str, set[str]](set)
+    for guess in (guess for guesses in files.values() for guess in guesses):
+        settings = dict(guess.settings)
         if "sheet" in settings:
-            settings["sheet"] = [guess.settings["sheet"] for guess in guesses]
-        if "grain" in settings:
-            section["grain"] = settings.pop("grain")
-        if settings:
-            own[glob.escape(path.name)] = settings
-    if len(files) == 1:
-        return section | next(iter(own.values()), {})
-    return section | ({"files": own} if own else {})
+            sheets[guess.layout].add(settings["sheet"])
+            settings["sheet"] = sorted(sheets[guess.layout])
+        merge(section, for_layout(guess.layout, settings))
+    return section
 
 
 def _trial(folder: Path, table_name: str) -> Iterator[str]:

@@ -14,6 +14,7 @@ from stockpoint.erp.discovery import SourceFile, table_named
 from stockpoint.erp.profiles.catalog import GENERAL, load_catalog
 from stockpoint.erp.reading.files import all_sheets
 from stockpoint.erp.reading.headers import HEADER_SEARCH_ROWS, Layout, find_layout
+from stockpoint.erp.reading.layout_names import layout_name
 from stockpoint.erp.reading.sheets import Sheet
 from stockpoint.erp.reading.vocabulary import words_of
 from stockpoint.erp.reading.wide import fitting_grain, melt, telltale_words
@@ -40,7 +41,9 @@ class TableGuess:
     profile: str = ""
     """Such as "SAP sales orders"; empty for a file of plain words."""
     settings: dict[str, Any] = field(default_factory=dict)
-    """What the input needs to read the file, as it stands under `[inputs.<table>]`."""
+    """What the input needs to read the file."""
+    layout: str = ""
+    """The name of the file's layout, under which those settings are kept."""
     is_chosen: bool = False
     """Whether to use the file so. A file may be several tables, and one that only fits is not."""
 
@@ -91,7 +94,7 @@ def _fits(sheet: Sheet, plain: Spec, name: str) -> Iterator[_Fit]:
     for table in INPUT_TABLES.values():
         spec = replace(plain, table=table)
         layout, settings = find_layout(head, spec), dict[str, Any]()
-        profile = layout.columns.profile
+        profile, own = layout.columns.profile, replace(sheet, spec=spec, layout=layout)
         cell_count = len({*layout.positions.values(), *layout.columns.helpers})
         if "quantity" in layout.missing and table.name in ("order_lines", "forecasts"):
             spec = replace(spec, options=FileOptions(layout="wide"))
@@ -106,7 +109,7 @@ def _fits(sheet: Sheet, plain: Spec, name: str) -> Iterator[_Fit]:
         # Any list fits `items`, so there a word in the name is not enough.
         is_suggested = table.name in suggested and (is_telling or table is not ITEMS)
         merit = (name == table.name, is_telling and is_marked, is_suggested, is_telling, cell_count)
-        guess = TableGuess(table.name, profile.name if profile else "", settings)
+        guess = TableGuess(table.name, profile.name if profile else "", settings, layout_name(own))
         yield _Fit(guess, is_telling, merit, is_marked)
 
 

@@ -5,6 +5,7 @@ import tempfile
 import tomllib
 from collections.abc import Callable, Mapping, MutableMapping
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,10 +16,7 @@ from tomlkit.exceptions import TOMLKitError
 from stockpoint.errors import SettingsError
 from stockpoint.project.folder import Project
 from stockpoint.project.settings.describing import as_toml
-from stockpoint.project.settings.loading import load_settings
-
-_ADDED_TO = ("as_is", "exclude")
-"""Lists that hold the answers to several questions."""
+from stockpoint.project.settings.loading import load_settings, read_document, settings_from
 
 Table = MutableMapping[str, Any]
 
@@ -46,12 +44,21 @@ def save_settings(project: Project, changes: Mapping[str, Any]) -> None:
         draft.replace(path)
 
 
+def with_changes(project: Project, *changes: Mapping[str, Any]) -> Project:
+    """The project as it would be with these changes saved."""
+    document, changed = read_document(project.settings_file), replace(project)
+    for each in changes:
+        merge(document, each)
+    vars(changed)["settings"] = settings_from(document, project.settings_file)
+    return changed
+
+
 def _changed(text: str, changes: Mapping[str, Any]) -> str:
-    wanted = _merged(tomllib.loads(text), changes, dict)
+    wanted = merge(tomllib.loads(text), changes)
     # Among dotted keys, a new [section] would capture the keys below it.
     for new_table in (partial(tomlkit.table, None), tomlkit.inline_table):
         with suppress(TOMLKitError, ValueError):
-            changed = tomlkit.dumps(_merged(tomlkit.parse(text), changes, new_table))
+            changed = tomlkit.dumps(merge(tomlkit.parse(text), changes, new_table))
             if tomllib.loads(changed) == wanted:
                 return changed
     raise SettingsError(
@@ -59,17 +66,16 @@ def _changed(text: str, changes: Mapping[str, Any]) -> str:
     )
 
 
-def _merged(
-    table: Table, changes: Mapping[str, Any], new_table: Callable[[], Table], *, adds: bool = False
-) -> Table:
+def merge(table: Table, changes: Mapping[str, Any], new_table: Callable[[], Table] = dict) -> Table:
+    """`as_is` is added to, as it holds the answers to several questions."""
     for key, value in changes.items():
-        is_added, old = adds or key in _ADDED_TO, table.get(key)
+        old = table.get(key)
         if isinstance(value, Mapping) and isinstance(old, MutableMapping):
-            _merged(old, value, new_table, adds=is_added)
+            merge(old, value, new_table)
         elif isinstance(value, Mapping):
-            table[key] = _merged(new_table(), value, new_table)
-        elif is_added and isinstance(value, list) and old is not None:
-            table[key] = list(dict.fromkeys([*(old if isinstance(old, list) else [old]), *value]))
+            table[key] = merge(new_table(), value, new_table)
+        elif key == "as_is" and isinstance(value, list) and old is not None:
+            table[key] = list(dict.fromkeys([*([old] if isinstance(old, str) else old), *value]))
         else:
             table[key] = value
     return table

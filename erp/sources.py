@@ -14,6 +14,11 @@ class Source:
     columns: list[str]
     notes: list[str]
     profile: str = ""
+    layout_name: str = ""
+    """Under which the answers about it are kept: see `reading.layout_names`."""
+    currencies: list[list[Any]] = field(default_factory=list)
+    """Each as it is written, with its first row and its column's header."""
+    currency_titles: list[str] = field(default_factory=list)
     ambiguities: list[dict[str, Any]] = field(default_factory=list)
     proven: dict[str, int] = field(default_factory=dict)
     """By topic, the side that its own cells prove: see `loading.conventions`."""

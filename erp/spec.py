@@ -27,6 +27,9 @@ class Spec:
     options: FileOptions
     profiles: ProfileTexts = ()
     """The project's own."""
+    file_name: str = ""
+    layout_name: str = ""
+    """Known once the file's header has been found."""
 
     @classmethod
     def of(cls, table_name: str, inputs: InputsSettings) -> "Spec":
@@ -41,8 +44,14 @@ class Spec:
         spec = cls.of(table_name, project.settings.inputs)
         return replace(spec, profiles=profile_texts(project.root / "profiles"))
 
-    def for_file(self, name: str) -> "Spec":
-        return replace(self, options=self.section.for_file(name))
+    def for_file(self, name: str, layout: str = "") -> "Spec":
+        options = self.section.for_file(name, layout)
+        return replace(self, options=options, file_name=name, layout_name=layout)
+
+    def is_scaled_alone(self, column: str) -> bool:
+        """Whether the column's scale was set for this very file, layout or query."""
+        own = self.section.own_options(self.file_name, self.layout_name)
+        return bool(self.section.query) or any(column in options.scale for options in own)
 
     @property
     def name(self) -> str:
@@ -60,6 +69,10 @@ class Spec:
     def has_quantities(self) -> bool:
         """Whether `unit` is the unit of this row's quantities."""
         return self.name in (*_DAY_COLUMNS, "bom")
+
+    @property
+    def money_columns(self) -> list[str]:
+        return [each.name for each in self.table.columns if each.unit.startswith("currency")]
 
     @property
     def item_column(self) -> str:
@@ -82,4 +95,5 @@ class Spec:
 
     def setting(self, text: str, part: str = "") -> str:
         """Words that tell the user where a setting goes."""
-        return f"{text} under [inputs.{self.name}{part and '.'}{part}] in stockpoint.toml"
+        place = ["inputs", self.name, self.layout_name and f"layouts.{self.layout_name}", part]
+        return f"{text} under [{'.'.join(filter(None, place))}] in stockpoint.toml"

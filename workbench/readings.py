@@ -53,7 +53,7 @@ def read(project: Project, path: Path | None, table: str | None, *, afresh: bool
             reading.guess = next((own for own in guesses if table in (None, own.table)), None)
         if reading.guess:
             reading.table = reading.guess.table
-            reading.questions += _needed_settings(project, reading.guess)
+            reading.questions += _needed_settings(project, path.name if path else "", reading.guess)
         if reading.table:
             _stage(project, path, reading.table, reading)
     except AmbiguousInput as error:
@@ -75,7 +75,7 @@ def first_lines(path: Path) -> str:
 def answers(project: Project, table: str) -> list[str]:
     """The table's settings that say how to read it, and not where it is."""
     given = project.settings.inputs.of(table).model_dump(exclude_defaults=True)
-    return [name for name in given if name not in ("path", "query", "url")]
+    return [name for name in given if name not in ("path", "query", "url", "password_env")]
 
 
 def _without_answers(project: Project, table: str) -> Project:
@@ -87,12 +87,17 @@ def _without_answers(project: Project, table: str) -> Project:
     return bare
 
 
-def _needed_settings(project: Project, guess: TableGuess) -> list[Ambiguity]:
-    now = project.settings.inputs.of(guess.table).model_dump(mode="json")
-    needed = {key: value for key, value in guess.settings.items() if now.get(key) != value}
+def _needed_settings(project: Project, name: str, guess: TableGuess) -> list[Ambiguity]:
+    section = project.settings.inputs.of(guess.table)
+    now = dict(section) | dict(section.for_file(name, guess.layout))
+    needed = {
+        key: value
+        for key, value in guess.settings.items()
+        if now[key] != value and not (key == "sheet" and now[key])
+    }
     question = "This file seems to need settings of its own."
     choices = (Choice("read it with these", needed),)
-    return [Ambiguity(guess.table, "", question, choices)] if needed else []
+    return [Ambiguity(guess.table, "", question, choices, layout=guess.layout)] if needed else []
 
 
 def _stage(project: Project, path: Path | None, table: str, reading: Reading) -> None:

@@ -51,6 +51,8 @@ class Batch:
                 sheet.columns,
                 list(sheet.notes),
                 profile=profile.name if (profile := sheet.layout.columns.profile) else "",
+                layout_name=sheet.spec.layout_name,
+                currency_titles=list(map(sheet.layout.title, sheet.currency_places)),
             )
             for sheet in self.sheets
         }
@@ -67,5 +69,6 @@ def layout_key(sheet: Sheet) -> str:
 def by_layout(sheets: Iterable[Sheet]) -> list[list[Sheet]]:
     groups: dict[tuple[str, str], list[Sheet]] = {}
     for sheet in sheets:
-        groups.setdefault((layout_key(sheet), repr(sheet.spec.options)), []).append(sheet)
+        scales = repr([sheet.layout.scale(name, sheet.spec) for name in sheet.spec.options.scale])
+        groups.setdefault((layout_key(sheet), repr(sheet.spec.options) + scales), []).append(sheet)
     return list(groups.values())

@@ -81,8 +81,11 @@ def _own_side(sheet: Sheet, source: Source, topic: str, evidence: Evidence) -> i
     if stated := getattr(sheet.spec.options, topic):
         side = _VALUES[topic].index(stated)
         if seen[1 - side].count > seen[side].count:
+            place, layout = f"inputs.{sheet.spec.name}", sheet.spec.layout_name
+            if getattr(sheet.spec.section.layouts.get(layout), topic, None) == stated:
+                place += f".layouts.{layout}"
             raise DataError(
-                f'{sheet.name}: inputs.{sheet.spec.name}.{topic} is "{stated}", but '
+                f'{sheet.name}: {place}.{topic} is "{stated}", but '
                 f"{seen[1 - side]} shows {words[1 - side]}. Correct the setting, or give this "
                 f"file its own under [inputs.{sheet.spec.name}.files]."
             )
@@ -189,4 +192,4 @@ def _may_be_thousands(sheet: Sheet, unsure: Sightings) -> bool:
 def _which_side(sheet: Sheet, topic: str, question: str, row: int | None = None) -> AmbiguousInput:
     sides = zip(_WORDS[topic], _VALUES[topic], strict=True)
     choices = tuple(Choice(f"it has {words}", {topic: setting}) for words, setting in sides)
-    return AmbiguousInput.of(Ambiguity(sheet.spec.name, sheet.name, question, choices, row))
+    return AmbiguousInput.of(Ambiguity.about(sheet.spec, sheet.name, question, choices, row))

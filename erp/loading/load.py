@@ -8,6 +8,7 @@ from stockpoint.erp.ambiguities import which_sign
 from stockpoint.erp.loading.batch import Batch, by_layout
 from stockpoint.erp.loading.cells import add_sheets, check_cells, create_cells
 from stockpoint.erp.loading.conventions import decide_conventions
+from stockpoint.erp.loading.currencies import check_currencies, note_currencies
 from stockpoint.erp.loading.date_checks import check_dates
 from stockpoint.erp.loading.plain import store_plain_rows
 from stockpoint.erp.loading.readings import create_readings
@@ -29,6 +30,8 @@ def load_sheets(
         batch = Batch(connection, scratch, group)
         _load(batch, [*earlier, *loaded])
         loaded += batch.sources.values()
+    if sheets:
+        check_currencies(sheets[0].spec, [*earlier, *loaded])
     return loaded
 
 
@@ -51,6 +54,7 @@ def _load(batch: Batch, earlier: Sequence[Source]) -> None:
     create_readings(batch)
     garbled = check_dates(batch)
     validate_rows(batch, decide_conventions(batch, earlier, plain_fractions), garbled)
+    note_currencies(batch)
     if batch.spec.is_demand:
         _turn_signs(batch)
     batch.connection.execute("drop table cells; drop table seen; drop table readings")
@@ -81,4 +85,4 @@ def _outweighs_plain(batch: Batch, source_id: int, negative_lead: int) -> bool:
     query = f"select count(*) from loaded.{source.plain_table} where is_plain and source_id = ?"
     if batch.connection.execute(query, [source_id]).fetchall()[0][0] >= negative_lead:
         return False
-    raise which_sign(source.name, "it has demand of both signs, most of it negative.")
+    raise which_sign(source, "it has demand of both signs, most of it negative.")

@@ -32,7 +32,7 @@ from stockpoint.erp.loading.scans import (
 )
 from stockpoint.erp.reading.headers import cell_text
 from stockpoint.erp.reading.movements import DEMAND
-from stockpoint.erp.reading.sheets import FIRST_CELL, LINES_A_ROW, Sheet
+from stockpoint.erp.reading.sheets import FIRST_CELL, LINES_A_ROW, Sheet, helper_cell
 from stockpoint.erp.statements import aliased, as_list, statement
 from stockpoint.project.tables.inputs import DEFAULT_LOCATION
 from stockpoint.sql import identifier, literal
@@ -143,12 +143,14 @@ def _query(batch: Batch, sheets: Sequence[Sheet], trusts_point: bool) -> str:
     if kind := row_kind(sheet):
         typed[ROW_KIND], stored["is_production_issue"] = kind, f"{ROW_KIND} = 'production_issue'"
         tests.append(f"({ROW_KIND} is null or {is_kind(*DEMAND)})")
+    currencies = [as_text(sheet, helper_cell(place)) for place in sheet.currency_places]
     return statement(
         "plain_rows",
         scan=scan_query(sheets),
         typed_values=aliased(typed),
         is_plain=" and ".join(tests),
         plain_columns=aliased(stored),
+        currencies=as_list(currencies) if currencies else "null",
         texts=as_list(as_text(sheet, cell) for cell in sheet.cell_names),
     )
 

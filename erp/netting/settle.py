@@ -66,7 +66,7 @@ def _check_sign(spec: Spec, sources: Sequence[Source]) -> list[str]:
     negative = sum(source.negative_count for source in unsure)
     if negative > max(2, 2 * sum(source.positive_count for source in sources)):
         worst = max(unsure, key=lambda source: source.negative_count)
-        raise which_sign(worst.name, "most lines have the sign of a credit.")
+        raise which_sign(worst, "most lines have the sign of a credit.")
     return [
         f"warning: {source.name} is read as credits, by its signs; if it is demand, set "
         f"demand_sign for it under [inputs.{spec.name}.files]"

@@ -172,6 +172,8 @@ class Profile(_Part):
     """The part of a header that says that it is a line's field and not its document's."""
     header_prefix: Regex = ""
     """A part of a header that says nothing, such as its table's name."""
+    omits_home_currency: bool = False
+    """An empty cell in a column of currencies stands for the company's own."""
     labels: dict[str, dict[str, Words]] = Field(default_factory=dict)
     """By language and field, its headers. Earlier ones win, and a field's own name is one."""
     codes: dict[str, dict[str, Patterns]] = Field(default_factory=dict)

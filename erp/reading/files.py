@@ -4,6 +4,7 @@ import glob
 import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
+from fnmatch import fnmatchcase
 from functools import partial
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from stockpoint.erp.reading.archives import is_archive, unpack
 from stockpoint.erp.reading.delimited import text_sheet
 from stockpoint.erp.reading.encodings import as_utf8, gunzip
 from stockpoint.erp.reading.headers import Record, check_layout, describe_layout, find_layout
+from stockpoint.erp.reading.layout_names import layout_name
 from stockpoint.erp.reading.markup import is_markup, markup_sheet
 from stockpoint.erp.reading.queries import QUERY, database_sheet
 from stockpoint.erp.reading.sheets import Scan, Sheet
@@ -36,8 +38,18 @@ def open_sheets(connection: Connection, file: SourceFile, spec: Spec, scratch: P
     """The file's sheets that hold this input, with their headers checked."""
     spec = spec.for_file(file.name)
     found = all_sheets(connection, file, spec, scratch)
-    sheets = found if spec.options.sheet or len(found) == 1 else _likeliest(found, file, spec)
+    for sheet in found:
+        sheet.spec = replace(sheet.spec, layout_name=layout_name(sheet))
+    is_settled = spec.options.sheet or len(found) == 1
+    sheets = found if is_settled else _answered(found) or _likeliest(found, file, spec)
     others = [sheet.title for sheet in found if not any(sheet is each for each in sheets)]
+    for layout in {sheet.spec.layout_name for sheet in sheets} & spec.section.layouts.keys():
+        # An answer may change how the header is found, so the file is opened again with it.
+        answered = spec.for_file(file.name, layout)
+        options = answered.options.model_copy(update={"sheet": spec.options.sheet})
+        again = all_sheets(connection, file, replace(answered, options=options), scratch)
+        by_title = {sheet.title: sheet for sheet in again}
+        sheets = [by_title[s.title] if s.spec.layout_name == layout else s for s in sheets]
     for sheet in sheets:
         if others:
             sheet.notes.append(f"not read: {listed(others)}")
@@ -84,6 +96,15 @@ def _sheets(
     return [sheet]
 
 
+def _answered(sheets: list[Sheet]) -> list[Sheet]:
+    """Those that were chosen in a file that had a sheet of one of these layouts."""
+    answers = filter(
+        None, (each.spec.section.layouts.get(each.spec.layout_name) for each in sheets)
+    )
+    patterns = [pattern.lower() for each in answers for pattern in each.sheet]
+    return [each for each in sheets if any(fnmatchcase(each.title.lower(), p) for p in patterns)]
+
+
 def _likeliest(sheets: list[Sheet], file: SourceFile, spec: Spec) -> list[Sheet]:
     """The one that has the input's columns. An archive may hold several files of one layout."""
     named = [each for each in sheets if table_named(Path(each.title)) == spec.name]
@@ -96,7 +117,7 @@ def _likeliest(sheets: list[Sheet], file: SourceFile, spec: Spec) -> list[Sheet]
     choices = [Choice(f"it is {quoted(title)}", {"sheet": title}) for title in titles]
     choices.append(Choice("they all are", {"sheet": titles}))
     question = f"sheets {listed(titles)} could each be {spec.name}."
-    raise AmbiguousInput.of(Ambiguity(spec.name, file.name, question, tuple(choices)))
+    raise AmbiguousInput.of(Ambiguity.about(fitting[0].spec, file.name, question, choices))
 
 
 def _magic(path: Path, name: str) -> bytes:

@@ -74,12 +74,12 @@ class Layout:
         return {self.position_of(name) for name in (*spec.options.exclude, *spec.options.only)}
 
     def scale(self, column: str, spec: Spec) -> float:
-        """As set, or else the days in the unit that the header of a span of time names."""
-        if column in spec.options.scale or column not in self.positions:
+        """The days in the unit that the header of a span of time names, or else as set."""
+        title = self.header[self.positions[column]] if column in self.positions else ""
+        days = split_time_unit(title)[1] if column.endswith("_days") else None
+        # Our own column's name is no proof against a scale that was set for this very file.
+        if not days or (title == column and spec.is_scaled_alone(column)):
             return spec.options.scale.get(column, 1)
-        days = split_time_unit(self.header[self.positions[column]])[1] or 1
-        if not column.endswith("_days"):
-            return 1
         if spec.table[column].unit == "working days":
             return 1 if days < 7 else days * 5 / 7
         return days
@@ -150,7 +150,7 @@ def check_layout(name: str, layout: Layout, spec: Spec) -> None:
                 Choice(f"it is column {place + 1}", {"columns": {column: place + 1}})
                 for place in (position, *twins)
             ]
-            raise AmbiguousInput.of(Ambiguity(spec.name, name, question, tuple(choices)))
+            raise AmbiguousInput.of(Ambiguity.about(spec, name, question, choices))
     for key in ("exclude", "only"):
         for title in getattr(spec.options, key):
             if layout.position_of(title) is None and title not in spec.table.names:
@@ -178,7 +178,7 @@ def _check_direction(name: str, layout: Layout, spec: Spec) -> None:
         if other and other.mark_count and other.score > own_score:
             question = f"it looks like {other.name}, which belong in {table} and are no demand."
             choice = Choice("it is demand all the same", {"profile": own.name if own else "none"})
-            raise AmbiguousInput.of(Ambiguity(spec.name, name, question, (choice,)))
+            raise AmbiguousInput.of(Ambiguity.about(spec, name, question, (choice,)))
 
 
 def _missing_column(name: str, layout: Layout, spec: Spec) -> DataError:
@@ -211,7 +211,7 @@ def _missing_column(name: str, layout: Layout, spec: Spec) -> DataError:
     if "quantity" in layout.missing and spec.name in ("order_lines", "forecasts"):
         remedy += ' For one column a period, or one column an item, set layout = "wide".'
         choices.insert(0, Choice("it has one column a period, or an item", {"layout": "wide"}))
-    question = Ambiguity(spec.name, name, f"{fault} Which is {column}?", tuple(choices))
+    question = Ambiguity.about(spec, name, f"{fault} Which is {column}?", choices)
     return AmbiguousInput(f"{name}: {fault} {remedy}", [question])
 
 
@@ -237,6 +237,12 @@ def describe_layout(layout: Layout, spec: Spec, also_used: Iterable[int] = ()) -
         scale = layout.scale(column, spec)
         origin += f", times {scale:g}" if scale != 1 else ""
         yield f"{column} from {origin}{f', rather than {listed(others)}' if others else ''}"
+        if spec.options.scale.get(column, scale) != scale:
+            yield (
+                f"warning: {origin.partition(', times')[0]} names its unit, so scale.{column} is "
+                f"not applied. If the header is wrong, head the column {column}, and set "
+                f"{spec.setting(column, 'scale')}"
+            )
     if judged := dict.fromkeys(test.position for each in found.verdicts for test in each.tests):
         yield f"rows are told apart by {listed(map(layout.title, judged))}"
     if unused := [cell for place, cell in enumerate(layout.header) if cell and place not in used]:

@@ -143,4 +143,4 @@ def _ask_if_multiplied(sheet: Sheet, rows: Sequence[_Row]) -> None:
             Choice("each is for one of its parent", {"bom_quantities": "per_parent"}),
             Choice("each is for the top item", {"bom_quantities": "per_top_item"}),
         )
-        sheet.ambiguities.append(Ambiguity("bom", sheet.name, question, choices))
+        sheet.ambiguities.append(Ambiguity.about(sheet.spec, sheet.name, question, choices))

@@ -9,10 +9,10 @@ from stockpoint.erp.reading.vocabulary import NO, YES, days_in
 Numbers = tuple[float | None, float | None]
 """A text read with a decimal point, and with a decimal comma."""
 
-_CURRENCY = r"(?:[$€£¥₹]|EUR|USD|GBP|CHF)"
+CURRENCY = r"(?:[$€£¥₹]|EUR|USD|GBP|CHF)"
 _DRESSED = re.compile(
-    rf"(?P<before>[-+(]?) ?{_CURRENCY}? ?(?P<inside>[-(]?)(?P<digits>[\d.,](?:[\d.,' ]*[\d.,])?)"
-    rf"(?P<power>[eE][-+]?\d{{1,3}})? ?(?P<after>[-+)]?) ?(?P<suffix>%|{_CURRENCY})?(?P<last>\)?)"
+    rf"(?P<before>[-+(]?) ?{CURRENCY}? ?(?P<inside>[-(]?)(?P<digits>[\d.,](?:[\d.,' ]*[\d.,])?)"
+    rf"(?P<power>[eE][-+]?\d{{1,3}})? ?(?P<after>[-+)]?) ?(?P<suffix>%|{CURRENCY})?(?P<last>\)?)"
 )
 _SIGNS = {"": 1, "+": 1, "-": -1, "()": -1}
 _LOOKALIKES = str.maketrans("\u00a0\u202f\u2009’−–－．，", "   '---.,")

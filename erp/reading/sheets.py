@@ -6,7 +6,10 @@ from functools import cached_property
 from pathlib import Path
 
 from stockpoint.erp.ambiguities import Ambiguity
+from stockpoint.erp.profiles.catalog import GENERAL, Codes, load_catalog
+from stockpoint.erp.reading.columns import places_of
 from stockpoint.erp.reading.headers import Layout, Record
+from stockpoint.erp.reading.vocabulary import folded
 from stockpoint.erp.spec import Spec
 
 # A cell's place is its `line`: row * LINES_A_ROW, plus the column where a row holds many periods.
@@ -64,13 +67,29 @@ class Sheet:
     @cached_property
     def positions(self) -> dict[str, int]:
         """The cells to read by name: columns, then what the filters look at."""
-        helpers = {helper_cell(place): place for place in self.layout.columns.helpers}
+        places = (*self.layout.columns.helpers, *self.currency_places)
+        helpers = {helper_cell(place): place for place in places}
         positions = self.layout.positions | helpers
         for title, name in filter_cells(self.spec).items():
             position = self.layout.position_of(title)
             if name not in self.spec.table.names and position is not None:
                 positions[name] = position
         return positions
+
+    @property
+    def money_columns(self) -> list[str]:
+        return [name for name in self.spec.money_columns if name in self.layout.positions]
+
+    @cached_property
+    def currency_places(self) -> list[int]:
+        """The columns that may name the currency of the amounts that are read."""
+        header, taken = self.layout.header, set(self.layout.positions.values())
+        taken |= {place for title in self.spec.options.as_is for place in places_of(title, header)}
+        others = [place for place in range(len(header)) if place not in taken]
+        if not self.money_columns or not others:
+            return []
+        words = Codes.of(load_catalog(self.spec.profiles)[GENERAL].expanded(["@telltale.currency"]))
+        return [place for place in others if folded(header[place]) in words]
 
     @property
     def operand_cells(self) -> dict[str, str]:

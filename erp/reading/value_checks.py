@@ -8,6 +8,7 @@ from stockpoint.erp.ambiguities import Ambiguity, AmbiguousInput, Choice
 from stockpoint.erp.profiles.catalog import Codes
 from stockpoint.erp.reading.columns import places_of
 from stockpoint.erp.reading.headers import describe_layout, used_positions
+from stockpoint.erp.reading.numbers import CURRENCY
 from stockpoint.erp.reading.sampled_column import Finding, SampledColumn
 from stockpoint.erp.reading.sheets import Sheet
 from stockpoint.erp.reading.unread_columns import UnreadColumn
@@ -39,7 +40,7 @@ def check_values(sheet: Sheet, rows: Sequence[Sequence[str]]) -> list[Ambiguity]
         findings += _ReadColumn(sheet, position, rows).findings()
         if position not in used or position in guessed:
             findings += UnreadColumn(sheet, position, rows).findings()
-    questions = [Ambiguity(sheet.spec.name, sheet.name, f.question, f.choices) for f in findings]
+    questions = [Ambiguity.about(sheet.spec, sheet.name, f.question, f.choices) for f in findings]
     if any(finding.is_blocking for finding in findings):
         read = [note for note in describe_layout(sheet.layout, sheet.spec) if " from " in note]
         raise AmbiguousInput.of(*questions, context=f"So far it takes {'; '.join(read)}.")
@@ -92,7 +93,7 @@ class _ReadColumn(SampledColumn):
             )
 
     def _money(self) -> Iterator[Finding]:
-        has_currency = any(re.search("[$€£¥₹]|EUR|USD|GBP|CHF", text) for text in self.values)
+        has_currency = any(re.search(CURRENCY, text) for text in self.values)
         cents = [round(abs(number) * 100, 4) for number in self.numbers]
         odd = {each for each in cents if each.is_integer() and each % 25 and each % 10}
         has_cents = (
@@ -171,7 +172,7 @@ class _ReadColumn(SampledColumn):
                 )
                 for kept in found
             ]
-            each_counts = {"movement_types": {value: "demand" for held in found for value in held}}
+            each_counts = {"exclude": {self.title: list[str]()}}
             yield self.finding(
                 "has orders, deliveries or invoices together, so that a sale may count twice.",
                 *choices,

@@ -84,7 +84,7 @@ def _asking_for_grain(name: str, layout: Layout, spec: Spec) -> dict[int, date]:
                 for grain in ([found] if found else GRAINS)
             ]
             question = "how long is the period of each column?"
-            raise AmbiguousInput.of(Ambiguity(spec.name, name, question, tuple(choices)))
+            raise AmbiguousInput.of(Ambiguity.about(spec, name, question, choices))
     return _find_periods(name, layout, spec)
 
 
@@ -184,7 +184,7 @@ def _quantity_columns(
         Choice(f"it is {quoted(each)}", {"columns": {"quantity": each}}) for each in repeated
     ]
     question = f"each period has the columns {listed(repeated)}. Which is the quantity?"
-    raise AmbiguousInput.of(Ambiguity(spec.name, name, question, tuple(choices)))
+    raise AmbiguousInput.of(Ambiguity.about(spec, name, question, choices))
 
 
 def _one_series(
@@ -198,7 +198,7 @@ def _one_series(
     if not fitting:
         raise DataError(
             f"{name}: its period headers repeat, or are not a {grain} apart. Correct them, or "
-            f"check {spec.setting('grain and period_columns')}."
+            f"check inputs.{spec.name}.grain, and {spec.setting('period_columns')}."
         )
     return fitting[0]
 

@@ -53,7 +53,7 @@ class FileOptions(Options):
     defaults: dict[str, str | bool | float | date] = Field(default_factory=dict)
     """A column's value where the file has none, such as `location_id = "0550"`."""
     scale: dict[str, Annotated[float, Field(gt=0)]] = Field(default_factory=dict)
-    """A factor for a column, such as `lead_time_days = 7` for lead times in weeks."""
+    """A factor for a column whose header names no unit, such as `lead_time_days = 7` for weeks."""
     exclude: dict[str, Values] = Field(default_factory=dict)
     """Leave out and count rows with these values in a column or header. `*` is a wildcard."""
     only: dict[str, Values] = Field(default_factory=dict)
@@ -123,6 +123,8 @@ class InputOptions(FileOptions):
     """Whether equal lines in two files are one line exported twice, or two lines to add."""
     files: dict[str, FileOptions] = Field(default_factory=dict)
     """Other reading settings for the files whose name fits a pattern, such as "us_*.csv"."""
+    layouts: dict[str, FileOptions] = Field(default_factory=dict)
+    """Answers, for the files with one set of headers. A question gives the name of its layout."""
 
     @field_serializer("password_env")
     def _never_stored(self, _: str) -> str:
@@ -146,16 +148,25 @@ class InputOptions(FileOptions):
             raise ValueError("set path or query, not both")
         return self
 
-    def for_file(self, name: str) -> FileOptions:
+    def own_options(self, name: str, layout: str = "") -> list[FileOptions]:
+        """The answers for a file's layout, and then the settings for its name, which win."""
+        named = [
+            options
+            for pattern, options in self.files.items()
+            if fnmatch(name.lower(), pattern.lower())
+            or fnmatch(name.lower(), f"*/{pattern.lower()}")
+        ]
+        return [self.layouts[layout], *named] if layout in self.layouts else named
+
+    def for_file(self, name: str, layout: str = "") -> FileOptions:
         """The reading settings for one file, given by its path from the project folder."""
         values = {key: getattr(self, key) for key in FileOptions.model_fields}
-        for pattern, options in self.files.items():
-            if fnmatch(name.lower(), pattern.lower()) or fnmatch(
-                name.lower(), f"*/{pattern.lower()}"
-            ):
-                for key in options.model_fields_set:
-                    value = getattr(options, key)
-                    values[key] = values[key] | value if isinstance(value, dict) else value
+        for options in self.own_options(name, layout):
+            for key in options.model_fields_set:
+                value = getattr(options, key)
+                if isinstance(value, dict):
+                    value = values[key] | value
+                values[key] = (*values[key], *value) if key == "as_is" else value
         return FileOptions.model_construct(**values)
 
 
@@ -222,7 +233,8 @@ class InputsSettings(Options):
     def _fit_their_tables(self) -> Self:
         for name, table in INPUT_TABLES.items():
             section = self.of(name)
-            for options in (section, *map(section.for_file, section.files)):
+            answered = [section.for_file("", layout) for layout in section.layouts]
+            for options in (section, *map(section.for_file, section.files), *answered):
                 _check_column_names(table, options)
                 _check_layout(table, options)
         return self

@@ -15,16 +15,23 @@ from stockpoint.project.settings import Settings
 
 def load_settings(path: Path) -> Settings:
     """The settings in `path`; the defaults where there is no such file."""
+    return settings_from(read_document(path), path)
+
+
+def read_document(path: Path) -> dict[str, Any]:
     if not path.exists():
-        return Settings()
+        return {}
     try:
         content = path.read_bytes()
         is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        document = tomllib.loads(content.decode("utf-16" if is_utf16 else "utf-8-sig"))
+        return tomllib.loads(content.decode("utf-16" if is_utf16 else "utf-8-sig"))
     except UnicodeDecodeError:
         raise SettingsError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
     except tomllib.TOMLDecodeError as error:
         raise SettingsError(f"{path} is not valid TOML: {error}. Correct that line.") from None
+
+
+def settings_from(document: Mapping[str, Any], path: Path) -> Settings:
     try:
         return Settings.model_validate(document)
     except ValidationError as error:

@@ -1,4 +1,5 @@
 -- A row that needs no interpretation is typed as it is read. Any other keeps its cells.
+-- A plain row keeps only those that name its currency.
 with scanned as (
     $scan
 ),
@@ -21,5 +22,5 @@ select
     source_id,
     is_plain,
     $plain_columns,
-    case when not is_plain then $texts end as texts
+    if(is_plain, $currencies, $texts) as texts
 from checked

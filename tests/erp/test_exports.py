@@ -24,8 +24,8 @@ def answer(work, table, case):
     else:
         assert not case.get("stops")
     for words in case["choice"]:
-        (choice,) = [c for each in questions for c in each.choices if words in c.label]
-        save_settings(Project.at(work.root), {"inputs": {table: choice.settings}})
+        (changes,) = [q.changes(c) for q in questions for c in q.choices if words in c.label]
+        save_settings(Project.at(work.root), changes)
 
 
 @pytest.mark.parametrize("name", CASES)

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import psycopg
 import pytest
-from projects import stockpoint
+from projects import query, steady_lines, stockpoint, write_project
 
 from stockpoint.erp.preview import staged_input
 from stockpoint.erp.reading import queries, saved
@@ -142,7 +142,10 @@ def test_a_run_leaves_the_password_in_no_file_and_no_message(work, postgres, mon
     [
         ('url = "postgresql://me:s3cret@127.0.0.1/erp"', "url holds a password"),
         ('url = "postgresql://127.0.0.1/erp?password=s3cret"', "url holds a password"),
-        ('url = "sqlite:///erp.db"\npassword_env = "s3cret"', "no environment variable that is set"),
+        (
+            'url = "sqlite:///erp.db"\npassword_env = "s3cret"',
+            "no environment variable that is set",
+        ),
         ('url = "me:s3cret@127.0.0.1/erp"', "url holds a password"),
         ('password = "s3cret"', "Put the password in an environment variable"),
     ],
@@ -152,6 +155,27 @@ def test_the_password_must_come_from_the_environment(work, settings, cause):
     with pytest.raises(SettingsError, match=cause) as failure:
         work.ingest()
     assert "s3cret" not in "".join(traceback.format_exception(failure.value))
+
+
+@pytest.mark.parametrize("typed", ["918273", '"918273"', '["918273"]'])
+def test_no_fault_in_the_settings_repeats_a_password(work, typed):
+    work.set(f"[inputs.items]\npassword_env = {typed}")
+    with pytest.raises(SettingsError, match="password_env") as failure:
+        work.ingest()
+    assert "918273" not in f"{failure.value} {failure.value.__context__}"
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(("table", "status"), [("items", 2), ("design_products", 0)])
+def test_a_password_in_place_of_a_name_is_in_no_output_and_no_file(tmp_path, table, status):
+    settings = f'[inputs.{table}]\nurl = "sqlite:///e.db"\nquery = "select 1"\n'
+    lines = steady_lines(["2026-03", "2026-04", "2026-05"])
+    write_project(tmp_path, f'{settings}password_env = "WINTER_2027"', order_lines=lines)
+    assert "WINTER" not in str(stockpoint("run", tmp_path, "--cycle", "2026-06", status=status))
+    files = [path for path in tmp_path.rglob("*") if path.is_file()]
+    assert [path.name for path in files if b"WINTER" in path.read_bytes()] == ["stockpoint.toml"]
+    if not status:
+        assert "WINTER" not in str(query(tmp_path, "select settings from cycles"))
 
 
 def test_sqlite_is_read_again_only_when_its_rows_have_changed(work):

@@ -9,12 +9,14 @@ from starlette.responses import Response
 from starlette.routing import Route
 
 from stockpoint.erp.settings_file import save_settings
+from stockpoint.project.folder import Project
 from stockpoint.project.tables.inputs import INPUT_TABLES
 from stockpoint.reports.formats import counted
 from stockpoint.workbench import readings
 from stockpoint.workbench.access import Role
 from stockpoint.workbench.exports import DroppedFiles, exports_of, input_files
 from stockpoint.workbench.visit import Form, Visit, done, get, post
+from stockpoint.workbench.waiting_answers import WaitingAnswers
 
 _REJECTED_SHOWN = 20
 _ACCUMULATING = ("order_lines", "receipts")
@@ -82,7 +84,7 @@ def reading_page(visit: Visit) -> Response:
         form=form,
         reading=reading,
         tables=INPUT_TABLES,
-        answers=readings.answers(project, table) if table else [],
+        answers=readings.answers(_answered(visit, form), table) if table else [],
         present=exports_of(project, table) if table and path and reading.result else [],
         usually_replaces=table not in _ACCUMULATING,
         first_lines=readings.first_lines(path) if path and not reading.result else "",
@@ -93,7 +95,20 @@ def _reading(visit: Visit, form: _Source) -> readings.Reading:
     if not form.name and not form.table:
         raise HTTPException(422, "Name a file or a table.")
     path = DroppedFiles(visit.project).path(form.name) if form.name else None
-    return readings.read(visit.project, path, form.table, afresh=form.afresh)
+    return readings.read(_answered(visit, form), path, form.table, afresh=form.afresh)
+
+
+def _waiting(visit: Visit, name: str) -> WaitingAnswers:
+    return WaitingAnswers(visit.project, DroppedFiles(visit.project).path(name))
+
+
+def _answered(visit: Visit, form: _Source) -> Project:
+    return _waiting(visit, form.name).applied() if form.name else visit.project
+
+
+def _remove(visit: Visit, name: str) -> None:
+    _waiting(visit, name).discard()
+    DroppedFiles(visit.project).path(name).unlink()
 
 
 async def drop(request: Request) -> Response:
@@ -110,6 +125,7 @@ async def drop(request: Request) -> Response:
                     "workbench.max_file_mb.",
                 )
             file.write(chunk)
+    _waiting(visit, name).discard()
     return done(f"Received {name}.")
 
 
@@ -120,9 +136,12 @@ def answer(visit: Visit) -> Response:
         for question in _reading(visit, form).questions:
             for choice in question.choices:
                 if (question.question, choice.label) == (form.question, form.choice):
-                    save_settings(visit.project, {"inputs": {question.table: choice.settings}})
                     page = visit.link("/data/file", name=form.name, table=form.table)
-                    return done("Saved in stockpoint.toml, for next month too.", go=page)
+                    if form.name:
+                        _waiting(visit, form.name).add(question.changes(choice))
+                        return done("The answer is saved when you add the file.", go=page)
+                    save_settings(visit.project, question.changes(choice))
+                    return done("Saved in stockpoint.toml, for files of this layout.", go=page)
     raise HTTPException(409, "That question has been answered already.")
 
 
@@ -131,12 +150,13 @@ def add(visit: Visit) -> Response:
     with visit.workbench.file_lock:
         visit.workbench.runs.require_idle()
         archive = dropped.add_to_inputs(form.name, form.table, replaces=form.replaces)
+        _waiting(visit, form.name).save(form.table)
         message = f"Added {form.name} to {form.table}."
         message += f" What it replaces is in {archive}." if archive else ""
         if further := dropped.further_table(form.name):
             page = visit.link("/data/file", name=form.name, table=further)
             return done(f"{message} It holds {further} too.", go=page)
-        dropped.path(form.name).unlink()
+        _remove(visit, form.name)
     return done(message, go="/data")
 
 
@@ -147,14 +167,15 @@ def add_all(visit: Visit) -> Response:
         visit.workbench.runs.require_idle()
         for name in form.names:
             dropped.add_to_inputs(name, form.table, replaces=False)
-            dropped.path(name).unlink()
+            _waiting(visit, name).save(form.table)
+            _remove(visit, name)
     message = f"Added {counted(len(form.names), 'file')} to {form.table}."
     return done(message, go=visit.link("/data/file", table=form.table))
 
 
 def discard(visit: Visit) -> Response:
     name = visit.read(_File).name
-    DroppedFiles(visit.project).path(name).unlink()
+    _remove(visit, name)
     return done(f"Discarded {name}.", go="/data")
 
 

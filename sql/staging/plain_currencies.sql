@@ -1,0 +1,8 @@
+-- Of its cells, a plain row keeps only those that name its currency.
+select
+    source_id,
+    texts,
+    min(rowid) as first_row
+from $plain as judged
+where is_plain and ($has_amount)
+group by all
