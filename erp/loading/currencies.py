@@ -55,8 +55,7 @@ def _marks(batch: Batch) -> Iterator[tuple[int, int, str, int]]:
                 yield source_id, sheet.positions[name], headed, sheet.layout.row
     places = sheet.currency_places
     marks |= {str(place): f"coalesce(cells.{helper_cell(place)}, '')" for place in places}
-    amounts = [f"judged.{identifier(name)} != 0" for name in sheet.money_columns]
-    has_amount = " or ".join(amounts)
+    has_amount = " or ".join(f"{identifier(name)} != 0" for name in sheet.money_columns)
     found = run(
         batch.connection, "currencies", batch.spec, marks=aliased(marks), has_amount=has_amount
     ).fetchall()

@@ -115,6 +115,8 @@ def _survey_sheet(content: IO[bytes], place: str) -> Changes:
         if ":" in tag:
             tag = tag.rpartition(":")[2]
         if tag == "c":
+            if is_error:
+                parser.CharacterDataHandler = None
             is_error = traits.get("t") == "e"
             if reference := traits.get("r"):
                 letters = reference.rstrip("0123456789")
@@ -129,9 +131,7 @@ def _survey_sheet(content: IO[bytes], place: str) -> Changes:
             row, column = int(traits.get("r", row + 2)) - 1, -1
 
     def note_error(text: str) -> None:
-        if is_error:
-            errors[row, column] = text
-        parser.CharacterDataHandler = None
+        errors.setdefault((row, column), text)
 
     parser.buffer_text, parser.StartElementHandler = True, start
     parser.ParseFile(content)

@@ -1,12 +1,19 @@
 -- What each column says of the currency, in the rows that count and have an amount.
-with marks as (
+with counted as (
+    select
+        source_id,
+        line
+    from $judged
+    where outcome is null and ($has_amount)
+),
+
+marks as (
     select
         cells.source_id,
         cells.line,
-        $marks
+        $marks  -- noqa: RF02
     from cells
-    inner join $judged as judged on cells.source_id = judged.source_id and cells.line = judged.line
-    where judged.outcome is null and ($has_amount)
+    semi join counted on cells.source_id = counted.source_id and cells.line = counted.line
 )
 
 select

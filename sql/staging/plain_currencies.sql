@@ -3,6 +3,6 @@ select
     source_id,
     texts,
     min(rowid) as first_row
-from $plain as judged
+from $plain
 where is_plain and ($has_amount)
 group by all

@@ -71,9 +71,10 @@ def test_a_second_site_far_down_a_file_is_found_and_each_answer_is_valid_toml(wo
     with pytest.raises(AmbiguousInput) as refusal:
         work.ingest()
     (question,) = refusal.value.ambiguities
+    layout = "date-sku-qty-hub-ce78fb"  # users' settings hold this name, so it must never change
     assert [tomllib.loads(question.lines(choice)) for choice in question.choices] == [
-        {"inputs": {"order_lines": {"columns": {"location_id": "Hub"}}}},
-        {"inputs": {"order_lines": {"as_is": ["Hub"]}}},
+        {"inputs": {"order_lines": {"layouts": {layout: {"columns": {"location_id": "Hub"}}}}}},
+        {"inputs": {"order_lines": {"layouts": {layout: {"as_is": ["Hub"]}}}}},
     ]
 
 
