@@ -16,11 +16,14 @@ _LEAST_REPEATED_SHARE = 0.5
 
 def exclude_overlaps(
     connection: Connection, spec: Spec, sources: Sequence[Source]
-) -> dict[int, str]:
-    """Count once what stands in two files. Gives a note for each source that needs one."""
+) -> tuple[dict[int, str], list[int]]:
+    """Count once what stands in two files.
+
+    Gives a note for each source that needs one, and the sources that share only days with another.
+    """
     sharing = _sharing_days(sources)
     if not sharing or spec.section.overlap == "add":
-        return {}
+        return {}, []
     common = set.intersection(*(set(source.columns) for source in sharing))
     has_line_numbers = {"order_id", "line_id"} <= common
     found = run(
@@ -48,8 +51,8 @@ def exclude_overlaps(
                 f"no lines, so all count; inputs.{spec.name}.overlap sets this"
             )
     run(connection, "overlap_verdicts", spec, source_ids=f"{as_list(overlapping)}::int[]")
-    connection.execute("drop table repeated_lines")
-    return notes
+    connection.execute("drop table repeated_lines; drop view uncancelled")
+    return notes, [each for each, *_ in found if each not in overlapping]
 
 
 def _sharing_days(sources: Sequence[Source]) -> list[Source]:

@@ -5,6 +5,7 @@ from itertools import combinations
 from pathlib import Path
 
 from stockpoint.erp.ambiguities import which_sign
+from stockpoint.erp.netting.cancellations import exclude_cancelled, find_cancelled
 from stockpoint.erp.netting.overlap import exclude_overlaps
 from stockpoint.erp.netting.units import convert_units
 from stockpoint.erp.sources import Source
@@ -35,12 +36,18 @@ def settle(
         name = places(spec)[table]
         connection.execute(f"create or replace temp table old_{table} as from {name}")
         connection.execute(f"delete from {name}")
-    source_notes, notes = {}, []
+    source_notes: dict[int, str] = {}
+    notes = []
     if spec.is_demand:
         notes += _check_sign(spec, sources) + _check_profiles(sources)
         connection.execute("delete from loaded.implied_units")
     if spec.name in ("order_lines", "receipts"):
-        source_notes = exclude_overlaps(connection, spec, sources)
+        find_cancelled(connection, spec, sources)
+        source_notes, unrelated_ids = exclude_overlaps(connection, spec, sources)
+        exclude_cancelled(connection, spec, unrelated_ids)
+    elif spec.name in ("open_orders", "open_sales"):
+        find_cancelled(connection, spec, sources)
+        exclude_cancelled(connection, spec, [])
     if spec.has_quantities and any("unit" in source.columns for source in sources):
         notes += convert_units(connection, spec, scratch)
     if spec.name == "bom":

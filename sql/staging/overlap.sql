@@ -1,4 +1,8 @@
 -- A line counts as often as it stands in the one file that has it most often.
+create or replace temp view uncancelled as
+select lines.* from $all_rows as lines  -- noqa: AM04
+anti join cancelled_lines using (source_id, line);
+
 create or replace temp table overlap_blocks as
 with blocks as (
     select
@@ -7,7 +11,7 @@ with blocks as (
         location_id,
         source_rank * $direction as precedence,
         count(*) as row_count
-    from $all_rows
+    from uncancelled
     where outcome is null and list_contains($source_ids, source_id)
     group by all
 )
@@ -29,7 +33,7 @@ with shared as (
         blocks.row_date,
         blocks.precedence,
         hash($identity) as content
-    from $all_rows as lines
+    from uncancelled as lines
     inner join overlap_blocks as blocks
         on
             lines.source_id = blocks.source_id
