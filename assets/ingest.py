@@ -1,6 +1,6 @@
 """One unpartitioned asset an input table: read what has changed, and check it."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -67,7 +67,8 @@ def _input(project: Project, name: str, group: str) -> dg.AssetsDefinition:
                 yield from results
                 raise DataError(found.refusal)
             version = dg.DataVersion(versions.record(name, content=found.content))
-            notices = metadata.notices([("warning", text) for text in found.warnings])
+            told = [("warning", text) for text in found.warnings]
+            notices = metadata.notices(told + [("note", text) for text in found.notes])
             yield dg.MaterializeResult(
                 metadata=found.shown | stamp | notices, data_version=version, check_results=results
             )
@@ -88,6 +89,7 @@ class Reading(NamedTuple):
     refusal: str | None
     shown: dict[str, Any]
     warnings: list[str]
+    notes: Sequence[str] = ()
 
 
 def read_input(connection: Connection, project: Project, table: Table) -> Reading:
@@ -115,7 +117,8 @@ def _read_export(connection: Connection, project: Project, table: Table) -> Read
     problem = refusal(connection, table, project.settings, outcomes)
     outcomes = [each._replace(severity="stop" if problem else "reject") for each in outcomes]
     warnings = _warnings(project, result)
-    return Reading(result.version, outcomes, problem, shown | _account(result), warnings)
+    shown |= _account(result)
+    return Reading(result.version, outcomes, problem, shown, warnings, result.kept)
 
 
 def _read_store(connection: Connection, project: Project, table: Table) -> Reading:

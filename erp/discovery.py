@@ -19,6 +19,9 @@ _NOT_DATA = re.compile(
     re.IGNORECASE,
 )
 _EXTENSIONS = re.compile(r"(\.(csv|tsv|tab|txt|dat|parquet|pq|xls[xmb]?|ods|gz|zip))+$")
+HISTORY_TABLES = ("order_lines", "receipts", "stock")
+"""The inputs whose earlier days are kept when an export is overwritten."""
+_KEPT = "inputs/kept/"
 
 
 @dataclass(frozen=True)
@@ -65,7 +68,7 @@ def unreadable(name: str, error: OSError) -> DataError:
 
 
 def find_files(project: Project, table_name: str) -> list[SourceFile]:
-    """The files of one input, in the order of their names."""
+    """The files of one input: its exports by name, and then what is kept of earlier ones."""
     return [SourceFile.at(path, _name(project, path)) for path in _paths(project, table_name)]
 
 
@@ -83,7 +86,26 @@ def unused_files(project: Project) -> list[str]:
     )
 
 
+def is_kept(name: str) -> bool:
+    return name.startswith(_KEPT)
+
+
+def kept_path(project: Project, table_name: str, export_name: str) -> Path:
+    """Where the days are that earlier exports of this name had, and the present one lacks."""
+    parts = export_name.removeprefix("inputs/").replace(":", "").split("/")
+    inner = "/".join(part for part in parts if part.strip("."))
+    return project.root / _KEPT / table_name / f"{inner}.parquet"
+
+
 def _paths(project: Project, table_name: str) -> list[Path]:
+    """The exports, and after them their kept files. A kept file goes with its export."""
+    names = {path: _name(project, path) for path in _export_paths(project, table_name)}
+    exports = [path for path, name in names.items() if not is_kept(name)]
+    kept = {kept_path(project, table_name, names[path]) for path in exports}
+    return exports + sorted(path for path in kept if path.exists())
+
+
+def _export_paths(project: Project, table_name: str) -> list[Path]:
     section = project.settings.inputs.of(table_name)
     if section.query:
         return []

@@ -14,6 +14,7 @@ import duckdb
 from stockpoint import sql
 from stockpoint.erp import store
 from stockpoint.erp.discovery import SourceFile, find_files
+from stockpoint.erp.history import keep_earlier_days, set_aside
 from stockpoint.erp.loading.load import load_sheets
 from stockpoint.erp.netting.settle import EVERY_DAY, settle
 from stockpoint.erp.reading.files import open_sheets
@@ -28,7 +29,7 @@ from stockpoint.project.folder import Project
 from stockpoint.project.settings.inputs import InputsSettings
 from stockpoint.project.tables.inputs import INPUT_TABLES
 
-__all__ = ["IngestResult", "ingest_table", "needs"]
+__all__ = ["IngestResult", "forget_table", "ingest_table", "needs"]
 
 _UNIT_TABLES = ("items", "unit_conversions")
 
@@ -47,10 +48,7 @@ def ingest_table(connection: Connection, project: Project, table_name: str) -> I
     The connection must not be within a transaction.
     """
     spec = Spec.in_project(project, table_name)
-    scratch = project.state / "reading"
-    shutil.rmtree(scratch, ignore_errors=True)
-    scratch.mkdir(parents=True, exist_ok=True)
-    try:
+    with _scratch(project) as scratch:
         files = source_files(project, spec, scratch)
         # The chain study can take its demand from a table of its own.
         if spec.is_demand and not files and not find_files(project, "chain_demand"):
@@ -58,7 +56,29 @@ def ingest_table(connection: Connection, project: Project, table_name: str) -> I
                 f"There are no order lines. Save them as {project.inputs / 'order_lines.csv'} "
                 f"(or .xlsx, .parquet, ...), or as any files in {project.inputs / 'order_lines'}."
             )
-        return ingest_files(connection, spec, files, scratch)
+        result = ingest_files(connection, spec, files, scratch)
+        sources = store.read_sources(connection, spec)
+        if keep_earlier_days(connection, project, spec, sources, scratch):
+            again = ingest_files(connection, spec, find_files(project, table_name), scratch)
+            return replace(again, files_read=result.files_read + again.files_read)
+        return result
+
+
+def forget_table(connection: Connection, project: Project, table_name: str) -> None:
+    """Drop the input's rows, so that no later export of the same name keeps any of them."""
+    spec = Spec.in_project(project, table_name)
+    with _scratch(project) as scratch:
+        ingest_files(connection, spec, [], scratch)
+        keep_earlier_days(connection, project, spec, [], scratch)
+
+
+@contextmanager
+def _scratch(project: Project) -> Iterator[Path]:
+    scratch = project.state / "reading"
+    shutil.rmtree(scratch, ignore_errors=True)
+    scratch.mkdir(parents=True, exist_ok=True)
+    try:
+        yield scratch
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
 
@@ -132,7 +152,9 @@ def _prepare(connection: Connection, spec: Spec) -> None:
     for name in dict.fromkeys(("order_lines", *needs(spec.name), spec.name)):
         if store.read_state(connection, name).get("reader") != _reader_version():
             with _transaction(connection):
-                store.create_store(connection, Spec.of(name, spec.inputs))
+                own = Spec.of(name, spec.inputs)  # its exports may have been overwritten since
+                set_aside(connection, own, store.read_sources(connection, own))
+                store.create_store(connection, own)
                 store.write_state(connection, name, {"reader": _reader_version()})
 
 
@@ -220,6 +242,9 @@ def _publish(
     scratch: Path,
 ) -> IngestResult:
     sources = [*kept, *new]
+    now = {source.file_name: source.fingerprint for source in new}
+    changed_files = [e for e in before if now.get(e.file_name, e.fingerprint) != e.fingerprint]
+    set_aside(connection, spec, changed_files)
     store.write_sources(connection, spec, sources, scratch)
     store.create_views(connection, spec, sources)
     _measure(connection, spec, new)

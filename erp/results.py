@@ -7,12 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from stockpoint.erp.ambiguities import Ambiguity
+from stockpoint.erp.discovery import is_kept
 from stockpoint.erp.sources import Source
 from stockpoint.erp.spec import Spec
 from stockpoint.erp.statements import run, spool
 from stockpoint.erp.wording import one_line
 from stockpoint.project.database import Connection
 from stockpoint.project.tables.inputs import INPUT_FILES
+from stockpoint.reports.formats import counted
 
 _WARNING = "warning: "
 _OUTCOMES = ("accepted", "netted", "excluded", "rejected")
@@ -43,6 +45,8 @@ class IngestResult:
     profiles: list[str] = field(default_factory=list)
     ambiguities: list[Ambiguity] = field(default_factory=list)
     """The warnings that a setting would settle."""
+    kept: list[str] = field(default_factory=list)
+    """A sentence on each file that holds the earlier days of an overwritten export."""
 
     @classmethod
     def from_dict(cls, saved: Mapping[str, Any]) -> "IngestResult":
@@ -106,6 +110,13 @@ def account(
         warnings=[line for line, is_warning in lines.items() if is_warning],
         profiles=sorted({source.profile for source in sources} - {""}),
         ambiguities=list(questions.values()),
+        kept=[
+            f"{each.name} keeps {counted(each.rows_read, 'row')} of {spec.name} from "
+            f"{each.first_day} to {each.last_day}, which the newest export of that name no longer "
+            "covers. Back it up with the inputs, or delete it to do without them."
+            for each in sources
+            if is_kept(each.name) and each.first_day
+        ],
     )
 
 

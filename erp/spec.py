@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from stockpoint.erp.discovery import is_kept
 from stockpoint.erp.profiles.catalog import ProfileTexts, profile_texts
 from stockpoint.errors import SettingsError
 from stockpoint.project.folder import Project
@@ -45,13 +46,24 @@ class Spec:
         return replace(spec, profiles=profile_texts(project.root / "profiles"))
 
     def for_file(self, name: str, layout: str = "") -> "Spec":
-        options = self.section.for_file(name, layout)
+        options = self._kept() if is_kept(name) else self.section.for_file(name, layout)
         return replace(self, options=options, file_name=name, layout_name=layout)
 
     def is_scaled_alone(self, column: str) -> bool:
         """Whether the column's scale was set for this very file, layout or query."""
         own = self.section.own_options(self.file_name, self.layout_name)
         return bool(self.section.query) or any(column in options.scale for options in own)
+
+    def _kept(self) -> FileOptions:
+        """Kept rows have been interpreted once. Only the filters on our own columns still apply."""
+        names, section = self.table.names, self.section
+        return FileOptions(
+            profile="none",
+            as_is=tuple(names),
+            demand_sign="positive" if self.is_demand else None,
+            exclude={key: each for key, each in section.exclude.items() if key in names},
+            only={key: each for key, each in section.only.items() if key == "location_id"},
+        )
 
     @property
     def name(self) -> str:

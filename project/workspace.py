@@ -39,7 +39,7 @@ def project_lock(project: Project, say: Callable[[str], None]) -> Iterator[None]
 
 
 def open_work(project: Project, say: Callable[[str], None]) -> Connection:
-    """Open the work database. It holds nothing that the inputs cannot give again."""
+    """Open the work database. It holds only what was read from the inputs or computed."""
     path = project.state / "work.duckdb"
     try:
         return _attached(path, project.settings.compute.memory_limit_gb)

@@ -5,18 +5,20 @@ import re
 import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from datetime import UTC, datetime
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import IO
 
 from starlette.exceptions import HTTPException
 
-from stockpoint.erp.discovery import SourceFile, find_files
+from stockpoint.erp.discovery import HISTORY_TABLES, SourceFile, find_files
+from stockpoint.erp.history import archive_folder
+from stockpoint.erp.ingest import forget_table, ingest_table
 from stockpoint.erp.recognition import tables_of
 from stockpoint.errors import DataError
 from stockpoint.project.folder import Project
 from stockpoint.project.tables.inputs import INPUT_TABLES
+from stockpoint.project.workspace import open_work, project_lock
 from stockpoint.reports.cycle_tables import Row
 from stockpoint.reports.files import written_whole
 
@@ -70,8 +72,13 @@ class DroppedFiles:
             )
         target = project.inputs / table / name
         leaving = [own.path for own in find_files(project, table) if replaces or own.path == target]
-        archive = project.root / "replaced" / f"{datetime.now(UTC):%Y-%m-%d %H.%M.%S.%f}"
-        with written_whole(target) as copy, source.open("rb") as content:
+        archive = archive_folder(project)
+        has_history = target in leaving and table in HISTORY_TABLES
+        with (
+            _overwriting(project, table, replaces) if has_history else nullcontext(),
+            written_whole(target) as copy,
+            source.open("rb") as content,
+        ):
             shutil.copyfileobj(content, copy)
             for path in leaving:
                 kept = archive / path.relative_to(project.inputs)
@@ -93,6 +100,17 @@ class DroppedFiles:
             if 0 < len(lacking) < len(chosen):
                 return lacking[0]
         return None
+
+
+@contextmanager
+def _overwriting(project: Project, table: str, replaces: bool) -> Iterator[None]:
+    """Reads the input before and after, as two runs would, so that its earlier days are kept."""
+    with project_lock(project, print), open_work(project, print) as work:
+        with suppress(DataError):  # the next run tells of it
+            (forget_table if replaces else ingest_table)(work, project, table)
+        yield
+        with suppress(DataError):
+            ingest_table(work, project, table)
 
 
 def exports_of(project: Project, table: str) -> list[SourceFile]:

@@ -114,9 +114,15 @@ promised as (
 
 latest_stock as (
     select * from snapshots
-    qualify row_number() over (
-        partition by item_id, location_id order by snapshot_date desc nulls first
-    ) = 1
+    qualify
+        row_number() over (
+            partition by item_id, location_id order by snapshot_date desc nulls first
+        ) = 1
+        -- A count kept from an overwritten export is history: what the next one omits has run out.
+        and (
+            not is_kept
+            or rank() over (partition by location_id order by snapshot_date desc nulls first) = 1
+        )
 )
 
 select

@@ -4,7 +4,8 @@ with newest as (
         item_id || ' at ' || location_id as example,
         max(max(snapshot_date)) over (partition by location_id) as value,
         max(snapshot_date) as most,
-        arg_max(on_hand, snapshot_date) != 0 and bool_and(snapshot_date is not null) as has_stock
+        arg_max(on_hand != 0 and not is_kept, snapshot_date)
+        and bool_and(snapshot_date is not null) as has_stock
     from snapshots
     group by item_id, location_id
 )
