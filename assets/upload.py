@@ -20,7 +20,7 @@ from stockpoint.project.tables.cycle import ITEM_MASTER
 from stockpoint.project.tables.schema import ITEM_KEY
 from stockpoint.project.tables.sop_report import STOCK_PLAN
 from stockpoint.project.tables.upload import ERP_SETTINGS, UPLOADED_LOTS
-from stockpoint.reports.files import written_whole
+from stockpoint.reports.files import earlier_versions, written_whole
 
 
 @table_asset(ERP_SETTINGS, deps=[ITEM_MASTER, "items"])
@@ -76,6 +76,11 @@ def upload(cycle: Cycle, published: Connection, path: Path) -> None:
 def undo(cycle: Cycle, published: Connection, path: Path) -> None:
     """The same records as they stood before, in the same layout."""
     _write(write_undo, cycle, published, path)
+    if kept := ", ".join(own.name for own in reversed(earlier_versions(path).values())):
+        cycle.notice(
+            f"The undo files of this cycle's earlier uploads are kept. To go back to the ERP's "
+            f"own figures, load {path.name} and then {kept}."
+        )
 
 
 def _write(write: Callable[..., None], cycle: Cycle, published: Connection, path: Path) -> None:

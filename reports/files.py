@@ -1,4 +1,4 @@
-"""Writes an output file whole or not at all."""
+"""Writes an output file whole or not at all, and loses no undo file."""
 
 import os
 from collections.abc import Iterator
@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import IO
 
 from stockpoint.errors import StockpointError
+
+_NEVER_LOST = "erp_undo*"  # once its upload is loaded, it alone holds what the ERP had
 
 
 @contextmanager
@@ -19,6 +21,8 @@ def written_whole(path: Path) -> Iterator[IO[bytes]]:
             yield file
             file.flush()
             os.fsync(file.fileno())
+        if path.match(_NEVER_LOST) and path.exists():
+            _keep(path, draft)
         _swap_in(draft, path)
     except OSError as error:
         raise StockpointError(
@@ -28,6 +32,24 @@ def written_whole(path: Path) -> Iterator[IO[bytes]]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def earlier_versions(path: Path) -> dict[int, Path]:
+    """The files that `path` has replaced, by their number, the oldest first."""
+    found = {
+        own.stem.removeprefix(f"{path.stem}_"): own
+        for own in path.parent.glob(f"{path.stem}_*{path.suffix}")
+    }
+    return dict(sorted((int(text), own) for text, own in found.items() if text.isdecimal()))
+
+
+def _keep(path: Path, draft: Path) -> None:
+    """Under the next number, unless it is only a header, or the same as the draft or last kept."""
+    content, kept = path.read_bytes(), earlier_versions(path)
+    neighbours = [draft, *list(kept.values())[-1:]]
+    if content.splitlines()[1:] and all(content != own.read_bytes() for own in neighbours):
+        with written_whole(path.with_stem(f"{path.stem}_{max(kept, default=0) + 1}")) as file:
+            file.write(content)
 
 
 def _swap_in(draft: Path, path: Path) -> None:
