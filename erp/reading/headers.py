@@ -11,6 +11,7 @@ from stockpoint.erp.ambiguities import Ambiguity, AmbiguousInput, Choice
 from stockpoint.erp.profiles.catalog import load_catalog
 from stockpoint.erp.profiles.matching import best_match
 from stockpoint.erp.reading.columns import Columns, Origin, find_columns, places_of
+from stockpoint.erp.reading.templates import with_joined_header
 from stockpoint.erp.reading.vocabulary import split_time_unit
 from stockpoint.erp.spec import Spec
 from stockpoint.erp.wording import listed, quoted
@@ -90,6 +91,7 @@ def find_layout(records: Iterable[Record], spec: Spec) -> Layout:
     stated = spec.options.header_row
     best = _layout(0, (), spec)
     above: tuple[str, ...] = ()
+    records = with_joined_header(records) if stated is None else records
     for row, cells in islice(records, max(HEADER_SEARCH_ROWS, stated or 0)):
         header = tuple(cell_text(cell).strip() for cell in cells)
         if stated == 0:

@@ -8,6 +8,7 @@ import pandas as pd
 from stockpoint.erp.upload.layout import Flags, Layout, figures_of, has_master_data
 
 _AMOUNTS = ["current_reorder_point", "current_order_quantity"]
+_LEVEL = [*_AMOUNTS, "current_method", "erp_location"]
 
 
 class ErpNext(Layout):
@@ -22,7 +23,6 @@ class ErpNext(Layout):
         "current_method": "reorder_levels.material_request_type",
         "erp_location": "reorder_levels.warehouse_group",
     }
-    optional = ("erp_location",)
     blank_number = "0"
 
     def loaded(self, rows: pd.DataFrame) -> pd.DataFrame:
@@ -45,11 +45,17 @@ class ErpNext(Layout):
     def is_unplanned(self, rows: pd.DataFrame) -> Flags:
         return ~_orders(rows) & has_master_data(rows)
 
+    def is_partly_read(self, rows: pd.DataFrame) -> Flags:
+        """An update replaces an item's whole table, so every field of every level must be known."""
+        is_read = rows[_LEVEL].notna()
+        has_gap = (is_read.any(axis=1) & ~is_read.all(axis=1)) | super().is_partly_read(rows)
+        return has_gap.groupby(rows["item_id"]).transform("any") | (not is_read.any(axis=None))
+
     def listed(self, rows: pd.DataFrame, is_changed: Flags) -> pd.DataFrame:
         """An update replaces an item's whole table, so its other warehouses come too. A row with
         no ID continues the item above it."""
         is_of_changed_item = is_changed.groupby(rows["item_id"]).transform("any")
-        has_level = rows[["current_method", *_AMOUNTS]].notna().any(axis=1)
+        has_level = rows[_LEVEL].notna().any(axis=1)
         rows = rows[is_changed | (is_of_changed_item & has_level)]
         return rows.assign(item_id=rows["item_id"].mask(rows["item_id"].duplicated()))
 

@@ -63,6 +63,15 @@ class Layout:
         """Whether the export lacks what an import needs to find the record."""
         return pd.Series(False, rows.index)
 
+    def is_partly_read(self, rows: pd.DataFrame) -> Flags:
+        """Whether an import would change or delete settings that the export does not show."""
+        is_for_an_erp = self.settings.layout != "generic" and has_master_data(rows)
+        return rows["is_read_whole"].isin([False]) & is_for_an_erp
+
+    def unread(self, rows: pd.DataFrame) -> list[str]:
+        """The fields that the export lacks. Both files leave them out, so the ERP keeps them."""
+        return []
+
     def listed(self, rows: pd.DataFrame, is_changed: Flags) -> pd.DataFrame:
         """The rows that the file holds."""
         return rows[is_changed]

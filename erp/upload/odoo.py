@@ -55,6 +55,10 @@ class Odoo(Layout):
     def is_unidentified(self, rows: pd.DataFrame) -> Flags:
         return rows["erp_record_id"].isna() & ~_is_new(rows)
 
+    def is_partly_read(self, rows: pd.DataFrame) -> Flags:
+        lacks_level = rows[["current_reorder_point", "current_max_stock"]].isna().any(axis=1)
+        return lacks_level & ~_is_new(rows)
+
     def cautions(self, rows: pd.DataFrame) -> Iterator[Caution]:
         yield (
             (order_multiple(rows) > rows["unit_step"]) & (self.settings.odoo_version is None),

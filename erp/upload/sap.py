@@ -60,7 +60,7 @@ class Sap(Layout):
                 procedure == "HB", rows["current_max_stock"]
             ),
         }
-        keeps_lot = _has_period_lots(rows)
+        keeps_lot = _has_period_lots(rows) | bool(self.unread(rows))
         return rows.assign(
             current_safety_stock=safety.where(by_requirements, safety.clip(upper=point)),
             current_reorder_point=point.mask(by_requirements, rows["current_reorder_point"]),
@@ -84,6 +84,11 @@ class Sap(Layout):
         types = rows["current_method"]
         return super().is_unplanned(rows) | (types.isna() & bool(types.notna().any()))
 
+    def unread(self, rows: pd.DataFrame) -> list[str]:
+        """A blank figure may be a 0, but a planned material always has a lot-size procedure."""
+        lot = ["current_lot_procedure", "fixed_lot_size", "min_order_quantity", "current_max_stock"]
+        return lot if has_master_data(rows) and not _has_procedure(rows).any() else []
+
     def cautions(self, rows: pd.DataFrame) -> Iterator[Caution]:
         remedy = 'If the planners agree, set outputs.upload.mrp_type = "V1".'
         rows = rows.assign(current_method=self._mrp_types(rows))
@@ -104,8 +109,8 @@ class Sap(Layout):
         )
         yield _has_period_lots(rows), "keep their lot-size procedure, which is not EX, FX or HB."
         yield (
-            pd.Series(has_master_data(rows) and not _has_procedure(rows).any(), rows.index),
-            "get a lot-size procedure that erp_undo.csv cannot take back. Add DISLS, BSTFE, BSTMI "
+            pd.Series(bool(self.unread(rows)), rows.index),
+            "keep their lot, as their lot-size procedure is not known. Add DISLS, BSTFE, BSTMI "
             "and BSTRF to the export of the material master.",
         )
 

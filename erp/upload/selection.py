@@ -18,6 +18,9 @@ _LEFT_ALONE = {
     "it an override; to list all, set outputs.upload.include_unplanned = true.",
     "no_id": "have a rule whose id was not exported. An import would make a second rule, so the "
     "upload leaves them alone. Add the column `id` to the export.",
+    "unread": "have settings in the ERP that were not read and that an import would overwrite, so "
+    "the upload leaves them alone. Export these items with every field of the upload (for ERPNext "
+    "all reorder levels, with their warehouse group), and mend their rejected rows.",
 }
 
 
@@ -70,6 +73,7 @@ def _left_alone(layout: Layout, rows: pd.DataFrame) -> "pd.Series[str]":
         "blocked": rows["is_blocked"],
         "unplanned": layout.is_unplanned(rows) & ~is_decided,
         "no_id": layout.is_unidentified(rows),
+        "unread": layout.is_partly_read(rows),
     }
     first = np.select(list(reasons.values()), list(reasons), "")
     return pd.Series(first, rows.index, "str").where(first != "")

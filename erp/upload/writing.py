@@ -82,6 +82,7 @@ def _write(
 ) -> None:
     loaded = layout.loaded(rows)
     unused = [name for name in layout.optional if loaded[name].isna().all()]
+    unused += layout.unread(rows)
     table = layout.listed(_mixed(is_listed, changed, rows), is_listed)
     table = table[[name for name in layout.headers if name not in unused]]
     write_cells(table.rename(columns=layout.headers), layout.settings, path, layout.blank_number)

@@ -52,8 +52,8 @@ STOCK_PLAN = Table(
             "left_alone",
             "varchar",
             "Why the upload never lists it: it is blocked or deleted, the ERP does not plan it, or "
-            "the export lacks the id of its rule.",
-            choices=("blocked", "unplanned", "no_id"),
+            "the export lacks the id of its rule or settings that an import would overwrite.",
+            choices=("blocked", "unplanned", "no_id", "unread"),
         ),
         Column(
             "is_in_force",

@@ -39,6 +39,9 @@ ERP_SETTINGS = Table(
         Column("is_lot_fixed", "boolean", "Whether its fixed lot is a constraint.", required=True),
         Column("is_transferred", "boolean", "Whether another site supplies it.", required=True),
         Column("is_phasing_out", "boolean", "Whether it is being phased out.", required=True),
+        Column(
+            "is_read_whole", "boolean", "Whether `items` has the item, and no row of it is lost."
+        ),
     ),
     key=ITEM_KEY,
 )

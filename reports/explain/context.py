@@ -27,6 +27,7 @@ _LEFT_ALONE = {
     "blocked": "it is blocked or deleted in the ERP",
     "unplanned": "the ERP does not plan it",
     "no_id": "the id of its rule was not exported",
+    "unread": "an import would overwrite settings that were not read",
 }
 
 

@@ -13,6 +13,23 @@ with sites as (
     where
         location_id is not null
         and item_id in (select item_master.item_id from item_master)
+),
+
+-- `raw` has the rejected rows too. Two methods for one site are two records, of which one is kept.
+exported as (
+    select
+        given.item_id,
+        count(kept.item_id) > 0 and count(distinct given.current_method) < 2 as is_kept
+    from raw.items as given
+    left join staged.items as kept
+        on given.item_id = kept.item_id and given.location_id is not distinct from kept.location_id
+    group by given.item_id, given.location_id, given.source_file
+),
+
+whole_items as (
+    select item_id from exported
+    group by item_id
+    having bool_and(is_kept)
 )
 
 select
@@ -33,7 +50,8 @@ select
     item_master.min_order_quantity as supplier_minimum,
     item_master.fixed_lot_size is not null as is_lot_fixed,
     item_master.source_location_id is not null as is_transferred,
-    coalesce(item_master.lifecycle_status = 'phase_out', false) as is_phasing_out
+    coalesce(item_master.lifecycle_status = 'phase_out', false) as is_phasing_out,
+    sites.item_id in (select whole_items.item_id from whole_items) as is_read_whole
 from sites
 left join item_master using (item_id, location_id)
 left join staged.items as own using (item_id, location_id)

@@ -158,11 +158,15 @@ class BusinessCentral(Erp):
         unit, position = self.records[key], supply - owed
         if not unit["Reordering Policy"] or unit["Blocked"] == "true":
             return 0
+        if unit["Reordering Policy"] == "Lot-for-Lot":
+            short = unit["Safety Stock Quantity"] - position
+            least = max(short, unit["Minimum Order Quantity"])
+            return up_to_multiple(least, unit["Order Multiple"]) if short > 0 else 0
         ordered = max(unit["Safety Stock Quantity"] - position, 0) * (
             unit["Safety Stock Quantity"] > 0
         )
         lot = max(unit["Reorder Quantity"], unit["Minimum Order Quantity"])
-        while position + ordered <= unit["Reorder Point"]:
+        while position + ordered <= max(unit["Reorder Point"], 0):  # AdjustInvalidValues
             ordered += up_to_multiple(lot, unit["Order Multiple"])
         return ordered
 
@@ -171,7 +175,7 @@ class ErpNext(Erp):
     def record(self, own):
         return own["state"] != "unplanned" and {
             "reorder_levels.warehouse": own["site"],
-            "reorder_levels.warehouse_group": own["site"],
+            "reorder_levels.warehouse_group": "All Warehouses",
             "reorder_levels.warehouse_reorder_level": own["point"],
             "reorder_levels.warehouse_reorder_qty": own["lot"],
             "reorder_levels.material_request_type": "Purchase",
@@ -184,6 +188,8 @@ class ErpNext(Erp):
                 self.records = {key: own for key, own in self.records.items() if key[0] != item}
             level = {name: 0 if name.endswith(("_level", "_qty")) else "" for name in row}
             self.update(level, row)
+            if not level.get(group := "reorder_levels.warehouse_group"):
+                level[group] = level["reorder_levels.warehouse"]
             self.records[item, row["reorder_levels.warehouse"]] = level
 
     def export(self):

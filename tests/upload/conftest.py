@@ -13,6 +13,7 @@ from stockpoint.project.tables.upload import ERP_SETTINGS
 
 PLAN = {
     **{own.name: False if own.type == "boolean" else np.nan for own in ERP_SETTINGS.columns},
+    "is_read_whole": True,
     "location_id": "WH",
     "safety_stock": 20.0,
     "reorder_point": 100.0,

@@ -159,7 +159,7 @@ def test_business_central_keeps_each_policy_and_orders_one_step_lower(upload_of)
         "Safety Stock Quantity,Maximum Inventory",
         "A,RED,WH,Fixed Reorder Qty.,99,60,0,0",
         "B,,WH,Feste Bestellmenge,99.999,60,0,0",
-        "C,,WH,Fixed Reorder Qty.,-1,60,0,0",
+        "C,,WH,Lot-for-Lot,0,60,0,0",
         "D,,WH,Maximum Qty.,99,7,0,159",
         "E,,WH,Lot-for-Lot,5,7,20,0",
     ]
@@ -171,6 +171,7 @@ def test_erpnext_gets_every_warehouse_of_an_item_that_changes(upload_of):
         "current_method": "Purchase",
         "current_reorder_point": 98,
         "current_order_quantity": 61,
+        "erp_location": "All",
     }
     made = upload_of(
         level | {"item_id": "A", "location_id": "1", "current_method": "Manufacture"},
@@ -180,8 +181,16 @@ def test_erpnext_gets_every_warehouse_of_an_item_that_changes(upload_of):
         level | {"item_id": "B"},
         layout="erpnext",
     )
-    assert made.upload[1:] == ["A,1,98,61,Manufacture", ",2,99,60,Purchase", ",4,99,60,Transfer"]
-    assert made.undo[1:] == ["A,1,98,61,Manufacture", ",2,5,61,Purchase", ",4,0,0,Transfer"]
+    assert made.upload[1:] == [
+        "A,1,98,61,Manufacture,All",
+        ",2,99,60,Purchase,All",
+        ",4,99,60,Transfer,",
+    ]
+    assert made.undo[1:] == [
+        "A,1,98,61,Manufacture,All",
+        ",2,5,61,Purchase,All",
+        ",4,0,0,Transfer,",
+    ]
 
 
 @pytest.mark.parametrize(("lot", "mean_size"), [(40, 1), (40, 5), (40, 25), (12, 40)])

@@ -43,7 +43,7 @@ def test_an_undo_keeps_the_lot_where_the_last_one_is_unknown(upload_of):
     assert upload_of({"last": [14, 32, np.nan]}, layout="sap").undo[1:] == ["A,WH,14,32,FX,60,0"]
 
 
-@pytest.mark.parametrize("layout", ["sap", "odoo", "business_central", "erpnext"])
+@pytest.mark.parametrize("layout", ["sap", "odoo", "business_central"])
 def test_no_layout_repeats_its_upload_for_want_of_an_export(upload_of, layout):
     made = upload_of({"last": [20, 100, 60], "mean_undershoot": 30}, {}, layout=layout)
     assert list(made.plan["is_uploaded"]) == [False, True]
