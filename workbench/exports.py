@@ -21,6 +21,7 @@ from stockpoint.project.tables.inputs import INPUT_TABLES
 from stockpoint.project.workspace import open_work, project_lock
 from stockpoint.reports.cycle_tables import Row
 from stockpoint.reports.files import written_whole
+from stockpoint.workbench.waiting_answers import WaitingAnswers
 
 _SUFFIXES = "csv|tsv|txt|dat|xlsx|xlsm|xlsb|xls|ods|parquet|gz|zip"
 _NAME = re.compile(rf"\w[\w .,()+&-]*\.({_SUFFIXES})", re.IGNORECASE)
@@ -84,6 +85,7 @@ class DroppedFiles:
                 kept = archive / path.relative_to(project.inputs)
                 kept.parent.mkdir(parents=True, exist_ok=True)
                 shutil.move(path, kept)
+            WaitingAnswers(project, source).save(table)
         return archive.relative_to(project.root) if leaving else None
 
     def further_table(self, name: str) -> str | None:
@@ -110,7 +112,7 @@ def _overwriting(project: Project, table: str, replaces: bool) -> Iterator[None]
             (forget_table if replaces else ingest_table)(work, project, table)
         yield
         with suppress(DataError):
-            ingest_table(work, project, table)
+            ingest_table(work, Project.at(project.root), table)  # with the new file's answers
 
 
 def exports_of(project: Project, table: str) -> list[SourceFile]:

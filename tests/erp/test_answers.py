@@ -116,3 +116,13 @@ def test_the_sheet_of_a_dropped_workbook_is_asked_for_once(work, tmp_path):
         client.post("/data/add", **key)
     work.ingest("items")
     assert work.rows("unit_cost", "items") == [(2,)]
+
+
+def test_a_file_that_takes_an_exports_name_is_read_with_its_answers_at_once(work):
+    work.put("order_lines/sales.csv", "order_date,item_id,quantity\n2026-03-20,A,1\n")
+    with served(work.root) as client:
+        client.drop("sales.csv", b"Date,SKU,Qty\n03/04/2026,A,5\n")
+        choose(client, "it has day-first dates", name="sales.csv", table="order_lines")
+        client.post("/data/add", name="sales.csv", table="order_lines")
+    work.ingest()
+    assert work.demand("order_date::varchar") == [("2026-03-20",), ("2026-04-03",)]

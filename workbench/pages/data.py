@@ -150,7 +150,6 @@ def add(visit: Visit) -> Response:
     with visit.workbench.file_lock:
         visit.workbench.runs.require_idle()
         archive = dropped.add_to_inputs(form.name, form.table, replaces=form.replaces)
-        _waiting(visit, form.name).save(form.table)
         message = f"Added {form.name} to {form.table}."
         message += f" What it replaces is in {archive}." if archive else ""
         if further := dropped.further_table(form.name):
@@ -167,7 +166,6 @@ def add_all(visit: Visit) -> Response:
         visit.workbench.runs.require_idle()
         for name in form.names:
             dropped.add_to_inputs(name, form.table, replaces=False)
-            _waiting(visit, name).save(form.table)
             _remove(visit, name)
     message = f"Added {counted(len(form.names), 'file')} to {form.table}."
     return done(message, go=visit.link("/data/file", table=form.table))
