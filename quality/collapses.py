@@ -11,9 +11,8 @@ from stockpoint.project.tables.cycle import PLANNING_ITEMS
 from stockpoint.project.tables.orders import ORDER_POSITIONS
 from stockpoint.quality.engine import Outcome
 
-COLLAPSE = {
-    "no_collapse": "The stock count and the open orders are as whole as the last good ones."
-}
+_RULE = "no_collapse"
+COLLAPSE = {_RULE: "The stock count and the open orders are as whole as the last good ones."}
 _FINDINGS = {
     "left_out": ("stock", "items that should still have stock are not in the count"),
     "shrunk": ("stock", "items that had stock are not in the count, or have next to none"),
@@ -50,7 +49,7 @@ def check_collapse(connection: Connection, since: str, is_confirmed: bool) -> Ou
             place = f"at {site}" if site else "over all sites"
             case = f"{files[table]}: {place}, {lost:,} of {count:,} {text}"
             cases.setdefault((table, site), f"{case} (such as {', '.join(items)})")
-    outcome = Outcome(*COLLAPSE, len(cases), list(cases.values())[:_SHOWN], "warn")
+    outcome = Outcome(_RULE, len(cases), list(cases.values())[:_SHOWN], "warn")
     if cases and not is_confirmed:
         title = f"The inputs have collapsed since {since}, so nothing was ordered:"
         remedy = (
