@@ -15,7 +15,7 @@ _SENTENCES = {
     ("forecast", "withdraw"): "Withdrew the correction for {month}",
     ("event", "promotion"): "Marked a promotion from {first} to {last}",
     ("event", "one_off"): "Marked a one-off from {first} to {last}",
-    ("event", "withdraw"): "Withdrew the event of {first}",
+    ("event", "withdraw"): "Withdrew the event of {days}",
     ("order", "set"): "Changed the order of {first} from {previous} to {value}",
     ("order", "withdraw"): "Withdrew the change to the order of {first}",
     ("target", "set"): "Set {name} to {share}",
@@ -33,6 +33,7 @@ def described(decision: Row) -> str:
     return _SENTENCES[decision["topic"], decision["action"]].format(
         first=first,
         last=last,
+        days=f"{first} to {last}" if last else first,
         month=month_name(str(decision["from_date"])) if first else "",
         point=number(decision["reorder_point"]),
         value=number(decision["value"]),

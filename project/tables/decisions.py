@@ -39,7 +39,12 @@ DECISIONS = Table(
         ),
         replace(ITEM_ID, required=False),
         replace(LOCATION_ID, required=False),
-        Column("name", "varchar", "The step, the setting, or an order's supplier or source."),
+        Column(
+            "name",
+            "varchar",
+            "The step, the setting, an order's supplier or source, or an event's kind and last "
+            "day.",
+        ),
         Column("from_date", "date", "A forecast's month, an event's first day or an order's day."),
         Column("to_date", "date", "The last day of an override, a rejection or an event."),
         Column(

@@ -9,9 +9,19 @@ with chosen as (
     inner join workbench.served as served using (item_row)
 ),
 
+-- Each event that is marked now, or that was marked when the cycle was planned.
 marked as (
-    select * from staged.decisions
-    where topic = 'event'
+    select
+        *,
+        true as is_in_force
+    from staged.decisions
+    where topic = 'event' and action != 'withdraw'
+    union all by name
+    select
+        *,
+        false as is_in_force
+    from applied_decisions
+    where topic = 'event' and cycle = getvariable('cycle')
 ),
 
 known as (
@@ -25,7 +35,7 @@ known as (
         reason,
         decided_by
     from marked
-    where action != 'withdraw'
+    where is_in_force
     union all by name
     select * exclude (cycle) from demand_events as events
     where
@@ -36,10 +46,8 @@ known as (
                 marked.item_id = events.item_id
                 and marked.location_id = events.location_id
                 and marked.from_date = events.from_date
-                and (
-                    marked.action = events.kind
-                    or marked.decision_id > workbench.last_planned_decision()
-                )
+                and marked.to_date = events.to_date
+                and marked.action = events.kind
         )
 )
 

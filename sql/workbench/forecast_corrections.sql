@@ -48,4 +48,16 @@ inner join workbench.items as items on targets.top_row = items.top_row
 inner join workbench.current_forecasts as forecasts
     on items.item_row = forecasts.item_row and targets.period = forecasts.period
 left join shared on items.item_row = shared.item_row and targets.period = shared.period
+-- Another site's own correction stands, with its author and reason.
+where
+    shared.quantity is not null
+    or not exists (
+        select 1 from staged.decisions as decisions
+        where
+            decisions.topic = 'forecast'
+            and decisions.action = 'set'
+            and decisions.item_id = items.item_id
+            and decisions.location_id = items.location_id
+            and decisions.from_date = targets.period
+    )
 order by items.item_row, targets.period

@@ -3,15 +3,18 @@
 import html
 import json
 import re
+import shutil
 import socket
 import subprocess
 import sys
 import threading
 from contextlib import contextmanager
 from http.client import HTTPConnection
+from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import urlencode
 
+import duckdb
 import uvicorn
 
 from stockpoint.project.folder import Project
@@ -83,6 +86,14 @@ class Client:
 
     def listed(self, **filters):
         return self.get("/stock", **filters).data("item")
+
+
+def publish(folder, statement):
+    """Swaps in a changed file, as a run does."""
+    draft = shutil.copy(folder / "stockpoint.duckdb", folder / "draft.duckdb")
+    with duckdb.connect(draft) as database:
+        database.execute(statement)
+    Path(draft).replace(folder / "stockpoint.duckdb")
 
 
 @contextmanager

@@ -4,12 +4,15 @@ import io
 import shutil
 import sqlite3
 from contextlib import closing
+from datetime import date
 from pathlib import Path
 
 import duckdb
 import pytest
-from projects import query, write_project
-from workbenches import served
+from projects import query, steady_lines, stockpoint, write_project
+from workbenches import publish, served
+
+from stockpoint.project.decisions import Decision, DecisionStore, Editor
 
 OVERRIDE = {"action": "override", "reason": "Strike", "valid_to": "2025-09-30"}
 REJECT = {"action": "reject", "reason": "Not now", "valid_to": "2025-07-31"}
@@ -19,14 +22,6 @@ SCREENS = ("/", "/data", "/demand", "/stock", "/meeting", "/sign-off", "/orders"
 def stored(folder, text):
     with closing(sqlite3.connect(folder / "decisions.sqlite")) as store:
         return store.execute(text).fetchall()
-
-
-def publish(folder, statement):
-    """Swaps in a changed file, as a run does."""
-    draft = shutil.copy(folder / "stockpoint.duckdb", folder / "draft.duckdb")
-    with duckdb.connect(draft) as database:
-        database.execute(statement)
-    Path(draft).replace(folder / "stockpoint.duckdb")
 
 
 def uploaded(content):
@@ -241,6 +236,63 @@ def test_a_marked_event_is_drawn_until_it_is_withdrawn(client, folder):
     assert band in client.get("/demand/item", **key).data("chart")[0]["bands"]
     client.post("/demand/withdraw", **key, topic="event", from_date="2025-08-04")
     assert band not in client.get("/demand/item", **key).data("chart")[0]["bands"]
+
+
+def listed_events(client, key):
+    bands = client.get("/demand/item", **key).data("chart")[0]["bands"]
+    return [(own["label"], own["to"]) for own in bands if own["from"] == "2025-03-03"]
+
+
+@pytest.mark.long
+def test_events_with_the_same_first_day_are_kept_and_withdrawn_one_by_one(tmp_path):
+    folder = write_project(
+        tmp_path,
+        'policy = { approach = "textbook", compare = [] }\nbacktest.months = 0',
+        order_lines=steady_lines([f"2025-0{month}" for month in range(1, 7)]),
+        events="""
+            item_id,from_date,to_date,kind
+            A,2025-03-03,2025-03-04,promotion
+            A,2025-03-03,2025-03-05,promotion""",
+    )
+    stockpoint("run", folder, "--cycle", "2025-07")
+    key = {"item": "A", "at": "main"}
+    event = key | {"from_date": "2025-03-03", "reason": "Ad"}
+    expected = [("Promotion", "2025-03-04"), ("Promotion", "2025-03-05")]
+    expected += [("One off", "2025-03-09"), ("Promotion", "2025-03-09")]
+    with served(folder) as client:
+        for kind, last in (("promotion", "09"), ("one_off", "09"), ("promotion", "20")):
+            client.post("/demand/event", **event, kind=kind, to_date=f"2025-03-{last}")
+        assert listed_events(client, key) == [*expected, ("Promotion", "2025-03-20")]
+        again = client.post("/demand/event", **event, kind="one_off", to_date="2025-03-09")
+        assert "Replaced" in again["message"]
+
+        stockpoint("run", folder, "--cycle", "2025-07")
+        planned = "select day(to_date), kind[1] from demand_events order by all"
+        assert query(folder, planned) == [(4, "p"), (5, "p"), (9, "o"), (9, "p"), (20, "p")]
+        buttons = [own for own in client.get("/demand/item", **key).data("fields") if "kind" in own]
+        client.post("/demand/withdraw", **key, topic="event", **buttons[-1])
+        assert listed_events(client, key) == expected
+
+
+def test_events_that_were_stored_without_a_name_keep_their_meaning(client, folder):
+    key = {"item": busiest_network(folder), "at": "MILAN"}
+    old = Decision("event", "one_off", *key.values(), None, date(2025, 3, 3), date(2025, 3, 9))
+    replaced = old._replace(to_date=date(2025, 3, 30))
+    DecisionStore(folder / "decisions.sqlite").record(Editor("ana", "2025-06", 0), [replaced, old])
+    event = key | {"from_date": "2025-03-03", "to_date": "2025-03-09", "reason": "Ad"}
+    for kind in ("promotion", "one_off"):
+        client.post("/demand/event", **event, kind=kind)
+    assert listed_events(client, key) == [("One off", "2025-03-09"), ("Promotion", "2025-03-09")]
+    client.post("/demand/withdraw", **event, topic="event", kind="one_off")
+    assert listed_events(client, key) == [("Promotion", "2025-03-09")]
+
+
+def test_a_correction_at_one_site_leaves_another_sites_on_record(client, folder):
+    item = busiest_network(folder)
+    for site in ("MILAN", "SINGAPORE"):
+        figures = {"quantities": {"2025-08-01": 777}, "reason": f"Tender in {site}"}
+        client.post("/demand/correct", item=item, at=site, **figures)
+    assert "Tender in MILAN" in client.get("/demand/item", item=item, at="MILAN").text
 
 
 def test_the_meetings_targets_go_into_the_settings_and_the_record(client, folder):

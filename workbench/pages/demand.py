@@ -15,6 +15,7 @@ from stockpoint.workbench.charts import demand_chart
 from stockpoint.workbench.filters import Filters
 from stockpoint.workbench.pages.item import ItemKey, demand_of, find_item
 from stockpoint.workbench.pages.stock import FLAGS
+from stockpoint.workbench.plan import Plan
 from stockpoint.workbench.visit import Quantity, Reason, Visit, get, post
 
 _AFTER_A_RUN = "It enters the plan with the next run."
@@ -47,6 +48,8 @@ class _Event(ItemKey):
 class _Withdrawal(ItemKey):
     topic: Literal["forecast", "event"]
     from_date: date | None = None
+    to_date: date | None = None
+    kind: str | None = None
 
 
 def review(visit: Visit) -> Response:
@@ -149,38 +152,68 @@ def mark_event(visit: Visit) -> Response:
         raise HTTPException(422, "The last day is before the first.")
     if form.kind == "promotion" and form.to_date >= visit.plan.start and form.factor is None:
         raise HTTPException(422, "Give a coming promotion its factor, such as 1.5.")
-    item, _ = find_item(visit.plan, form)
+    sites = _served_sites(visit.plan, form)
+    overlapping = [
+        row
+        for row in visit.plan.rows("in_force", topic="event", item_id=form.item)
+        if row["location_id"] in sites
+        and max(row["from_date"], form.from_date) <= min(row["to_date"], form.to_date)
+    ]
+    replaced = {row["location_id"]: row["name"] for row in overlapping if _is_event(row, form)}
     decisions = [
         Decision(
             "event",
             form.kind,
             form.item,
-            site["location_id"],
-            from_date=form.from_date,
-            to_date=form.to_date,
+            site,
+            # The name tells events with one first day apart. An earlier release's have none.
+            replaced.get(site, f"{form.kind} to {form.to_date}"),
+            form.from_date,
+            form.to_date,
             value=form.factor,
             reason=form.reason,
         )
-        for site in visit.plan.rows("served_sites", item_row=item["item_row"])
+        for site in sites
     ]
-    return visit.record(decisions, f"Marked the event. {_AFTER_A_RUN}")
+    message = "Replaced the event of that kind and those days." if replaced else "Marked the event."
+    if len(overlapping) > len(replaced):
+        message += " It overlaps another, which holds too until you withdraw it."
+    return visit.record(decisions, f"{message} {_AFTER_A_RUN}")
 
 
 def withdraw(visit: Visit) -> Response:
     """One event at the sites that it was marked for, or all of the item's coming corrections."""
     plan, form = visit.plan, visit.read(_Withdrawal)
-    item, _ = find_item(plan, form)
-    served = {site["location_id"] for site in plan.rows("served_sites", item_row=item["item_row"])}
+    sites = _served_sites(plan, form)
     decisions = [
-        Decision(form.topic, "withdraw", form.item, row["location_id"], from_date=row["from_date"])
+        Decision(
+            form.topic,
+            "withdraw",
+            form.item,
+            *(row[name] for name in ("location_id", "name", "from_date", "to_date")),
+        )
         for row in plan.rows("in_force", topic=form.topic, item_id=form.item)
         if (
             row["from_date"] >= plan.start
             if form.topic == "forecast"
-            else row["from_date"] == form.from_date and row["location_id"] in served
+            else row["location_id"] in sites and _is_event(row, form)
         )
     ]
     return visit.record(decisions, "Withdrawn. The next run plans without it.")
+
+
+def _served_sites(plan: Plan, key: ItemKey) -> list[str]:
+    item, _ = find_item(plan, key)
+    return [site["location_id"] for site in plan.rows("served_sites", item_row=item["item_row"])]
+
+
+def _is_event(decision: Row, form: _Event | _Withdrawal) -> bool:
+    """Whether it has the form's first day, and its kind and last day where those are given."""
+    return (
+        decision["from_date"] == form.from_date
+        and form.kind in (None, decision["action"])
+        and form.to_date in (None, decision["to_date"])
+    )
 
 
 ROUTES = (
