@@ -2,16 +2,19 @@
 create macro workbench.source_of(kind, supplier_id, source_location_id) as
 if(kind = 'production', 'production', coalesce(source_location_id, supplier_id, '–'));
 
--- The proposals of the order date last run.
+create macro workbench.last_order_date() as (select max(order_date) from projected_stock);
+
+-- The proposals of the order date last run. A `line` is the same in every run for one item, site
+-- and source, so that a quantity typed for it can never be taken for another's.
 create table workbench.proposals as
 select
     *,
     workbench.source_of(kind, supplier_id, source_location_id) as supplier,
-    row_number() over (order by item_id, location_id, source_location_id) as line,
+    md5_number_lower(json_array(item_id, location_id, supplier)::varchar) as line,
     (bit_xor(hash(order_date, item_id, location_id, supplier, quantity)) over ())::varchar
         as proposals_version
 from order_proposals
-where order_date = (select max(projected_stock.order_date) from projected_stock);
+where order_date = workbench.last_order_date();
 
 -- What a buyer should know besides the proposals: open orders to act on, and orders held back.
 create table workbench.order_remarks as

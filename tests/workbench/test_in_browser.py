@@ -1,11 +1,14 @@
 import csv
+import json
 
 import duckdb
 import numpy as np
 import pytest
 from playwright.sync_api import expect
 from projects import query, write_project
-from workbenches import command, served
+from workbenches import command, publish, served
+
+from stockpoint.project.decisions import DecisionStore
 
 MARKUP = """<img src=x onerror=alert(1)>"'</script>{{7*7}}"""
 RUN_MS = 600_000
@@ -199,3 +202,76 @@ def test_the_meetings_slider_reads_the_stock_off_the_published_curve(browse, cli
         page.keyboard.press("Enter")
         says(page, "Saved in stockpoint.toml")
     assert "target = 0.905\n" in (folder / "stockpoint.toml").read_text("utf-8")
+
+
+def propose(folder, *items):
+    rows = ", ".join(f"('{item}', {100 * (place + 1)})" for place, item in enumerate(items))
+    publish(
+        folder,
+        f"""delete from order_proposals;
+        insert into projected_stock (order_date) values ('2025-07-01');
+        insert into order_proposals by name
+        select *, date '2025-07-01' as order_date, order_date as due_date, 'MILAN' as location_id,
+            'purchase' as kind, 'V1' as supplier_id, 10 as quantity
+        from (values {rows}) as given (item_id, value)""",
+    )
+
+
+def test_a_typed_quantity_stays_with_its_item_among_new_proposals(browse, client, folder):
+    propose(folder, "B", "C", "D")
+    with browse(client.link, expected=["409"]) as page:
+        go(page, "Orders")
+        page.get_by_label("Quantity of B for").fill("77")
+        page.get_by_label("Quantity of D for").fill("88")
+        page.locator("#orders-reason").fill("A full truck")
+        propose(folder, "A", "B", "C")
+        page.get_by_role("button", name="Save the changes").click()
+        expect(page.locator("#refusal")).to_contain_text("there are new proposals")
+        typed = [page.get_by_label(f"Quantity of {item} for").input_value() for item in "ABC"]
+        assert typed == ["10", "77", "10"]
+        says(page, "not saved: Quantity of D for MILAN")
+        page.get_by_role("button", name="Close").click()
+        page.get_by_role("button", name="Save the changes").click()
+        says(page, "Changed 1 order line")
+    saved = DecisionStore(folder / "decisions.sqlite").newest(9)
+    assert [(row["item_id"], row["value"]) for row in saved] == [("B", 77)]
+
+
+def refused(page, folder, change, button):
+    """Presses the button after a run has changed the plan, and closes the refusal."""
+    publish(folder, f"update stock_plan set {change}")
+    button.click()
+    expect(page.locator("#refusal")).to_contain_text("a new plan was published")
+    page.get_by_role("button", name="Close").click()
+
+
+def test_what_was_chosen_or_typed_means_the_same_under_a_new_plan(browse, client, folder):
+    first, second, *_, last = client.listed()
+    raised = "upload_reorder_point = upload_reorder_point + {} where [item_id, location_id] = {}"
+    with browse(client.link, expected=["409"]) as page:
+        go(page, "Stock review")
+        for key in "xj":
+            page.keyboard.press(key)
+        accept = page.get_by_role("button", name="Accept")
+        refused(page, folder, raised.format(1e7, last), accept)
+        assert json.loads(page.locator("tr.current").get_attribute("data-item")) == second
+        accept.click()
+        says(page, "Accepted {} at {}".format(*first))
+
+        page.keyboard.press("Escape")
+        with page.expect_navigation():
+            page.locator("tr.current a").click()
+        item = [page.url.split(f"{name}=")[1].split("&")[0] for name in ("item", "at")]
+        page.locator("#reorder-point").fill("54321")
+        page.locator("#override-reason").fill("Strike")
+        refused(page, folder, raised.format(500, item), page.get_by_role("button", name="Override"))
+        assert page.locator("#reorder-point").input_value() == "54321"
+
+        with page.expect_navigation():
+            page.get_by_role("link", name="Demand", exact=True).click()
+        page.get_by_role("button", name="Mark a promotion").click()
+        page.locator("#event-kind").select_option("one_off")
+        for name, text in {"from": "2025-03-03", "to": "2025-03-04", "reason": "Tender"}.items():
+            page.locator(f"#event-{name}").fill(text)
+        refused(page, folder, raised.format(1, item), page.get_by_role("button", name="Mark it"))
+        assert page.locator("#event-kind").input_value() == "one_off"

@@ -53,6 +53,7 @@ def orders_page(visit: Visit) -> Response:
         filters=filters,
         suppliers=suppliers,
         chosen=chosen,
+        order_date=plan.row("last_order_date")["order_date"],
         lines=plan.rows("order_lines", supplier=name, **filters.paging),
         remarks=plan.rows("order_remarks", supplier=name),
         actions=ACTIONS,

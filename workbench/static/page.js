@@ -11,8 +11,26 @@ export function on(type, selector, handle) {
   });
 }
 
+function drawnValue(field) {
+  const options = [...(field.options ?? [])];
+  return field.defaultValue ?? (options.find((own) => own.defaultSelected) ?? options[0])?.value;
+}
+
+// A field's id must say what its value is for, and never where on the page it stands.
 const typedFields = () =>
-  findAll("#page input[id]:not([type=checkbox])").filter((own) => own.value !== own.defaultValue);
+  findAll("#page :is(input, select)[id]:not([type=checkbox], [type=range])").filter((own) => own.value !== drawnValue(own));
+
+function restore(typed) {
+  const pairs = typed.map((old) => [document.getElementById(old.id), old.value]).filter(([field]) => field);
+  for (const [field, value] of pairs) {
+    if (field.value === value) continue;
+    field.value = value;
+    field.dispatchEvent(new Event("input", { bubbles: true }));
+  }
+  for (const [field, value] of pairs) field.value = value; // linked fields have moved one another
+  const gone = typed.filter((old) => old.dataset.entry && !document.getElementById(old.id));
+  if (gone.length) toast(`No longer on this page, and not saved: ${gone.map((old) => old.ariaLabel).join("; ")}.`);
+}
 
 let newestRedraw = 0;
 
@@ -25,17 +43,12 @@ export async function redraw(address = location.href, { keepTyping = false } = {
   if (!find("#page", fresh)) return location.assign(address);
   const { id, selectionStart } = document.activeElement;
   const typed = keepTyping ? typedFields() : [];
-  document.dispatchEvent(new Event("page-leaving"));
+  document.dispatchEvent(new CustomEvent("page-leaving", { detail: { isRefresh: keepTyping && address === location.href } }));
   find("#page").replaceWith(find("#page", fresh));
   document.title = fresh.title;
   history.replaceState(null, "", answer.url);
   document.dispatchEvent(new Event("page-drawn"));
-  for (const old of typed) {
-    const field = document.getElementById(old.id);
-    if (!field || field.value === old.value) continue;
-    field.value = old.value;
-    field.dispatchEvent(new Event("input", { bubbles: true }));
-  }
+  restore(typed);
   const focused = keepTyping && id && document.getElementById(id);
   if (focused) focused.focus({ preventScroll: true });
   if (focused && selectionStart != null) focused.setSelectionRange(selectionStart, selectionStart);

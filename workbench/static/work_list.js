@@ -5,6 +5,7 @@ import { find, findAll, on } from "./page.js";
 let place = 0;
 let isEverything = false;
 let hint = [];
+let kept = null;
 
 const rows = () => findAll(".selectable tbody tr");
 const ticked = () => rows().filter((row) => find(":checked", row));
@@ -35,10 +36,19 @@ function tickAll(isTicked) {
   showSelection();
 }
 
+// A refreshed list may be in another order, so the cursor and the ticks follow their items.
+document.addEventListener("page-leaving", ({ detail }) => {
+  const items = (some) => some.map((row) => row.dataset.item);
+  kept = detail.isRefresh ? { current: items(rows())[place], ticked: items(ticked()) } : null;
+});
 document.addEventListener("page-drawn", () => {
   isEverything = false;
   hint = [...(find("#selection")?.childNodes ?? [])];
-  if (find("#work-list")) moveTo(place);
+  if (!find("#work-list")) return;
+  const current = rows().findIndex((row) => row.dataset.item === kept?.current);
+  moveTo(current < 0 ? place : current);
+  for (const row of rows()) if (kept?.ticked.includes(row.dataset.item)) find("input", row).checked = true;
+  if (ticked().length) showSelection();
 });
 on("input", "form[data-filter]", () => (place = 0));
 on("change", "#select-page", (box) => tickAll(box.checked));

@@ -1,0 +1,1 @@
+select workbench.last_order_date() as order_date
