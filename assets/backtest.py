@@ -1,5 +1,6 @@
 """What each approach would have delivered, and how earlier cycles' recommendations fared."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +14,7 @@ from stockpoint.methods.approaches.optimised.multiplier_curve import scaled_mult
 from stockpoint.methods.core.arrays import day_number, month_label, month_start
 from stockpoint.methods.core.planning import Arrays
 from stockpoint.methods.demand.lead_times import lead_time_days
+from stockpoint.methods.options.service import ServiceOptions
 from stockpoint.methods.segmentation.nine_segments import segment_numbers
 from stockpoint.methods.simulation.backtest import (
     Backtest,
@@ -38,6 +40,7 @@ from stockpoint.project.tables.backtest import (
     SERVICE_CURVE,
     SERVICE_PRICES,
 )
+from stockpoint.project.tables.cycle import CYCLES
 from stockpoint.project.tables.demand import SEGMENTS
 from stockpoint.project.tables.recommendations import RECOMMENDATIONS
 from stockpoint.project.tables.schema import ITEM_KEY, Table
@@ -92,8 +95,7 @@ def _joined(table: Table, frames: list[pd.DataFrame]) -> pd.DataFrame:
     return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=table.names)
 
 
-def _promise(cycle: Cycle, frame: pd.DataFrame) -> pd.DataFrame:
-    service = cycle.settings.service
+def _promise(service: ServiceOptions, frame: pd.DataFrame) -> pd.DataFrame:
     return frame.assign(
         measure=service.measure,
         service_target=service.target
@@ -157,7 +159,7 @@ def backtest_summary(cycle: Cycle) -> pd.DataFrame:
             )
         return _joined(BACKTEST_SUMMARY, [])
     frames = [each.figures(each.by_month.total()) for each in tested.values()]
-    summary = _promise(cycle, pd.concat(frames)).set_index("approach", drop=False)
+    summary = _promise(cycle.settings.service, pd.concat(frames)).set_index("approach", drop=False)
     chosen = cycle.settings.policy.approach
     achieved = float(summary["achieved_service"][chosen])
     equal = pd.Series({name: stock_needed(own, achieved) for name, own in _curves(cycle).items()})
@@ -170,9 +172,12 @@ def backtest_summary(cycle: Cycle) -> pd.DataFrame:
     )
 
 
-@table_asset(CYCLE_SCORES, deps=[PORTFOLIO], earlier=[RECOMMENDATIONS])
+@table_asset(CYCLE_SCORES, deps=[PORTFOLIO], earlier=[RECOMMENDATIONS, CYCLES])
 def cycle_scores(cycle: Cycle) -> pd.DataFrame:
-    """A cycle's recommendations stay in force until the next that was published."""
+    """A cycle's recommendations stay in force until the next that was published.
+
+    Each is scored by the measure and the target that it was planned with.
+    """
     planning = cycle.planning
     warm_up = warm_up_months(planning.get(lead_time_days))
     columns = [*ITEM_KEY, "approach", *_RULES]
@@ -194,4 +199,11 @@ def cycle_scores(cycle: Cycle) -> pd.DataFrame:
         approach=approaches,
         is_warm_up=edges[:-1] < month_start(edges[0], warm_up),
     )
-    return _promise(cycle, scored).tail(_SCORED_CYCLES)
+    planned = cycle.earlier(CYCLES, ["settings"], _SCORED_CYCLES)
+    return pd.concat(
+        _promise(
+            ServiceOptions.model_validate(json.loads(settings)["service"]),
+            scored[scored["scored_cycle"] == name],
+        )
+        for name, settings in planned.itertuples(index=False)
+    )

@@ -9,7 +9,7 @@ import dagster as dg
 from stockpoint import sql
 from stockpoint.assets import metadata
 from stockpoint.assets.building import build, outcomes, refusal, started
-from stockpoint.assets.framework import FILES, MONTHLY, Job, Step, steps_of, upstream
+from stockpoint.assets.framework import FILES, MONTHLY, STEPS, Job, Step, steps_of, upstream
 from stockpoint.assets.ingest import Makers
 from stockpoint.assets.partition import Partition
 from stockpoint.assets.publish import publish_job, published_from
@@ -68,7 +68,8 @@ def _deps(step: Step) -> list[dg.AssetDep]:
         )
 
     # Dagster's graph has no loops, so a later step's earlier cycles stand only in the metadata.
-    drawn = [n for n in step.earlier if n == step.name or step.name not in upstream([n])]
+    steps = [n for n in step.earlier if n in STEPS]
+    drawn = [n for n in steps if n == step.name or step.name not in upstream([n])]
     names = dict.fromkeys((*step.deps, *drawn))
     return [dg.AssetDep(name, partition_mapping=mapping(name)) for name in names]
 

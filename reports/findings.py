@@ -17,6 +17,7 @@ from stockpoint.reports.formats import (
     number,
     percent,
     short_percent,
+    words,
 )
 
 SERVED = {
@@ -51,6 +52,13 @@ def _of_files(message: str, source_file: str, file_count: int) -> str:
     return f"{source_file}{f' and {file_count - 1:,} more' * (file_count > 1)}: {message}"
 
 
+def _misses(service: float | None, target: float | None) -> bool:
+    """By more than a replay's own luck."""
+    if service is None or target is None:
+        return False
+    return service < target - min(_NEAR_TARGET, (1 - target) / 4)
+
+
 class Findings:
     """Every figure is read from the published tables."""
 
@@ -73,7 +81,8 @@ class Findings:
         targets = (row.get("value_target") for row in prices if row["location_id"] is None)
         self.value_target: float | None = next(targets, None) or None
         """As set, or as taken from the ERP's current settings. Only `optimised` aims at one."""
-        self.scores = tables.rows("cycle_scores")
+        self.scores = [self._judged(row) for row in tables.rows("cycle_scores")]
+        """Earlier cycles, each against the promise that it was planned with."""
         self.warnings = [row["message"] for row in tables.rows("cycle_notices", severity="warning")]
         self.warnings += [_of_files(**row) for row in tables.query("input_warnings")]
         self.is_counted = self.kpis["stock_value"] is not None
@@ -92,10 +101,16 @@ class Findings:
         return counted(count, "item-location" if self.counts["location_count"] > 1 else "item")
 
     def misses_target(self, service: float | None) -> bool:
-        """By more than a replay's own luck."""
-        if service is None or self.target is None:
-            return False
-        return service < self.target - min(_NEAR_TARGET, (1 - self.target) / 4)
+        return _misses(service, self.target)
+
+    def _judged(self, score: Row) -> Row:
+        """With `is_missed`, and its `promise` in words, which name a measure other than today's."""
+        target, measure = score["service_target"], score["measure"]
+        promise = short_percent(target)
+        if measure != self.settings.service.measure:
+            promise += f" {words(measure).lower()}"
+        is_missed = _misses(score["achieved_service"], target)
+        return score | {"promise": promise, "is_missed": is_missed}
 
     @property
     def headline(self) -> str:

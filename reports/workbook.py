@@ -128,7 +128,7 @@ def _number_format(column: Column, values: pa.ChunkedArray) -> str:
 
 def _figures(findings: Findings) -> Iterator[tuple[str, list[tuple[str, float | None, str]]]]:
     kpis, counts = findings.kpis, findings.counts
-    score = findings.scores[-1]["achieved_service"] if findings.scores else None
+    score = findings.scores[-1] if findings.scores else {}
     everywhere = kpis["expected_stock_value"] if findings.is_partly_counted else None
     yield (
         "The plan",
@@ -141,7 +141,8 @@ def _figures(findings: Findings) -> Iterator[tuple[str, list[tuple[str, float | 
             ("Service to expect", findings.service, _SHARE),
             ("Value target", findings.value_target, _SHARE),
             ("Value fill rate to expect", findings.value_service, _SHARE),
-            ("Last cycle's promise", score, _SHARE),
+            ("Last cycle's promise", score.get("achieved_service"), _SHARE),
+            ("Last cycle's target", score.get("service_target"), _SHARE),
             ("Item-locations planned", kpis["item_count"], _WHOLE),
             ("Item-locations in the upload", counts["upload_count"], _WHOLE),
         ],

@@ -147,7 +147,7 @@ CYCLE_SCORES = Table(
         Column("scored_cycle", "varchar", "The earlier cycle, as YYYY-MM.", required=True),
         APPROACH,
         _MEASURE,
-        _share("service_target", "Today's target for the portfolio; null under a stock budget."),
+        _share("service_target", "The target that it was planned with; null if it had none."),
         _share("achieved_service", "The promised measure in that cycle's month."),
         *_FIGURES,
         Column(

@@ -10,10 +10,16 @@ from stockpoint.project.tables import published_tables
 from stockpoint.project.tables.schema import CYCLE, Column, Table
 from stockpoint.sql import identifier, literal, load
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+
+
+def _score_against_own_targets(connection: Connection) -> None:
+    if "cycle_scores" in _relations(connection):
+        connection.execute(load("warehouse/own_targets"))
+
 
 # From each version to the next. New tables and columns need no entry: `upgrade` adds them.
-MIGRATIONS: dict[int, Callable[[Connection], None]] = {}
+MIGRATIONS: dict[int, Callable[[Connection], None]] = {1: _score_against_own_targets}
 
 FORMAT = Table(
     "stockpoint_format",

@@ -83,12 +83,12 @@ def _promise(findings: Findings) -> KeyFigure:
     replayed = f"on the orders of {month}"
     if score["is_warm_up"]:
         replayed += ", from a well-stocked start"
-    if findings.target is None:
+    if score["service_target"] is None:
         return KeyFigure(label, percent(service), replayed[0].upper() + replayed[1:])
-    promised = short_percent(findings.target)
-    if findings.misses_target(service):
+    promised = score["promise"]
+    if score["is_missed"]:
         return KeyFigure(label, percent(service), f"Missed {promised} {replayed}", "bad")
-    if service < findings.target:
+    if service < score["service_target"]:
         return KeyFigure(label, percent(service), f"Just under {promised} {replayed}")
     tone: Tone = "" if score["is_warm_up"] else "good"
     return KeyFigure(label, percent(service), f"Kept {promised} {replayed}", tone)

@@ -171,7 +171,8 @@ def _scores(findings: Findings) -> Block:
         return ""
     fields = [
         Field("month", "Cycle"),
-        Field("achieved_service", words(findings.settings.service.measure), percent),
+        Field("promise", "Target", str),
+        Field("achieved_service", "Delivered", percent),
         Field("value_fill_rate", "Value fill rate", percent, is_optional=True),
         Field("stock_value", "Mean stock", findings.money),
         Field("line_count", "Order lines", number, is_optional=True),

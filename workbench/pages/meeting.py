@@ -108,15 +108,21 @@ def _months_chart(findings: Findings) -> Chart | None:
     measure = findings.settings.service.measure
     months = findings.tables.rows("backtest_months", approach=findings.settings.policy.approach)
     replayed = {row["month"]: row[measure] for row in months}
-    scored = {row["scored_cycle"]: row["achieved_service"] for row in findings.scores}
+    scored = {row["scored_cycle"]: row[measure] for row in findings.scores}
+    promised = {
+        row["scored_cycle"]: row["service_target"]
+        for row in findings.scores
+        if row["measure"] == measure
+    }
     if not (names := sorted({*replayed, *scored})):
         return None
     return over_time(
         [date.fromisoformat(f"{name}-01") for name in names],
         "month",
         series("Back-test", "line", "sky", map(replayed.get, names)),
-        series("Target", "dashes", "grey", [findings.target] * len(names)),
+        series("Today's target", "dashes", "grey", [findings.target] * len(names)),
         series("Published plans", "dots", "blue", map(scored.get, names)),
+        series("Their targets", "dots", "ink", map(promised.get, names)),
         unit="percent",
     )
 
