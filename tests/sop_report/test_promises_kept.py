@@ -10,7 +10,7 @@ from workbenches import served
 
 pytestmark = pytest.mark.long
 
-SETTINGS = 'policy = { approach = "textbook", compare = [] }\nbacktest.months = 0\n[service]\n'
+SETTINGS = 'policy = { approach = "textbook", compare = [] }\nbacktest.months = 1\n[service]\n'
 SERVICE = {
     "2025-05": 'measure = "unit_fill_rate"\ntarget = 0.9',
     "2025-06": "target = 0.95",

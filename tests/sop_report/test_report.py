@@ -19,6 +19,7 @@ FIGURES = {
     "Recommended stock": "select sum(expected_stock_value) from latest.stock_plan",
     "Service to expect": f"select line_fill_rate {_CHOSEN}",
     "Last cycle's promise": "select line_fill_rate from latest.cycle_scores",
+    "Last cycle's target": "select service_target from latest.cycle_scores",
     "Service target": f"select service_target {_CHOSEN}",
     "Value target": "select value_target from latest.service_prices",
     "Value fill rate to expect": f"select value_fill_rate {_CHOSEN}",
