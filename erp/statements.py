@@ -36,6 +36,7 @@ def places(spec: Spec) -> dict[str, object]:
         "all_rows": f"loaded.{name}_rows",
         "usable": f"loaded.{name}_usable",
         "raw": f"raw.{name}",
+        "filtered": f"raw.{name}_filtered",
         "staged": f"staged.{name}",
         "item": spec.item_column,
         "day": spec.day_column or "null::date",

@@ -20,6 +20,12 @@ select
 from $all_rows
 where outcome is distinct from 'excluded';
 
+-- The rows that the user's own `exclude` or `only` leaves out.
+create or replace view $filtered as
+select $column_names
+from $all_rows
+where outcome = 'excluded' and cause like 'setting %';
+
 create or replace view $usable as
 with standing as (
     select candidates.*

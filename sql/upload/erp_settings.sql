@@ -30,6 +30,8 @@ whole_items as (
     select item_id from exported
     group by item_id
     having bool_and(is_kept)
+    except
+    select item_id from raw.items_filtered
 )
 
 select

@@ -88,9 +88,12 @@ def test_an_item_is_not_read_whole_if_it_lost_a_row_or_was_not_exported(tmp_path
         B,main,Purchase,5
         B,shop,Purchase,-5
         C,main,Purchase,5
-        C,main,Transfer,5"""
-    lines = steady_lines(["2024-12"], "ABCD")
-    write_project(tmp_path, "quality.max_rejected_share = 0.9", order_lines=lines, items=items)
+        C,main,Transfer,5
+        E,main,Purchase,5
+        E,van,Purchase,5"""
+    lines = steady_lines(["2024-12"], "ABCDE")
+    settings = "quality.max_rejected_share = 0.9\ninputs.items.exclude.location_id = 'van'"
+    write_project(tmp_path, settings, order_lines=lines, items=items)
     with built(tmp_path, "2025-01", "erp_settings") as cycle:
         whole = cycle.connection.execute("select item_id from erp_settings where is_read_whole")
         assert whole.fetchall() == [("A",)]
