@@ -75,7 +75,11 @@ class Cycle:
         self.assets_read.add(asset)
 
     def _require_table(self, table: str) -> None:
-        name = "order_lines" if table == "cycle_lines" else re.sub(r"^(staged|raw)\.|_filtered$", "", table)
+        name = (
+            "order_lines"
+            if table == "cycle_lines"
+            else re.sub(r"^(staged|raw)\.|_filtered$", "", table)
+        )
         if name in self._step.working:
             name = self._step.name
         for asset in self._step.deps:
