@@ -6,7 +6,7 @@ import pandas as pd
 
 from stockpoint import sql
 from stockpoint.errors import DataError
-from stockpoint.project.database import Connection, table_names
+from stockpoint.project.database import Connection
 from stockpoint.project.tables.cycle import PLANNING_ITEMS
 from stockpoint.project.tables.orders import ORDER_POSITIONS
 from stockpoint.quality.engine import Outcome
@@ -23,10 +23,8 @@ _SHOWN = 5
 
 def last_good(published: Connection, cycle: str, order_date: str) -> tuple[str, pd.DataFrame]:
     """Its name and its positions. Only a run that was published counts, and no later evening's."""
-    day = None
-    if ORDER_POSITIONS.name in table_names(published):
-        query = "select max(order_date) from order_positions where order_date <= ?::date"
-        ((day,),) = published.execute(query, [order_date]).fetchall()
+    query = "select max(order_date) from order_positions where order_date <= ?::date"
+    ((day,),) = published.execute(query, [order_date]).fetchall()
     chosen = {
         "table": ORDER_POSITIONS.name if day else PLANNING_ITEMS.name,
         "name": str(day or cycle),

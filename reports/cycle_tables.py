@@ -1,12 +1,10 @@
 """One cycle of the published tables, as plain rows."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from stockpoint import sql
-from stockpoint.project.database import Connection, table_names
-from stockpoint.project.tables import published_tables
+from stockpoint.project.database import Connection
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -30,26 +28,14 @@ class CycleTables:
         return self.connection.sql(text, params=values).to_arrow_table()
 
     def rows(self, table: str, **equal: object) -> list[Row]:
-        """The cycle's rows that have these values, in the order of their columns.
-
-        A file that an earlier release published may lack the table, and then has no rows. The
-        columns that it lacks are empty, as they will be once a run has added them.
-        """
-        if table not in self._table_names:
-            return []
+        """The cycle's rows that have these values, in the order of their columns."""
         values = {"cycle": self.cycle, **equal}
         wanted = " and ".join(f"{sql.identifier(name)} = ${name}" for name in values)
-        rows = self._rows(f"from {sql.identifier(table)} where {wanted} order by all", values)
-        empty = dict.fromkeys(published_tables()[table].names)
-        return [empty | row for row in rows]
+        return self._rows(f"from {sql.identifier(table)} where {wanted} order by all", values)
 
     def row(self, table: str, **equal: object) -> Row:
         """The first such row; empty without one."""
         return next(iter(self.rows(table, **equal)), {})
-
-    @cached_property
-    def _table_names(self) -> set[str]:
-        return table_names(self.connection)
 
     def _file(self, name: str) -> tuple[str, dict[str, Any]]:
         text = sql.load(f"sop_report/{name}")

@@ -78,7 +78,7 @@ class Findings:
         """None under a stock budget."""
         self.value_service: float | None = self.replay.get("value_fill_rate")
         prices = tables.rows("service_prices") if settings.policy.approach == "optimised" else []
-        targets = (row.get("value_target") for row in prices if row["location_id"] is None)
+        targets = (row["value_target"] for row in prices if row["location_id"] is None)
         self.value_target: float | None = next(targets, None) or None
         """As set, or as taken from the ERP's current settings. Only `optimised` aims at one."""
         self.scores = [self._judged(row) for row in tables.rows("cycle_scores")]
@@ -153,7 +153,7 @@ class Findings:
 
     def _result(self, replay: Row) -> str:
         stock = self.money.short(replay["stock_value"])
-        value = replay.get("value_fill_rate")
+        value = replay["value_fill_rate"]
         by_value = "" if value is None else f" ({percent(value)} of value)"
         return f"{percent(replay['achieved_service'])}{by_value} with {stock} of stock"
 

@@ -11,16 +11,13 @@ import weakref
 from datetime import date
 from pathlib import Path
 
-import duckdb
-
 from stockpoint import sql
-from stockpoint.errors import StockpointError
-from stockpoint.project.database import Connection, connect
+from stockpoint.project.database import Connection
 from stockpoint.project.decisions import DecisionStore
 from stockpoint.project.folder import Project
 from stockpoint.project.settings import Settings
-from stockpoint.project.warehouse import files, held
-from stockpoint.project.warehouse.layout import upgrade
+from stockpoint.project.warehouse import held
+from stockpoint.project.warehouse.reading import open_copy
 from stockpoint.reports.cycle_tables import CycleTables, Row
 
 
@@ -84,11 +81,14 @@ def load_plan(project: Project, scratch: Path) -> Plan | None:
     held.return_stray_log(project.database)
     folder = Path(tempfile.mkdtemp(dir=scratch))
     try:
-        files.copy(project.database, folder / "plan.duckdb")
-        connection = _open_copy(folder / "plan.duckdb", project)
+        memory_limit = f"{project.settings.compute.memory_limit_gb}GB"
+        connection = open_copy(project.database, folder / "plan.duckdb")
     except Exception:
         shutil.rmtree(folder)
         raise
+    connection.execute(
+        f"set memory_limit = '{memory_limit}'; pragma disable_checkpoint_on_shutdown"
+    )
     cycles = [name for (name,) in connection.sql("select cycle from cycles order by 1").fetchall()]
     if not cycles:
         _discard(connection, folder)
@@ -96,19 +96,6 @@ def load_plan(project: Project, scratch: Path) -> Plan | None:
     plan = Plan(connection, cycles)
     weakref.finalize(plan, _discard, connection, folder)  # after the last request that uses it
     return plan
-
-
-def _open_copy(path: Path, project: Project) -> Connection:
-    try:
-        connection = connect(path, memory_limit=f"{project.settings.compute.memory_limit_gb}GB")
-    except duckdb.Error as error:
-        raise StockpointError(
-            f"{project.database} cannot be opened: {error}\nRestore it from a backup, or move it "
-            "away and run the cycles again."
-        ) from error
-    connection.execute("pragma disable_checkpoint_on_shutdown")
-    upgrade(connection, project.database, ())  # an earlier release's file gains what it lacks
-    return connection
 
 
 def _discard(connection: Connection, folder: Path) -> None:

@@ -13,7 +13,7 @@ from stockpoint.erp.upload.odoo import Odoo
 from stockpoint.erp.upload.sap import Sap
 from stockpoint.errors import StockpointError
 from stockpoint.methods.recommendations.changes import FIGURES
-from stockpoint.project.database import Connection, table_names
+from stockpoint.project.database import Connection
 from stockpoint.project.settings.outputs import UploadSettings
 from stockpoint.project.tables.upload import ERP_SETTINGS
 from stockpoint.reports.files import written_whole
@@ -35,10 +35,9 @@ def chosen_layout(settings: UploadSettings) -> Layout:
 
 def upload_rows(published: Connection, cycle: str) -> pd.DataFrame:
     """Every row of a cycle. To write a part, change `is_uploaded` and drop none."""
-    if ERP_SETTINGS.name in table_names(published):
-        rows = published.execute(sql.load("upload/rows"), {"cycle": cycle}).df()
-        if not rows.empty:
-            return with_text_types(rows)
+    rows = published.execute(sql.load("upload/rows"), {"cycle": cycle}).df()
+    if not rows.empty:
+        return with_text_types(rows)
     raise StockpointError(
         f"Cycle {cycle} was published without the ERP's master data, which an upload needs. "
         f"Run `stockpoint run --cycle {cycle}` first."

@@ -184,9 +184,6 @@ def _items(planning: Planning, given: OrderInputs, options: OrderOptions) -> pd.
         {
             "lead_time_days": pd.Series(planning.get(lead_time_days)),
             "review_days": planning.options.policy.review_days,
-            # An earlier release's cycle lacks these two.
-            "usual_daily_demand": cycle["mean_daily_demand"].astype(np.float64),
-            "sd_usual_daily_demand": cycle["sd_daily_demand"].astype(np.float64),
         }
     )
     items = portfolio.items.assign(**cycle.fillna(0).assign(order_up_to=cycle["order_up_to"]))

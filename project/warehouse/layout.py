@@ -13,13 +13,15 @@ from stockpoint.sql import identifier, literal, load
 FORMAT_VERSION = 2
 
 
-def _score_against_own_targets(connection: Connection) -> None:
+def _from_format_1(connection: Connection) -> None:
     if "cycle_scores" in _relations(connection):
         connection.execute(load("warehouse/own_targets"))
+    if "demand_statistics" in _relations(connection):
+        connection.execute(load("warehouse/usual_demand"))
 
 
 # From each version to the next. New tables and columns need no entry: `upgrade` adds them.
-MIGRATIONS: dict[int, Callable[[Connection], None]] = {1: _score_against_own_targets}
+MIGRATIONS: dict[int, Callable[[Connection], None]] = {1: _from_format_1}
 
 FORMAT = Table(
     "stockpoint_format",
@@ -62,17 +64,43 @@ def read_format(connection: Connection, path: Path) -> tuple[int, set[str]]:
     return version, {FORMAT.name, *names.split(",")}
 
 
+def is_current(connection: Connection, path: Path) -> bool:
+    """Whether the file has this release's format, and every declared table and column."""
+    version, _ = read_format(connection, path)
+    found = connection.execute(
+        "select table_name, column_name from duckdb_columns()"
+        " where database_name = current_database() and schema_name = 'main'"
+    ).fetchall()
+    declared = {(name, each) for name, table in published_tables().items() for each in table.names}
+    return version == FORMAT_VERSION and declared <= set(found)
+
+
 def upgrade(connection: Connection, path: Path, study_tables: Collection[str]) -> None:
-    """Bring the connection's current database to this release's format."""
-    version, ours = read_format(connection, path)
-    for step in range(version, FORMAT_VERSION):
-        MIGRATIONS[step](connection)
-    tables = [FORMAT, *published_tables().values()]
-    if taken := sorted((_relations(connection) - ours) & {table.name for table in tables}):
+    """Bring the connection's current database to this release's format, to publish into it."""
+    _, ours = read_format(connection, path)
+    if taken := sorted((_relations(connection) - ours) & {FORMAT.name, *published_tables()}):
         raise StockpointError(
             f"{path} has your own table or view named {', '.join(taken)}, and Stockpoint needs "
             "that name. Rename yours, then run again; the file is unchanged."
         )
+    _upgrade(connection, path, study_tables)
+
+
+def upgrade_copy(connection: Connection, path: Path) -> None:
+    """The same for a reader's copy, where a user's table may keep a name that we need."""
+    studies = connection.execute(
+        "select view_name from duckdb_views()"
+        " where schema_name = 'latest' and not contains(sql, 'main.cycles')"
+    ).fetchall()
+    _upgrade(connection, path, [name for (name,) in studies])
+
+
+def _upgrade(connection: Connection, path: Path, study_tables: Collection[str]) -> None:
+    version, ours = read_format(connection, path)
+    for step in range(version, FORMAT_VERSION):
+        MIGRATIONS[step](connection)
+    users = _relations(connection) - ours
+    tables = [table for table in (FORMAT, *published_tables().values()) if table.name not in users]
     comments, shown = _comments(connection, "main"), _comments(connection, "latest")
     statements, views = ["create schema if not exists latest"], []
     for table in tables:

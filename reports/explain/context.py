@@ -43,7 +43,7 @@ def opening(item: Item) -> list[Part]:
         f"backorders, is below {figure(figures['reorder_point'])}."
     )
     upload = f"erp_upload.csv {'lists' if plan['is_uploaded'] else 'does not list'} it."
-    if reason := _LEFT_ALONE.get(plan.get("left_alone") or ""):
+    if reason := _LEFT_ALONE.get(plan["left_alone"]):
         upload = f"erp_upload.csv leaves it alone, as {reason}."
     in_force = [
         f"{label} {figure(plan[column])}"
@@ -208,7 +208,7 @@ def replay(item: Item) -> Step | None:
         return None
     # A component or a hub may have no customers of its own.
     by_orders = not any(row["line_count"] for row in found) and any(
-        row.get("transfer_count") for row in found
+        row["transfer_count"] for row in found
     )
 
     def shipped(row: Row) -> str:

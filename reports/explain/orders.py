@@ -1,6 +1,5 @@
 """An item's projected stock, and its proposals, from the last run of `orders`."""
 
-from stockpoint.project.database import table_names
 from stockpoint.reports.cycle_tables import Row
 from stockpoint.reports.explain.item import Item
 from stockpoint.reports.explain.text import Part, Step, columns
@@ -12,8 +11,7 @@ _LEAST_WEEKS = 13
 
 def projected_stock(item: Item) -> Step | None:
     """None unless the last orders rest on the cycle that is explained."""
-    has_orders = "projected_stock" in table_names(item.tables.connection)
-    if not (has_orders and (weeks := _rows(item, "projected_stock"))):
+    if not (weeks := _rows(item, "projected_stock")):
         return None
     day = weeks[0]["order_date"]
     query = "select max(cycle) from cycles where cycle < ?"

@@ -28,7 +28,8 @@ def forecast(rate, setting="best", **known):
     portfolio = portfolio_from_frames(items, lines, TODAY, grain="week", **known)
     planning = Planning(portfolio, PlanningOptions())
     monthly = planning.before(month_start(TODAY)).get(demand_forecasts).join(items[KEY], on="row")
-    cycle = items[KEY].assign(**CYCLE | {"mean_daily_demand": 1.0, "sd_daily_demand": 1.0})
+    demand = ["mean_daily_demand", "sd_daily_demand", "usual_daily_demand", "sd_usual_daily_demand"]
+    cycle = items[KEY].assign(**CYCLE | dict.fromkeys(demand, 1.0))
     book = order_book(planning, order_inputs(cycle, monthly), OrderOptions(forecast=setting))
     plain = cycle_forecast(planning, book, monthly)
     return best_forecast(planning, book, plain), plain

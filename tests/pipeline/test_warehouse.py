@@ -1,3 +1,4 @@
+import gzip
 import subprocess
 import sys
 from contextlib import contextmanager
@@ -173,6 +174,40 @@ def test_an_older_format_is_migrated_and_gains_the_missing_columns(database, mon
     assert rows(database, "select product_version from cycles order by cycle") == ["old", None]
     assert rows(database, "select settings from latest.cycles") == [None]
     assert rows(database, "select format_version from stockpoint_format") == [layout.FORMAT_VERSION]
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_an_older_file_is_read_with_every_table_and_column_and_left_unchanged(tmp_path, version):
+    packed = Path(__file__).parents[1] / f"fixtures/format_{version}.duckdb.gz"
+    path = tmp_path / "stockpoint.duckdb"
+    path.write_bytes(before := gzip.decompress(packed.read_bytes()))
+    with open_published(path) as published:
+        for name, table in published_tables().items():
+            assert set(table.names) <= set(published.sql(f"from latest.{name}").columns)
+        with pytest.raises(duckdb.Error, match="read-only"):
+            published.execute("delete from cycles")
+    if version == 1:
+        query = "select usual_daily_demand = mean_daily_demand from demand_statistics"
+        assert set(rows(path, query)) == {True}
+    assert path.read_bytes() == before
+
+
+def test_a_studys_newest_rows_are_still_shown_in_an_older_file(tmp_path):
+    path = tmp_path / "stockpoint.duckdb"
+    both = (
+        "insert into cycles (cycle) values ('2026-02'); insert into kpis (cycle) values ('2026-01')"
+    )
+    with connect(tmp_path / "work.duckdb") as work:
+        publishing.publish(work, path, lambda draft: draft.execute(both), study_tables=["kpis"])
+    with duckdb.connect(path) as client:
+        client.execute("alter table kpis drop item_count")
+    assert rows(path, "select (cycle, item_count) from latest.kpis") == [("2026-01", None)]
+
+
+def test_a_current_file_is_read_in_place(database):
+    assert rows(database, "select path from duckdb_databases() where not internal") == [
+        str(database)
+    ]
 
 
 def test_a_users_table_under_one_of_our_names_is_never_overwritten(tmp_path):

@@ -78,6 +78,12 @@ def plan_of(*rows, settings=None, events=None, today=MONDAY, **tables):
     """Each row gives what differs from `MASTER` and `CYCLE`. Demand is Poisson."""
     items = pd.DataFrame([MASTER | CYCLE | row for row in rows])
     items["sd_daily_demand"] = np.sqrt(items["mean_daily_demand"])
+    items = items.fillna(
+        {
+            "usual_daily_demand": items["mean_daily_demand"],
+            "sd_usual_daily_demand": items["sd_daily_demand"],
+        }
+    )
     keys = list(zip(items["item_id"], items["location_id"], strict=True))
     sources = zip(items["item_id"], items["source_location_id"], strict=True)
     items["source_row"] = [keys.index(key) if key in keys else -1 for key in sources]
