@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from network_cases import design_tables
+from scipy import optimize, sparse
 
 from stockpoint.errors import DataError
 from stockpoint.methods.core.arrays import DAYS_A_MONTH
@@ -73,6 +74,23 @@ def test_small_designs_match_enumeration(seed, load):
     design = best_design(chain, 60)
     cost = design.routes(chain).cost.sum() if design else np.inf
     assert cost == pytest.approx(enumerated(tables), rel=1e-5 if load else 1e-12)
+
+
+def test_many_products_are_packed_close_to_the_cost_of_divisible_ones():
+    random, count = np.random.default_rng(0), 1500
+    volume = np.append(0, random.uniform(1, 9, count - 1))
+    cost = (1 + volume[:, None, None]) * random.uniform(1, 2, (count, 2, 2))
+    limits = volume.sum() * np.array([0.3, 0.75])
+    found = assign(cost, volume, np.c_[limits, limits], seconds=60)
+    loads, once = sparse.kron([volume], np.eye(2)), sparse.kron(sparse.eye(count), [[1, 1]])
+    divisible = min(
+        optimize.linprog(cost[:, [0, 1], modes].ravel(), loads, limits, once, np.ones(count)).fun
+        for modes in itertools.product(range(2), repeat=2)
+    )
+    paid = cost[range(count), found.factory, found.factory_mode[found.factory]].sum()
+    assert (np.bincount(found.factory, volume) <= limits).all()
+    assert divisible <= paid <= divisible * 1.0001
+    assert found.cost == pytest.approx(paid)
 
 
 def synthetic(mean, cv=0.5, holding_rate=0.0):
