@@ -1,20 +1,24 @@
-"""Charts as inline SVG and HTML. Positions are percentages, so text keeps its size on a phone."""
+"""The charts of the report, the studies and the workbench, as inline SVG and HTML.
+
+Positions are percentages, so text keeps its size on a phone.
+"""
 
 import calendar
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import chain, repeat
-from typing import Literal, NamedTuple
+from itertools import chain, pairwise, repeat
+from typing import Any, Literal, NamedTuple
 
 from markupsafe import Markup
 
-from stockpoint.reports.formats import is_known, short
+from stockpoint.reports.formats import is_known, percent, short, short_percent
 from stockpoint.reports.templating import render
 
 Format = Callable[[float], str]
 Colour = Literal["blue", "orange", "green", "purple", "red", "ochre", "sky", "ink", "grey"]
 _COLOURS: tuple[Colour, ...] = ("blue", "orange", "green", "purple", "red", "ochre", "sky", "ink")
+Mark = Literal["line", "dashed", "area", "dots", "points", "marker", "column"]
 _LINES = ("line", "dashed", "area")
 _LABEL_HEIGHT_PX = 15
 _LABEL_WIDTH_PERCENT = 22
@@ -31,18 +35,32 @@ class Axis:
     """Own ticks, such as dates. The axis then spans the data exactly."""
     margin: float = 0
     """Room beside the outermost values, as columns need. The axis then ends there."""
+    limits: tuple[float, float] | None = None
+    """Where the axis ends, whatever the data. Lines are cut off there."""
 
 
 @dataclass(frozen=True)
 class Series:
     name: str
     x: Iterable[float]
-    y: Iterable[float]
-    mark: Literal["line", "dashed", "area", "dots", "points", "columns"] = "line"
-    """`dots` is a cloud; `points` are few and large, and labelled with `name` in the chart."""
+    y: Iterable[float | None]
+    mark: Mark = "line"
+    """`dots` is a cloud. `points` are few and large, and labelled with `name` in the chart; a
+    `marker` is such a point that is named in the legend."""
     colour: Colour | None = None
     notes: Sequence[str] = ()
     """What each dot, point or column says under the pointer."""
+    is_share: bool = False
+    """Drawn against a second axis, from 0 to 100%."""
+
+
+class Band(NamedTuple):
+    """A shaded stretch of the x axis. The note is for its tooltips."""
+
+    start: float
+    end: float
+    label: str
+    note: str
 
 
 class Bar(NamedTuple):
@@ -69,17 +87,18 @@ class _Scale:
     def __init__(self, axis: Axis, values: Sequence[float]) -> None:
         self._axis = axis
         spanned = [*values, *axis.include] or [1.0]
-        low, high = min(spanned), max(spanned)
+        low, high = axis.limits or (min(spanned), max(spanned))
         if axis.ticks is None:
             ticks = _log_ticks(low, high) if axis.is_log else round_ticks(low, high)
             labels = {tick: axis.format(tick) for tick in ticks}
-            if not axis.margin:
+            if not axis.margin and not axis.limits:
                 low, high = ticks[0], ticks[-1]
         else:
             labels = dict(axis.ticks)
         low, high = low - axis.margin, high + axis.margin
         labels = {tick: text for tick, text in labels.items() if low <= tick <= high}
         self._low, self._span = self._along(low), self._along(high) - self._along(low) or 1
+        self.ends = low, high
         self.ticks = [(self(tick), text) for tick, text in labels.items()]
 
     def _along(self, value: float) -> float:
@@ -154,15 +173,21 @@ def plot(
     height_px: int = 300,
     x_rule: tuple[float, str] | None = None,
     y_rule: tuple[float, str] | None = None,
+    bands: Sequence[Band] = (),
+    tooltips: Literal["", "by_x", "nearest"] = "",
 ) -> Markup:
     """Curves, scatter and columns on two axes. A rule is a labelled line, such as a target.
 
-    A missing value, or one that a log axis cannot show, leaves its point out.
+    A missing value, or one that a log axis cannot show, leaves its point out. With `tooltips` the
+    chart carries its values for the workbench's script, in place of the marks' plain notes.
     """
     drawn = [_drawable(one, x, y) for one in series]
     across = _Scale(x, [p.x for points in drawn for p in points] + ([x_rule[0]] if x_rule else []))
-    up = _Scale(y, [p.y for points in drawn for p in points] + ([y_rule[0]] if y_rule else []))
-    layers, labels = [], []
+    heights = [p.y for one, own in zip(series, drawn, strict=True) if not one.is_share for p in own]
+    up = _Scale(y, heights + ([y_rule[0]] if y_rule else []))
+    shares = _Scale(Axis(format=short_percent, limits=(0, 1)), [])
+    layers: list[dict[str, Any]] = []
+    labels = []
     for index, (one, points) in enumerate(zip(series, drawn, strict=True)):
         colour = one.colour or _COLOURS[index % len(_COLOURS)]
         # Past the palette, a dashed line tells a colour's second use from its first.
@@ -171,8 +196,10 @@ def plot(
         placed = [
             _Point(
                 across(p.x),
-                round(100 - up(p.y), 2),
-                "" if is_line else p.note or f"{one.name}: {x.format(p.x)}, {y.format(p.y)}",
+                round(100 - (shares if one.is_share else up)(p.y), 2),
+                ""
+                if is_line or tooltips
+                else p.note or f"{one.name}: {x.format(p.x)}, {y.format(p.y)}",
             )
             for p in (_corners(points) if is_line else points)
         ]
@@ -183,6 +210,13 @@ def plot(
         )
         if mark == "points" and one.name:
             labels += [_Point(p.x, p.y, one.name) for p in placed[:1]]
+    values = [
+        {"name": one.name, "colour": layer["colour"], "x": p.x, "y": p.y, "heading": x.format(p.x)}
+        | {"text": p.note or (percent if one.is_share else y.format)(p.y)}
+        for one, layer, points in zip(series, layers, drawn, strict=True)
+        for p in (points if tooltips else [])
+    ]
+    column_xs = sorted({p.x for own in layers if own["mark"] == "column" for p in own["points"]})
     return render(
         "plot.html",
         title=title,
@@ -191,7 +225,13 @@ def plot(
         y=y,
         x_ticks=across.ticks,
         y_ticks=up.ticks,
+        share_ticks=shares.ticks if any(one.is_share for one in series) else [],
         layers=layers,
+        zero=100 if y.is_log else min(round(100 - up(0), 2), 100),
+        column_room=min([8, *(right - left for left, right in pairwise(column_xs))]),
+        bands=[(across(band.start), across(band.end), band.label) for band in sorted(bands)],
+        for_script=tooltips
+        and {"mode": tooltips, "x": across.ends, "y": up.ends, "values": values, "bands": bands},
         labels=_spread(labels, 100 * _LABEL_HEIGHT_PX / height_px),
         x_rule=x_rule and (across(x_rule[0]), x_rule[1]),
         y_rule=y_rule and (100 - up(y_rule[0]), y_rule[1]),

@@ -4,12 +4,13 @@ from starlette.applications import Starlette
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import HTMLResponse, JSONResponse, RedirectResponse, Response
-from starlette.routing import Mount
+from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp
 
 from stockpoint.errors import StockpointError
 from stockpoint.project.decisions import StaleEditError
+from stockpoint.reports.templating import source
 from stockpoint.workbench.access import Access, AccessMiddleware
 from stockpoint.workbench.pages import (
     data,
@@ -36,6 +37,7 @@ def build_app(workbench: Workbench, access: Access) -> ASGIApp:
     app = Starlette(
         routes=[
             *(route for page in _PAGES for route in page.ROUTES),
+            Route("/static/plot.css", Response(source("plot.css"), media_type="text/css")),
             Mount("/static", static),
         ],
         exception_handlers=dict.fromkeys(_EXPECTED, _failure),

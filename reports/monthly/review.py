@@ -66,7 +66,7 @@ def _history(rows: list[Row]) -> Block:
     months, quantities = ([row[key] for row in rows] for key in ("month", "quantity"))
     notes = [f"{month_name(m)}: {number(q)}" for m, q in zip(months, quantities, strict=True)]
     return plot(
-        [Series("", map(month_number, months), quantities, "columns", "blue", notes)],
+        [Series("", map(month_number, months), quantities, "column", "blue", notes)],
         month_axis(months, margin=0.6),
         Axis("Units a month", include=[0]),
         "Demand history",
@@ -84,14 +84,8 @@ def _distribution(rows: list[Row], reorder_point: float) -> Block:
     name = f"{'Expected' if rows[0]['is_used'] else 'Best fit'}: {family.replace('poi', 'Poi')}"
     return plot(
         [
-            Series("Past", quantities, seen, "columns", "sky"),
-            Series(
-                name,
-                quantities,
-                fitted,
-                "line",
-                "ink",
-            ),
+            Series("Past", quantities, seen, "column", "sky"),
+            Series(name, quantities, fitted, "line", "ink"),
         ],
         Axis(include=[0], margin=0.6 * (quantities[1] - quantities[0])),
         Axis("", short_percent, include=[0]),

@@ -65,7 +65,8 @@ def test_scores_that_were_stored_against_a_later_target_are_put_right(lowered, t
         assert MISSED in client.get("/").text
         meeting = client.get("/meeting")
     assert 'bad">93.3%' in meeting.text and "90% unit fill rate" in meeting.text
-    series = {own["label"]: own["values"] for own in meeting.data("chart")[-1]["series"]}
-    assert series["Their targets"] == [None, 0.95]
+    values = meeting.data("chart")[-1]["values"]
+    targets = [(own["heading"], own["y"]) for own in values if own["name"] == "Their targets"]
+    assert targets == [("June 2025", 0.95)]
     stockpoint("run", folder, "--cycle", "2025-07")
     assert scores(folder) == SCORES

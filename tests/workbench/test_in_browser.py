@@ -197,11 +197,44 @@ def test_the_meetings_slider_reads_the_stock_off_the_published_curve(browse, cli
         assert float(shown.strip("€k")) == pytest.approx(
             np.interp(0.905, services, stocks) / 1000, rel=0.006
         )
+        curve = page.get_by_role("img", name="Line fill rate against mean stock")
+        marker = curve.locator("[data-series='Your target'] circle").bounding_box()
+        rules = [own.bounding_box()["y"] for own in curve.locator(".grid").all()]
+        ticks = curve.locator(".tick[text-anchor=end]").all_text_contents()
+        height = np.interp(90.5, [float(tick.strip("%")) for tick in ticks], rules)
+        assert marker["y"] + marker["height"] / 2 == pytest.approx(height, abs=1.5)
         page.get_by_role("button", name="Adopt these targets").click()
         page.locator("#targets-reason").fill("Cash")
         page.keyboard.press("Enter")
         says(page, "Saved in stockpoint.toml")
     assert "target = 0.905\n" in (folder / "stockpoint.toml").read_text("utf-8")
+
+
+def test_an_items_charts_have_tooltips_and_follow_the_number_tried(browse, client, folder):
+    ((item, june),) = query(
+        folder,
+        """select item_id, sum(quantity) from order_lines
+        where location_id = 'MILAN' and strftime(order_date, '%Y-%m') = '2025-06'
+        group by item_id order by count(*) desc, item_id limit 1""",
+    )
+    with browse(client.link.replace("?", f"stock/item?item={item}&at=MILAN&")) as page:
+        columns = page.get_by_role("img", name="Monthly demand").locator(".column rect")
+        columns.last.hover()
+        expect(page.get_by_role("tooltip")).to_contain_text(f"June 2025Demand: {june:,.0f}")
+        page.locator(".legend").get_by_text("Demand", exact=True).click()
+        expect(columns.last).to_be_hidden()
+        expect(page.get_by_role("tooltip")).to_have_count(0)
+
+        yours, recommended = (
+            page.locator(f"#item-curve [data-series='{name}'] circle")
+            for name in ("Your number", "Recommended")
+        )
+        assert yours.get_attribute("cx") == recommended.get_attribute("cx")
+        page.locator("#reorder-point").fill("54321")
+        expect(page.locator("[data-text=point]")).to_have_text("54,321")
+        assert yours.bounding_box()["x"] > recommended.bounding_box()["x"] + 100
+        page.locator("#item-replay .plot").hover()
+        expect(page.get_by_role("tooltip")).to_contain_text("Reorder point: 54,321")
 
 
 def propose(folder, *items):

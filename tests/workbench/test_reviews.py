@@ -3,8 +3,9 @@ import gzip
 import io
 import shutil
 import sqlite3
+from collections import defaultdict
 from contextlib import closing
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 
 import duckdb
@@ -29,12 +30,17 @@ def uploaded(content):
     return {(row["item_id"], row["location_id"]): float(row["reorder_point"]) for row in rows}
 
 
-def chart(page, place=0):
-    found = page.data("chart")[place]
-    return {
-        own["label"]: dict(zip(found["days"], own["values"], strict=True))
-        for own in found["series"]
-    }
+def chart(page):
+    """The values of the page's first chart, by series and by the first day of their month."""
+    values = defaultdict(dict)
+    for own in page.data("chart")[0]["values"]:
+        values[own["name"]][f"{datetime.strptime(own['heading'], '%B %Y'):%F}"] = own["y"]
+    return values
+
+
+def drawn_events(client, key):
+    """Once for each month that the event falls in."""
+    return [note for *_, note in client.get("/demand/item", **key).data("chart")[0]["bands"]]
 
 
 def busiest_network(folder):
@@ -230,17 +236,19 @@ def test_a_marked_event_is_drawn_until_it_is_withdrawn(client, folder):
         "to_date": "2025-08-10",
         "reason": "Ad",
     }
-    band = {"from": "2025-08-04", "to": "2025-08-10", "label": "Promotion"}
+    band = "Promotion, 4 Aug 2025 to 10 Aug 2025"
     assert "factor" in client.post("/demand/event", **key, **event, status=422)["message"]
     client.post("/demand/event", **key, **event, factor=2)
-    assert band in client.get("/demand/item", **key).data("chart")[0]["bands"]
+    assert band in drawn_events(client, key)
     client.post("/demand/withdraw", **key, topic="event", from_date="2025-08-04")
-    assert band not in client.get("/demand/item", **key).data("chart")[0]["bands"]
+    assert band not in drawn_events(client, key)
 
 
 def listed_events(client, key):
-    bands = client.get("/demand/item", **key).data("chart")[0]["bands"]
-    return [(own["label"], own["to"]) for own in bands if own["from"] == "2025-03-03"]
+    """The kind and the last day of those that begin on 3 March 2025."""
+    notes = drawn_events(client, key)
+    events = [note.split(", 3 Mar 2025 to ") for note in notes if ", 3 Mar 2025 to " in note]
+    return [(kind, f"{datetime.strptime(last, '%d %b %Y'):%F}") for kind, last in events]
 
 
 @pytest.mark.long

@@ -63,7 +63,7 @@ def review(visit: Visit) -> Response:
         by=by,
         total=plan.row("demand_groups", **filters.matching, by="all", count=1, skipped=0),
         groups=plan.rows("demand_groups", **filters.matching, by=by, **filters.paging),
-        chart=demand_chart(months, events, "money"),
+        chart=demand_chart(months, events, visit.money),
         coming=[month["period"] for month in months if month["demand"] is None],
     )
 
@@ -82,7 +82,7 @@ def item_demand(visit: Visit) -> Response:
         statistics=plan.tables().row(
             "demand_statistics", item_id=item["item_id"], location_id=item["location_id"]
         ),
-        chart=demand_chart(months, events, "number"),
+        chart=demand_chart(months, events),
         coming=[
             month | {"last_year": demand.get(month["period"].replace(month["period"].year - 1))}
             for month in months

@@ -1,18 +1,22 @@
 """One item-location: its history, explanation and projected stock, and another number tried."""
 
+import math
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from markupsafe import Markup
 from starlette.exceptions import HTTPException
 from starlette.responses import HTMLResponse, JSONResponse, Response
 
 from stockpoint.reports import explain
+from stockpoint.reports.charts import Axis, Colour, Series, plot
 from stockpoint.reports.cycle_tables import Row
 from stockpoint.reports.explain.item import Item
 from stockpoint.reports.explain.text import Part
-from stockpoint.reports.formats import is_known, number, percent
-from stockpoint.workbench.charts import Chart, demand_chart, over_time, series
+from stockpoint.reports.formats import is_known, number, percent, short_percent
+from stockpoint.workbench.charts import demand_chart, over_time, series
 from stockpoint.workbench.filters import Filters
 from stockpoint.workbench.pages.stock import FLAGS, WorkList, usual_expiry
 from stockpoint.workbench.plan import Plan
@@ -21,6 +25,8 @@ from stockpoint.workbench.visit import Form, Quantity, Visit, get
 from stockpoint.workbench.what_if import WhatIf
 
 _CURVE_POINTS = 80
+_CURVE_HEIGHT_PX = 270
+_MARKERS: dict[str, Colour] = {"In force": "grey", "Recommended": "blue", "Your number": "orange"}
 _DECISIONS_SHOWN = 12
 
 
@@ -55,12 +61,7 @@ def item_page(visit: Visit) -> Response:
     what_if = WhatIf(plan, item)
     is_overridden = item["state"] == "overridden"
     point = item["decided_reorder_point"] if is_overridden else item["reorder_point"]
-    known = {"In force": item["baseline_reorder_point"], "Recommended": item["reorder_point"]}
-    points = {label: own for label, own in known.items() if own is not None}
-    highest = max(what_if.highest_point(), 1.15 * max(point, *points.values()))
-    grid = np.linspace(0, np.ceil(highest), _CURVE_POINTS)
-    grid = np.unique(grid.round(0 if item["is_whole"] else 3))
-    trials = {label: _trial(visit, what_if, own) for label, own in points.items()}
+    trials = {label: _trial(visit, what_if, own) for label, own in _known_points(item).items()}
     return visit.page(
         "item.html",
         item=item,
@@ -70,10 +71,10 @@ def item_page(visit: Visit) -> Response:
         trials=trials,
         trial=_trial(visit, what_if, point),
         safety_stock=item["decided_safety_stock"] if is_overridden else item["safety_stock"],
-        highest=grid[-1],
-        curve=_curve(what_if, grid, trials),
+        highest=max(_highest_point(what_if, item), math.ceil(1.15 * point)),
+        curve=_curve(visit, what_if, item, point),
         replay=_replay_chart(what_if, point),
-        history=demand_chart(*demand_of(plan, Filters(), item), "number"),
+        history=demand_chart(*demand_of(plan, Filters(), item)),
         projection=_projection_chart(plan, item),
         expiry=item["to_date"] or usual_expiry(plan),
         decisions=visit.store.newest(
@@ -87,9 +88,19 @@ def item_page(visit: Visit) -> Response:
 
 def try_point(visit: Visit) -> Response:
     form = visit.read(_Trial)
-    what_if = WhatIf(visit.plan, find_item(visit.plan, form)[0])
-    trial = _trial(visit, what_if, form.reorder_point)
-    return JSONResponse(trial | {"replay": _replay_chart(what_if, form.reorder_point)})
+    item, point = find_item(visit.plan, form)[0], form.reorder_point
+    what_if = WhatIf(visit.plan, item)
+    charts = {"curve": _curve(visit, what_if, item, point), "replay": _replay_chart(what_if, point)}
+    return JSONResponse(_trial(visit, what_if, point) | {"charts": charts})
+
+
+def _known_points(item: Row) -> dict[str, float]:
+    known = {"In force": item["baseline_reorder_point"], "Recommended": item["reorder_point"]}
+    return {label: point for label, point in known.items() if point is not None}
+
+
+def _highest_point(what_if: WhatIf, item: Row) -> float:
+    return math.ceil(max(what_if.highest_point(), 1.15 * max(_known_points(item).values())))
 
 
 def _trial(visit: Visit, what_if: WhatIf, point: float) -> dict[str, Any]:
@@ -108,56 +119,49 @@ def _trial(visit: Visit, what_if: WhatIf, point: float) -> dict[str, Any]:
     }
 
 
-def _curve(what_if: WhatIf, grid: Any, trials: dict[str, dict[str, Any]]) -> Chart | None:
-    service, stock = what_if.expected(grid)
+def _curve(visit: Visit, what_if: WhatIf, item: Row, point: float) -> Markup | None:
+    grid = np.linspace(0, _highest_point(what_if, item), _CURVE_POINTS)
+    service, stock = what_if.expected(np.union1d(grid.round(0 if item["is_whole"] else 3), point))
     if np.isnan(service).any():
         return None
-    colours = {"In force": "grey", "Recommended": "blue"}
-    return {
-        "curves": [
-            {
-                "label": "Each reorder point",
-                "colour": "sky",
-                "points": [{"x": x, "y": y} for x, y in zip(stock, service, strict=True)],
-            }
-        ],
-        "markers": [
-            {"label": label, "colour": colours[label], **own["at"]} for label, own in trials.items()
-        ],
-    }
+    drawn = [Series("Each reorder point", stock, service, "line", "sky")]
+    for label, own in (_known_points(item) | {"Your number": point}).items():
+        service, stock = what_if.expected([own])
+        drawn.append(Series(label, stock, service, "marker", _MARKERS[label]))
+    title = "Expected service against mean stock"
+    axes = Axis(format=visit.money.short, include=[0]), Axis(format=short_percent)
+    return plot(drawn, *axes, title, _CURVE_HEIGHT_PX, tooltips="nearest")
 
 
-def _replay_chart(what_if: WhatIf, point: float) -> Chart:
+def _replay_chart(what_if: WhatIf, point: float) -> Markup:
     days = what_if.days(point)
     return over_time(
+        "Stock on hand in the replay",
         days["day"],
-        "day",
         series("On hand", "area", "blue", days["on_hand"].clip(lower=0)),
-        series("Reorder point", "dashes", "grey", days["reorder_point"]),
+        series("Reorder point", "dashed", "grey", days["reorder_point"]),
         series("A line had to wait", "dots", "red", np.where(days["lines_short"] > 0, 0, np.nan)),
-        unit="number",
     )
 
 
-def _projection_chart(plan: Plan, item: Row) -> Chart | None:
+def _projection_chart(plan: Plan, item: Row) -> Markup | None:
     weeks = plan.rows("item_projection", item_id=item["item_id"], location_id=item["location_id"])
+
+    if not weeks:
+        return None
 
     def column(name: str) -> list[float]:
         return [week[name] for week in weeks]
 
-    return (
-        over_time(
-            [week["period"] for week in weeks],
-            "day",
-            series("Open orders", "bar", "green", column("open_receipts")),
-            series("Planned orders", "bar", "sky", column("planned_receipts")),
-            series("On hand", "line", "blue", column("on_hand")),
-            series("Stock-out chance", "dashes", "red", column("stockout_chance"))
-            | {"isShare": True},
-            unit="number",
-        )
-        if weeks
-        else None
+    return over_time(
+        "Projected stock by week",
+        [week["period"] for week in weeks],
+        series("Open orders", "column", "green", column("open_receipts")),
+        series("Planned orders", "column", "sky", column("planned_receipts")),
+        series("On hand", "line", "blue", column("on_hand")),
+        replace(
+            series("Stock-out chance", "dashed", "red", column("stockout_chance")), is_share=True
+        ),
     )
 
 

@@ -1,22 +1,27 @@
 """The meeting: the targets on their curves, what changed, and how earlier decisions fared."""
 
 import math
+from dataclasses import replace
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
+from markupsafe import Markup
 from starlette.responses import Response
 
 from stockpoint.erp.settings_file import save_settings
 from stockpoint.methods.options.base import ServiceLevel
 from stockpoint.project.decisions import Decision
+from stockpoint.reports.charts import Axis, Colour, Series, plot
 from stockpoint.reports.cycle_tables import Row
 from stockpoint.reports.findings import Findings
-from stockpoint.reports.formats import words
+from stockpoint.reports.formats import short_percent, words
 from stockpoint.workbench.access import Role
-from stockpoint.workbench.charts import Chart, over_time, series
+from stockpoint.workbench.charts import over_time, series
 from stockpoint.workbench.visit import Form, Reason, Visit, get, post
 from stockpoint.workbench.what_if import override_outcome
 
+_CURVE_HEIGHT_PX = 190
 _MOVERS_SHOWN = 8
 _OVERRIDES_SHOWN = 25
 _LEAST_SERVICE, _MOST_SERVICE = 0.8, 0.985
@@ -26,6 +31,23 @@ class _Targets(Form):
     target: ServiceLevel
     value_target: ServiceLevel | None = None
     reason: Reason
+
+
+class _Marker(NamedTuple):
+    name: str
+    colour: Colour
+    stock: float
+    service: float
+
+
+class _Curve(NamedTuple):
+    """A chart, and what the slider above it needs."""
+
+    chart: Markup
+    points: list[dict[str, float]]
+    plan: _Marker
+    least_service: float
+    most_service: float
 
 
 def meeting(visit: Visit) -> Response:
@@ -57,53 +79,68 @@ def _points(rows: list[Row], service: str) -> list[dict[str, float]]:
     return sorted(known, key=lambda point: point["y"])
 
 
-def _service_curve(findings: Findings) -> Chart | None:
+def _line(name: str, colour: Colour, points: list[dict[str, float]]) -> Series:
+    return Series(name, [own["x"] for own in points], [own["y"] for own in points], "line", colour)
+
+
+def _service_curve(findings: Findings) -> _Curve | None:
     chosen = findings.settings.policy.approach
-    curves: list[Chart] = [
-        {"label": words(name), "colour": "blue" if name == chosen else "grey", "points": points}
-        for name in dict.fromkeys([chosen, "textbook"])
-        if (points := _points(findings.tables.rows("service_curve", approach=name), "service"))[1:]
-    ]
-    if not curves or curves[0]["label"] != words(chosen):
+    points, textbook = (
+        _points(findings.tables.rows("service_curve", approach=name), "service")
+        for name in (chosen, "textbook")
+    )
+    if len(points) < 2:
         return None
+    lines = [_line(words(chosen), "blue", points)]
+    if chosen != "textbook" and textbook[1:]:
+        lines.append(_line("Textbook", "grey", textbook))
+    replays: list[tuple[str, str, Colour]] = [
+        (chosen, "The back-test", "blue"),
+        ("current", "The ERP", "ink"),
+    ]
     markers = [
-        {"label": label, "colour": colour, "x": own["stock_value"], "y": own["achieved_service"]}
-        for name, label, colour in (
-            (chosen, "The back-test", "blue"),
-            ("current", "The ERP", "ink"),
-        )
+        _Marker(label, colour, own["stock_value"], own["achieved_service"])
+        for name, label, colour in replays
         if (own := findings.replays.get(name))
     ]
-    return _framed(curves, markers)
+    return _framed(findings, words(findings.settings.service.measure), points, lines, markers)
 
 
-def _value_curve(findings: Findings) -> Chart | None:
+def _value_curve(findings: Findings) -> _Curve | None:
     """It is in sample, so the plan's own point on it is the one to compare with."""
     points = _points(findings.tables.rows("value_curve"), "value_fill_rate")
     if len(points) < 2 or findings.settings.policy.approach != "optimised":
         return None
     rates, stocks = ([point[axis] for point in points] for axis in "yx")
     rate = min(max(findings.settings.service.value_target or 0, rates[0]), rates[-1])
-    plan = {"x": float(np.interp(rate, rates, stocks)), "y": rate}
-    curve = {"label": "At the line target", "colour": "blue", "points": points}
-    return _framed([curve], [{"label": "This plan", "colour": "blue", **plan}])
+    plan = _Marker("This plan", "blue", float(np.interp(rate, rates, stocks)), rate)
+    line = _line("At the line target", "blue", points)
+    return _framed(findings, "Value fill rate", points, [line], [plan])
 
 
-def _framed(curves: list[Chart], markers: list[Chart]) -> Chart:
-    """Shows the part of the first curve that a meeting would choose from."""
-    points = curves[0]["points"]
-    least = min(max(points[0]["y"], _LEAST_SERVICE), *(own["y"] for own in markers))
+def _framed(
+    findings: Findings,
+    measure: str,
+    points: list[dict[str, float]],
+    lines: list[Series],
+    markers: list[_Marker],
+) -> _Curve:
+    """Shows the part of the first line, `points`, that a meeting would choose from."""
+    least = min(max(points[0]["y"], _LEAST_SERVICE), *(own.service for own in markers))
+    least = math.floor(20 * least) / 20
     most = next((own for own in points if own["y"] >= _MOST_SERVICE), points[-1])
-    return {
-        "curves": curves,
-        "markers": markers,
-        "leastService": math.floor(20 * least) / 20,
-        "mostService": max(most["y"], markers[0]["y"]),
-        "mostStock": 1.05 * max(own["x"] for own in (most, *markers)),
-    }
+    highest = max(points[-1]["y"], *(own.service for own in markers))
+    dots = [Series(own.name, [own.stock], [own.service], "marker", own.colour) for own in markers]
+    dots.append(replace(dots[0], name="Your target", colour="orange"))  # the slider moves it
+    most_stock = 1.05 * max(most["x"], *(own.stock for own in markers))
+    x = Axis(format=findings.money.short, limits=(0, most_stock))
+    y = Axis(format=short_percent, limits=(least, math.ceil(20 * highest) / 20))
+    title = f"{measure} against mean stock"
+    chart = plot(lines + dots, x, y, title, _CURVE_HEIGHT_PX, tooltips="nearest")
+    return _Curve(chart, points, markers[0], least, max(most["y"], markers[0].service))
 
 
-def _months_chart(findings: Findings) -> Chart | None:
+def _months_chart(findings: Findings) -> Markup | None:
     """The back-test's months, with the score of each cycle that was really published."""
     measure = findings.settings.service.measure
     months = findings.tables.rows("backtest_months", approach=findings.settings.policy.approach)
@@ -117,13 +154,14 @@ def _months_chart(findings: Findings) -> Chart | None:
     if not (names := sorted({*replayed, *scored})):
         return None
     return over_time(
+        "Service by month",
         [date.fromisoformat(f"{name}-01") for name in names],
-        "month",
         series("Back-test", "line", "sky", map(replayed.get, names)),
-        series("Today's target", "dashes", "grey", [findings.target] * len(names)),
+        series("Today's target", "dashed", "grey", [findings.target] * len(names)),
         series("Published plans", "dots", "blue", map(scored.get, names)),
         series("Their targets", "dots", "ink", map(promised.get, names)),
-        unit="percent",
+        y=Axis(format=short_percent),
+        is_monthly=True,
     )
 
 

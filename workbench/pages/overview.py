@@ -25,7 +25,7 @@ def overview(visit: Visit) -> Response:
         findings=findings,
         figures=figures(findings),
         steps=steps(visit),
-        chart=demand_chart(months, [], "money"),
+        chart=demand_chart(months, [], visit.money),
         items=plan.rows("work_list", **whole.listing, order="stake", count=_ROWS_SHOWN, skipped=0),
         flags=FLAGS,
         decisions=visit.store.newest(_ROWS_SHOWN),

@@ -1,13 +1,13 @@
 // Another reorder point on an item's page, and other targets in the meeting.
 
-import { draw, formats, mark } from "./charts.js";
+import { moveMarker } from "./charts.js";
 import { find, findAll, on } from "./page.js";
 
+const currency = document.body.dataset.currency.replace(/\p{L}$/u, "$&\u00a0");
+const compact = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 });
+const money = (value) => currency + compact.format(value).replace("K", "k");
+const percent = (value) => `${Number((100 * value).toFixed(1))}%`;
 const rounded = (value) => Math.max(0, Number(value.toFixed(3)));
-
-function markTrial(point) {
-  if (find("#item-curve")) mark(find("#item-curve"), "Your number", point);
-}
 
 let isAsking = false;
 
@@ -21,9 +21,8 @@ async function tryPoint() {
   const trial = answer?.ok ? await answer.json() : null;
   isAsking = false;
   findAll("[data-text]").forEach((cell) => (cell.textContent = trial?.texts[cell.dataset.text] ?? "–"));
-  if (trial) {
-    markTrial(trial.at);
-    draw(find("#item-replay"), trial.replay);
+  for (const [name, chart] of Object.entries(trial?.charts ?? {})) {
+    if (chart && find(`#item-${name}`)) find(`#item-${name}`).innerHTML = chart; // drawn, and escaped, by the server
   }
   if (find("#reorder-point").value !== asked) tryPoint();
 }
@@ -50,16 +49,15 @@ function stockNeeded(points, service) {
 
 function showTarget(slider) {
   const card = slider.closest(".card");
-  const canvas = find("canvas", card);
-  const { curves, markers } = JSON.parse(canvas.dataset.chart);
+  const { points, plan } = JSON.parse(slider.dataset.curve);
   const service = slider.valueAsNumber / 100;
-  const stock = stockNeeded(curves[0].points, service);
-  const more = stock - markers[0].x;
+  const stock = stockNeeded(points, service);
+  const more = stock - plan.stock;
   const show = (name, text) => (find(`[data-shows=${name}]`, card).textContent = text);
-  show("target", formats.percent(service));
-  show("stock", stock === null ? "–" : formats.money(stock));
-  show("difference", stock === null ? "Beyond the curve" : `${formats.money(Math.round(Math.abs(more)))} ${more < 0 ? "less" : "more"} than ${markers[0].label.toLowerCase()}`);
-  if (stock !== null) mark(canvas, "Your target", { x: stock, y: service });
+  show("target", percent(service));
+  show("stock", stock === null ? "–" : money(stock));
+  show("difference", stock === null ? "Beyond the curve" : `${money(Math.round(Math.abs(more)))} ${more < 0 ? "less" : "more"} than ${plan.name.toLowerCase()}`);
+  moveMarker(find("[data-chart]", card), stock === null ? null : { x: stock, y: service, heading: money(stock), text: percent(service) });
 }
 
 on("input", "[data-target]", (slider) => {
@@ -68,7 +66,4 @@ on("input", "[data-target]", (slider) => {
   if (field) field.value = slider.value;
 });
 
-document.addEventListener("page-drawn", () => {
-  findAll("[data-target]").forEach(showTarget);
-  if (find("#what-if")) markTrial(JSON.parse(find("#what-if").dataset.trial));
-});
+document.addEventListener("page-drawn", () => findAll("[data-target]").forEach(showTarget));
