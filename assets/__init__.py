@@ -1,6 +1,7 @@
-"""Private. What is built: one step a table, one module a stage.
+"""Private. What is built: plain functions of stored tables, one module a stage.
 
-`framework` declares steps, `cycle` is what a step is handed, `building` runs one, and `versions`
-says whether it needs to run. `dagster_assets` and `ingest` turn them into Dagster's assets. May
-import every package but `pipelines` and `workbench`.
+`framework` declares the steps, and `interface` has the types that they take and give. `io_manager`
+loads their arguments and stores their results, `versions` says whether one needs to run, and
+`building` runs it. `dagster_assets` and `ingest` turn them into Dagster's assets. May import every
+package but `pipelines` and `workbench`.
 """

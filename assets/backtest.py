@@ -1,48 +1,49 @@
 """What each approach would have delivered, and how earlier cycles' recommendations fared."""
 
 import json
-from dataclasses import replace
+from collections import defaultdict
 
 import numpy as np
 import pandas as pd
 
-from stockpoint.assets.cycle import PORTFOLIO, Cycle, held_by
+from stockpoint import sql
 from stockpoint.assets.framework import table_asset
-from stockpoint.methods.approaches import APPROACHES
-from stockpoint.methods.approaches.optimised import workings
+from stockpoint.assets.interface import Earlier, Notice, Relation, Results, keyed
 from stockpoint.methods.approaches.optimised.multiplier_curve import scaled_multipliers
-from stockpoint.methods.core.arrays import day_number, month_label, month_start
-from stockpoint.methods.core.planning import Arrays
-from stockpoint.methods.demand.lead_times import lead_time_days
+from stockpoint.methods.approaches.past_plans import past_plans as planned_months
+from stockpoint.methods.approaches.registry import switched_on
+from stockpoint.methods.core.arrays import Arrays, day_number, month_label, month_start
+from stockpoint.methods.core.month_cache import Cache
+from stockpoint.methods.core.portfolio import Portfolio
+from stockpoint.methods.demand.basis import Basis
+from stockpoint.methods.options import PlanningOptions
+from stockpoint.methods.options.policy import CostOptions
 from stockpoint.methods.options.service import ServiceOptions
-from stockpoint.methods.segmentation.nine_segments import segment_numbers
 from stockpoint.methods.simulation.backtest import (
     Backtest,
     Window,
     backtest_window,
-    backtests,
     figures,
+    monthly_rules,
     warm_up_months,
 )
 from stockpoint.methods.simulation.replay import Outcome
 from stockpoint.methods.simulation.service_curve import (
+    curve_panel,
     scaled_safety_stocks,
     service_curve,
     stock_needed,
 )
+from stockpoint.project.database import Connection
 from stockpoint.project.tables.backtest import (
     BACKTEST_ITEMS,
     BACKTEST_MONTHS,
     BACKTEST_SEGMENTS,
     BACKTEST_SUMMARY,
     CYCLE_SCORES,
-    OPTIMISED_WORKINGS,
     SERVICE_CURVE,
-    SERVICE_PRICES,
 )
-from stockpoint.project.tables.cycle import CYCLES
-from stockpoint.project.tables.demand import SEGMENTS
-from stockpoint.project.tables.recommendations import RECOMMENDATIONS
+from stockpoint.project.tables.plans import PAST_PLANS
 from stockpoint.project.tables.schema import ITEM_KEY, Table
 
 _OPTIMISED = "optimised"
@@ -50,49 +51,99 @@ _SCORED_CYCLES = 12
 _RULES = ("reorder_point", "order_quantity", "review_days", "order_up_to")
 
 
-class _Tested:
-    """One approach's back-test, with stock in money."""
-
-    def __init__(self, name: str, backtest: Backtest) -> None:
-        self.name, self.backtest = name, backtest
-        by_row, self.by_month = backtest.totals()
-        self.by_row = by_row.valued(backtest.planning.portfolio.column("unit_cost"))
-        self.days = float(np.ptp(backtest.window.scored_edges))
-
-    def figures(self, outcome: Outcome) -> pd.DataFrame:
-        return figures(self.backtest.planning, outcome, self.days).assign(approach=self.name)
-
-    def months(self) -> pd.DataFrame:
-        edges = self.backtest.window.scored_edges
-        frame = figures(self.backtest.planning, self.by_month, np.diff(edges).astype(np.float64))
-        return frame.assign(approach=self.name, month=[month_label(day) for day in edges[:-1]])
+@table_asset(name=PAST_PLANS.name)
+def past_plans(
+    portfolio: Portfolio, planning_basis: Basis, options: PlanningOptions, cache: Cache
+) -> Results:
+    """Each month of the back-test, as the approaches other than `optimised` would have planned it."""
+    window = backtest_window(portfolio, planning_basis, options.backtest)
+    names = [n for n in switched_on(portfolio, options) if n != _OPTIMISED and window.scored_months]
+    yield PAST_PLANS, planned_months(portfolio, options, names, window.origins, cache)
 
 
-@held_by(BACKTEST_ITEMS)
-def _tested(cycle: Cycle) -> dict[str, _Tested]:
-    approaches = {name: APPROACHES[name] for name in cycle.approaches}
-    done = backtests(cycle.planning, approaches, approaches.keys() - {_OPTIMISED})
-    return {name: _Tested(name, backtest) for name, backtest in done.items()}
+def stored_backtest(
+    tables: Connection, approach: str, portfolio: Portfolio, basis: Basis, options: PlanningOptions
+) -> Backtest:
+    """From the relations `past_plans` and `optimised_plans`."""
+    window = backtest_window(portfolio, basis, options.backtest)
+    plans = tables.execute(sql.load("portfolio/plans"), {"approach": approach}).df()
+    monthly = monthly_rules(plans, window.origins, len(portfolio))
+    return Backtest(portfolio, basis, options.service, window, monthly)
 
 
-@held_by(SERVICE_CURVE)
-def _curves(cycle: Cycle) -> dict[str, pd.DataFrame]:
-    curves = {}
-    for name, each in _tested(cycle).items():
-        scaled = scaled_multipliers if name == _OPTIMISED else scaled_safety_stocks
-        backtest = replace(each.backtest, planning=cycle.planning)
-        curve = service_curve(backtest, each.by_month.total(), scaled(backtest))
-        curves[name] = curve.assign(approach=name)
-    return curves
+@table_asset(BACKTEST_ITEMS, BACKTEST_MONTHS, BACKTEST_SEGMENTS, SERVICE_CURVE, BACKTEST_SUMMARY)
+def backtest(
+    portfolio: Portfolio,
+    planning_basis: Basis,
+    past_plans: Relation,
+    optimised_plans: Relation,
+    scaled_plans: pd.DataFrame | None,
+    service_prices: pd.DataFrame,
+    segments: pd.DataFrame,
+    tables: Connection,
+    options: PlanningOptions,
+) -> Results:
+    window, costs = backtest_window(portfolio, planning_basis, options.backtest), options.costs
+    if not window.scored_months:
+        if options.backtest.months:
+            yield Notice(
+                "The history is too short for a back-test, which needs four weeks to plan from "
+                "and a whole month after them. No figure of this cycle has been checked.",
+                "warning",
+            )
+        return
+    days, panel = float(np.ptp(window.scored_edges)), curve_panel(portfolio)
+    grouped = segments.groupby(["location_id", "segment"])
+    group, sizes = grouped.ngroup().to_numpy(), grouped.size().reset_index(name="item_count")
+    found: dict[Table, list[pd.DataFrame]] = defaultdict(list)
+    for name in switched_on(portfolio, options):
+        tested = stored_backtest(tables, name, portfolio, planning_basis, options)
+        by_row, by_month = tested.totals()
+        by_row = by_row.valued(portfolio.column("unit_cost"))
+        by_segment = Outcome._make(np.bincount(group, figure) for figure in by_row)
+        if name == _OPTIMISED and scaled_plans is not None:
+            steps = scaled_multipliers(tested, panel.rows, scaled_plans)
+        else:
+            steps = scaled_safety_stocks(tested, panel.rows)
+        frames = {
+            BACKTEST_ITEMS: keyed(figures(costs, by_row, days), portfolio),
+            BACKTEST_MONTHS: _months(costs, by_month, window),
+            BACKTEST_SEGMENTS: sizes.join(figures(costs, by_segment, days)),
+            SERVICE_CURVE: service_curve(tested, by_month.total(), panel, steps, costs),
+            BACKTEST_SUMMARY: figures(costs, by_month.total(), days),
+        }
+        for table, frame in frames.items():
+            found[table].append(frame.assign(approach=name))
+    joined = {table: pd.concat(parts) for table, parts in found.items()}
+    summary = _summary(joined[BACKTEST_SUMMARY], joined[SERVICE_CURVE], service_prices, options)
+    joined[BACKTEST_SUMMARY] = summary.assign(
+        first_month=month_label(window.scored_edges[0]), month_count=window.scored_months
+    )
+    yield from joined.items()
 
 
-def replays(cycle: Cycle) -> dict[str, Backtest]:
-    """Each approach's back-test; none where the history is too short."""
-    return {name: each.backtest for name, each in _tested(cycle).items()}
+def _months(costs: CostOptions, by_month: Outcome, window: Window) -> pd.DataFrame:
+    frame = figures(costs, by_month, np.diff(window.scored_edges).astype(np.float64))
+    return frame.assign(month=[month_label(day) for day in window.scored_edges[:-1]])
 
 
-def _joined(table: Table, frames: list[pd.DataFrame]) -> pd.DataFrame:
-    return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=table.names)
+def _summary(
+    totals: pd.DataFrame, curves: pd.DataFrame, prices: pd.DataFrame, options: PlanningOptions
+) -> pd.DataFrame:
+    summary, chosen = (
+        _promise(options.service, totals).set_index("approach", drop=False),
+        options.policy.approach,
+    )
+    achieved = float(summary["achieved_service"][chosen])
+    equal = {n: stock_needed(curves[curves["approach"] == n], achieved) for n in summary.index}
+    lines = prices["calibration_line_count"]
+    calibrated = (
+        (prices["calibration_service"] * lines).sum() / lines.sum() if lines.any() else np.nan
+    )
+    return summary.assign(
+        calibration_service=pd.Series({_OPTIMISED: calibrated}),
+        stock_value_at_equal_service=pd.Series(equal | {chosen: summary["stock_value"][chosen]}),
+    )
 
 
 def _promise(service: ServiceOptions, frame: pd.DataFrame) -> pd.DataFrame:
@@ -105,86 +156,25 @@ def _promise(service: ServiceOptions, frame: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-@table_asset(BACKTEST_ITEMS, deps=[PORTFOLIO, OPTIMISED_WORKINGS])
-def backtest_items(cycle: Cycle) -> pd.DataFrame:
-    frames = [cycle.keyed(each.figures(each.by_row)) for each in _tested(cycle).values()]
-    return _joined(BACKTEST_ITEMS, frames)
-
-
-@table_asset(BACKTEST_MONTHS, deps=[BACKTEST_ITEMS])
-def backtest_months(cycle: Cycle) -> pd.DataFrame:
-    return _joined(BACKTEST_MONTHS, [each.months() for each in _tested(cycle).values()])
-
-
-@table_asset(BACKTEST_SEGMENTS, deps=[PORTFOLIO, BACKTEST_ITEMS, SEGMENTS])
-def backtest_segments(cycle: Cycle) -> pd.DataFrame:
-    keys = cycle.portfolio.items[["location_id"]].assign(
-        segment=cycle.planning.get(segment_numbers)
-    )
-    grouped = keys.groupby(["location_id", "segment"])
-    group, sizes = grouped.ngroup().to_numpy(), grouped.size().reset_index(name="item_count")
-    frames = [
-        sizes.join(each.figures(Outcome._make(np.bincount(group, p) for p in each.by_row)))
-        for each in _tested(cycle).values()
-    ]
-    return _joined(BACKTEST_SEGMENTS, frames)
-
-
-@table_asset(SERVICE_CURVE, deps=[PORTFOLIO, BACKTEST_ITEMS, OPTIMISED_WORKINGS])
-def service_curves(cycle: Cycle) -> pd.DataFrame:
-    return _joined(SERVICE_CURVE, list(_curves(cycle).values()))
-
-
-def _calibration_service(cycle: Cycle) -> float:
-    if _OPTIMISED not in cycle.approaches:
-        return np.nan
-    prices = cycle.planning.get(workings.service_prices)
-    lines = prices["calibration_line_count"]
-    return (
-        float((prices["calibration_service"] * lines).sum() / lines.sum())
-        if lines.any()
-        else np.nan
-    )
-
-
-@table_asset(BACKTEST_SUMMARY, deps=[PORTFOLIO, BACKTEST_ITEMS, SERVICE_CURVE, SERVICE_PRICES])
-def backtest_summary(cycle: Cycle) -> pd.DataFrame:
-    tested, window = _tested(cycle), cycle.planning.get(backtest_window)
-    if not tested:
-        if cycle.settings.backtest.months:
-            cycle.notice(
-                "The history is too short for a back-test, which needs four weeks to plan from "
-                "and a whole month after them. No figure of this cycle has been checked.",
-                "warning",
-            )
-        return _joined(BACKTEST_SUMMARY, [])
-    frames = [each.figures(each.by_month.total()) for each in tested.values()]
-    summary = _promise(cycle.settings.service, pd.concat(frames)).set_index("approach", drop=False)
-    chosen = cycle.settings.policy.approach
-    achieved = float(summary["achieved_service"][chosen])
-    equal = pd.Series({name: stock_needed(own, achieved) for name, own in _curves(cycle).items()})
-    equal[chosen] = summary["stock_value"][chosen]
-    return summary.assign(
-        first_month=month_label(window.scored_edges[0]),
-        month_count=window.scored_months,
-        calibration_service=pd.Series({_OPTIMISED: _calibration_service(cycle)}),
-        stock_value_at_equal_service=equal,
-    )
-
-
-@table_asset(CYCLE_SCORES, deps=[PORTFOLIO], earlier=[RECOMMENDATIONS, CYCLES])
-def cycle_scores(cycle: Cycle) -> pd.DataFrame:
+@table_asset(CYCLE_SCORES)
+def cycle_scores(
+    portfolio: Portfolio,
+    planning_basis: Basis,
+    earlier_recommendations: Earlier,
+    earlier_cycles: Earlier,
+    service: ServiceOptions,
+    costs: CostOptions,
+) -> pd.DataFrame | None:
     """A cycle's recommendations stay in force until the next that was published.
 
     Each is scored by the measure and the target that it was planned with.
     """
-    planning = cycle.planning
-    warm_up = warm_up_months(planning.get(lead_time_days))
+    warm_up = warm_up_months(planning_basis.lead_time_days)
     columns = [*ITEM_KEY, "approach", *_RULES]
-    earlier = cycle.earlier(RECOMMENDATIONS, columns, _SCORED_CYCLES + warm_up)
+    earlier = earlier_recommendations.rows(columns, _SCORED_CYCLES + warm_up)
     if earlier.empty:
-        return _joined(CYCLE_SCORES, [])
-    keys = pd.MultiIndex.from_frame(cycle.portfolio.items[list(ITEM_KEY)])
+        return None
+    keys = pd.MultiIndex.from_frame(portfolio.items[list(ITEM_KEY)])
     names, approaches, monthly = [], [], []
     for name, rows in earlier.groupby("cycle"):
         aligned = rows.set_index(list(ITEM_KEY))[list(_RULES)].reindex(keys)
@@ -192,14 +182,14 @@ def cycle_scores(cycle: Cycle) -> pd.DataFrame:
         names.append(str(name))
         approaches.append(rows["approach"].iloc[0])
         monthly.append(rules)
-    edges = np.array([*map(day_number, names), planning.portfolio.today])
-    scored = _Tested("", Backtest(planning, Window(edges, 0), monthly)).months()
-    scored = scored.assign(
+    edges = np.array([*map(day_number, names), portfolio.today])
+    tested = Backtest(portfolio, planning_basis, service, Window(edges, 0), monthly)
+    scored = _months(costs, tested.totals()[1], tested.window).assign(
         scored_cycle=names,
         approach=approaches,
         is_warm_up=edges[:-1] < month_start(edges[0], warm_up),
     )
-    planned = cycle.earlier(CYCLES, ["settings"], _SCORED_CYCLES)
+    planned = earlier_cycles.rows(["settings"], _SCORED_CYCLES)
     return pd.concat(
         _promise(
             ServiceOptions.model_validate(json.loads(settings)["service"]),

@@ -1,12 +1,13 @@
-"""Runs a step in the work database and checks its table, unless nothing it read has changed."""
+"""Runs a step in the work database and checks its tables, unless its key is unchanged."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
 
 from stockpoint import sql
-from stockpoint.assets.cycle import Cycle
-from stockpoint.assets.framework import IN_MEMORY, STORES, Step, jobs, tables_of, upstream
-from stockpoint.assets.partition import Partition
-from stockpoint.assets.versions import OWN_SUITE, rows_digest
+from stockpoint.assets.framework import STORES, Step, jobs, tables_of, upstream
+from stockpoint.assets.interface import Checked, Notice
+from stockpoint.assets.io_manager import step_tables
+from stockpoint.assets.partition import Partition, store_outcomes
 from stockpoint.errors import SettingsError, StockpointError
 from stockpoint.methods.approaches import APPROACHES
 from stockpoint.project.folder import Project
@@ -42,63 +43,89 @@ def require_current(partition: Partition, name: str, deps: Iterable[str]) -> Non
         )
 
 
-def started(partition: Partition, step: Step) -> Cycle:
-    partition.versions.forget(step.name)
-    for records in ("cycle_notices", "check_results"):
-        partition.connection.execute(f"delete from {records} where topic = ?", [step.name])
-    partition.others_read = set()
-    return Cycle(partition, step)
-
-
-def build(partition: Partition, step: Step) -> Cycle | None:
-    """None if the step was current. It gets a version only once it has passed its checks."""
+def build(partition: Partition, step: Step) -> bool:
+    """False if the step was current. Its assets get versions only once they pass their checks."""
     require_current(partition, step.name, step.deps)
-    if not partition.versions.outdated([step.name]):
-        return None
-    if "order_lines" in step.deps:
-        lines = sql.load("marts/cycle_lines")
-        partition.connection.execute(f"create or replace view cycle_lines as {lines}")
-    cycle = started(partition, step)
-    rows = step.run(cycle)
-    if table := step.table:
-        cycle.store(table, rows)
-        connection, source = partition.connection, sql.identifier(step.name)
-        cycle.record_checks(step.name, *validate(connection, table, source))
-        cycle.record_checks(
-            step.name, *check_own_suite(connection, partition.project, table, source)
-        )
-        partition.others_read.add(OWN_SUITE + step.name)
+    if not partition.versions.outdated(step.assets):
+        return False
+    partition.versions.forget(*step.assets)
+    digests = run(partition, step)
+    for table in step.tables:
+        connection, source = partition.connection, sql.identifier(table.name)
+        found = validate(connection, table, source)
+        found += check_own_suite(connection, partition.project, table, source)
+        _record_checks(partition, table.name, table.name, found)
     if not refusal(partition, step):
-        reads = {*step.deps, *partition.others_read}
-        partition.versions.record(step.name, reads, content=_content(partition, step))
-        partition.built.add(step.name)
-    return cycle
+        key = partition.versions.key(step, partition.versions.stored())
+        for name in step.assets:
+            tables = [name, *step.working] if name == step.name else [name]
+            partition.versions.record(name, [digests.get(table) for table in tables], key)
+        partition.built.update(step.assets)
+    return True
 
 
-def _content(partition: Partition, step: Step) -> object:
-    """None unless its tables are all that the step hands on."""
-    if step.name in IN_MEMORY or step.warnings:
-        return None
-    tables = [step.name] * bool(step.table) + step.shared
-    return [rows_digest(partition.connection, sql.identifier(table)) for table in tables] or None
+def run(partition: Partition, step: Step, **given: object) -> dict[str, object]:
+    """Calls the step's function, and stores what it gives. Returns each table's digest."""
+    for records in ("cycle_notices", "check_results"):
+        query = f"delete from {records} where list_contains(?, topic)"
+        partition.connection.execute(query, [step.assets])
+    for name in step.working:
+        partition.connection.execute(f"drop table if exists {sql.identifier(name)}")
+    digests: dict[str, object] = {}
+    for part in step.parts or (step,):
+        with step_tables(partition) as tables, ExitStack() as opened:
+            wanted = {name: kind for name, kind in part.arguments.items() if name not in given}
+            loaded = {
+                name: tables.argument(step, name, own, opened) for name, own in wanted.items()
+            }
+            results = part.run(**loaded, **given)
+            if not isinstance(results, Iterator):
+                results = [] if results is None else [([*part.tables, part.name][0], results)]
+            for result in results:
+                if isinstance(result, Notice):
+                    _record_notice(partition, step.name, result)
+                elif isinstance(result, Checked):
+                    _record_checks(partition, step.name, result.table, [result.outcome])
+                else:
+                    digests[getattr(result[0], "name", result[0])] = tables.store(*result)
+            digests |= {t.name: tables.store(t, ()) for t in part.tables if t.name not in digests}
+    return digests
 
 
-def outcomes(partition: Partition, step: Step) -> list[Outcome]:
+def _record_notice(partition: Partition, topic: str, notice: Notice) -> None:
+    row = [topic, notice.severity, notice.text]
+    partition.connection.execute("insert into cycle_notices values (?, ?, ?)", row)
+
+
+def _record_checks(partition: Partition, topic: str, table: str, found: list[Outcome]) -> None:
+    store_outcomes(partition.connection, "check_results", topic, table, found)
+    for outcome in found:
+        if outcome.message and outcome.severity == "warn":
+            _record_notice(partition, topic, Notice(outcome.message, "warning"))
+
+
+def outcomes(partition: Partition, asset: str) -> list[Outcome]:
     query = "select * exclude (topic, input_table) from check_results where topic = ?"
-    return [Outcome(*row) for row in partition.connection.execute(query, [step.name]).fetchall()]
+    return [Outcome(*row) for row in partition.connection.execute(query, [asset]).fetchall()]
 
 
 def refusal(partition: Partition, step: Step) -> str | None:
     """Why the run must stop, if the step broke a critical expectation."""
-    failed = [o for o in outcomes(partition, step) if o.unexpected_count and o.severity == "stop"]
-    if not failed:
-        return None
-    lines = [f"The computed table {step.name} failed its checks, so nothing was published:"]
+    for name in step.assets:
+        if failed := [
+            o for o in outcomes(partition, name) if o.unexpected_count and o.severity == "stop"
+        ]:
+            return _refusal(partition, name, failed)
+    return None
+
+
+def _refusal(partition: Partition, name: str, failed: list[Outcome]) -> str:
+    lines = [f"The computed table {name} failed its checks, so nothing was published:"]
     for o in failed:
         told = f"{o.rule}: {o.unexpected_count:,} row(s), such as {', '.join(o.examples)}"
         lines.append(f"  {o.message or told}")
     work = partition.project.state / "work.duckdb"
-    lines.append(f"Its rows are in {partition.schema}.{step.name} of {work}.")
+    lines.append(f"Its rows are in {partition.schema}.{name} of {work}.")
     if not all(outcome.message for outcome in failed):
         lines.append("Look there for extreme inputs; without any, this is a fault in Stockpoint.")
     return "\n".join(lines)

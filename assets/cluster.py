@@ -17,8 +17,7 @@ from stockpoint.errors import SettingsError, StockpointError
 from stockpoint.methods.core.arrays import Ints
 from stockpoint.methods.core.lines import Lines
 from stockpoint.methods.core.mapped_arrays import file_of, opened
-from stockpoint.methods.core.shards import in_one_thread, running_on
-from stockpoint.methods.core.workers import WorkersCopy
+from stockpoint.methods.core.shards import SentOnce, in_one_thread, running_on
 
 _CONNECT_SECONDS = 15
 _WORKER_WAIT_SECONDS = 120
@@ -56,8 +55,8 @@ def using_cluster(address: str) -> Iterator[None]:
 class _Workers:
     def __init__(self, client: Any) -> None:
         self._client, self._see_folder = client, True
-        self._copy: WorkersCopy | None = None
-        self._sent_copy: Any = None
+        self._shared: object = None
+        self._sent: Any = None
 
     def run(self, tasks: Sequence[Callable[[], Any]]) -> list[Any]:
         """Workers that see the project's folder read the lines there. Others are sent them."""
@@ -66,7 +65,7 @@ class _Workers:
         except (FileNotFoundError, PermissionError):
             if not self._see_folder:
                 raise
-        self._see_folder, self._copy, self._sent_copy = False, None, None
+        self._see_folder, self._shared, self._sent = False, None, None
         return self.run(tasks)
 
     def _pickled(self, whole: object) -> bytes:
@@ -74,7 +73,7 @@ class _Workers:
 
         class Pickler(import_module("cloudpickle").Pickler):  # type: ignore[misc]
             def persistent_id(self, part: object) -> str | None:
-                return workers._send_once(part) if isinstance(part, WorkersCopy) else None
+                return workers._send_once(part) if isinstance(part, SentOnce) else None
 
             def reducer_override(self, part: Any) -> Any:
                 if workers._see_folder and isinstance(part, Lines):
@@ -86,16 +85,16 @@ class _Workers:
         Pickler(pickled := io.BytesIO()).dump(whole)
         return pickled.getvalue()
 
-    def _send_once(self, copy: WorkersCopy) -> str:
+    def _send_once(self, shared: SentOnce) -> str:
         """As a task, which the scheduler keeps: scattered data would be lost with its worker."""
-        if copy is not self._copy:
-            sent = self._client.submit(bytes, self._pickled(copy.planning), pure=False)
-            self._copy, self._sent_copy = copy, sent
-        return "planning"
+        if shared.value is not self._shared:
+            sent = self._client.submit(bytes, self._pickled(shared.value), pure=False)
+            self._shared, self._sent = shared.value, sent
+        return "shared"
 
     def _results(self, tasks: Sequence[bytes]) -> list[Any]:
         submit = partial(self._client.submit, _call, __version__, pure=False)
-        futures = [submit(task, self._sent_copy) for task in tasks]
+        futures = [submit(task, self._sent) for task in tasks]
         while waiting := [future for future in futures if not future.done()]:
             try:
                 waiting[0].result(timeout=_CONNECT_SECONDS)
@@ -118,7 +117,7 @@ def _require_workers(client: Any) -> None:
         ) from None
 
 
-def _call(version: str, task: bytes, planning: bytes | None) -> Any:
+def _call(version: str, task: bytes, shared: bytes | None) -> Any:
     if version != __version__:
         raise StockpointError(
             f"A Dask worker has Stockpoint {__version__} and this machine has {version}. "
@@ -126,15 +125,15 @@ def _call(version: str, task: bytes, planning: bytes | None) -> Any:
         )
 
     class Unpickler(pickle.Unpickler):
-        def persistent_load(self, _: object) -> WorkersCopy:
-            return _loaded(planning)
+        def persistent_load(self, _: object) -> SentOnce:
+            return _loaded(shared)
 
     return in_one_thread(Unpickler(io.BytesIO(task)).load())
 
 
 @lru_cache(1)
-def _loaded(planning: bytes) -> WorkersCopy:
-    return WorkersCopy(pickle.loads(planning))
+def _loaded(shared: bytes) -> SentOnce:
+    return SentOnce(pickle.loads(shared))
 
 
 def _forget() -> None:

@@ -8,13 +8,13 @@ import dagster as dg
 
 from stockpoint import sql
 from stockpoint.assets import metadata
-from stockpoint.assets.building import build, outcomes, refusal, started
+from stockpoint.assets.building import build, outcomes, refusal, run
 from stockpoint.assets.framework import FILES, MONTHLY, STEPS, Job, Step, steps_of, upstream
 from stockpoint.assets.ingest import Makers
 from stockpoint.assets.partition import Partition
 from stockpoint.assets.publish import publish_job, published_from
-from stockpoint.assets.reads import SETTING
 from stockpoint.assets.resource import RESOURCE_KEY, expected_failures, session_of
+from stockpoint.assets.versions import sections_of
 from stockpoint.errors import DataError
 from stockpoint.project.cache import code_version
 from stockpoint.project.folder import Project
@@ -39,12 +39,13 @@ def job_assets(project: Project, job: Job, partitions: Partitions) -> Makers:
             "required_resource_keys": {RESOURCE_KEY},
         }
 
-    def group(step: Step) -> str:
-        return step.run.__module__.rpartition(".")[2]
+    def of_step(step: Step) -> Makers:
+        group = step.run.__module__.rpartition(".")[2]
+        return dict.fromkeys(step.assets, partial(_step, project, step, common(group)))
 
     files = {name: step for name, step in FILES.items() if step.job == job}
     return {
-        **{s.name: partial(_step, project, s, common(group(s))) for s in steps_of(job)},
+        **{name: make for step in steps_of(job) for name, make in of_step(step).items()},
         job.publication: partial(_publication, job, common("publication")),
         **{s.name: partial(_file, name, s, common("outputs")) for name, s in files.items()},
     }
@@ -54,12 +55,12 @@ def _partition(context: dg.AssetExecutionContext) -> Partition:
     return session_of(context).partition(context.partition_key)
 
 
-def _notices(partition: Partition, step: Step) -> dict[str, Any]:
+def _notices(partition: Partition, asset: str) -> dict[str, Any]:
     query = "select severity, message from cycle_notices where topic = ?"
-    return metadata.notices(partition.connection.execute(query, [step.name]).fetchall())
+    return metadata.notices(partition.connection.execute(query, [asset]).fetchall())
 
 
-def _deps(step: Step) -> list[dg.AssetDep]:
+def _deps(step: Step, asset: str) -> list[dg.AssetDep]:
     def mapping(name: str) -> dg.PartitionMapping | None:
         if name not in step.earlier:
             return None
@@ -69,46 +70,67 @@ def _deps(step: Step) -> list[dg.AssetDep]:
 
     # Dagster's graph has no loops, so a later step's earlier cycles stand only in the metadata.
     steps = [n for n in step.earlier if n in STEPS]
-    drawn = [n for n in steps if n == step.name or step.name not in upstream([n])]
+    drawn = [n for n in steps if n == asset or {*step.assets}.isdisjoint(upstream([n]))]
     names = dict.fromkeys((*step.deps, *drawn))
     return [dg.AssetDep(name, partition_mapping=mapping(name)) for name in names]
 
 
 def _step(project: Project, step: Step, common: _Common) -> dg.AssetsDefinition:
-    name, table = step.name, step.table
-    checks = metadata.check_specs(project, name, _COLUMNS if table else None, step.warnings)
+    tables = {table.name: table for table in step.tables}
+    sections = [name for kind in step.arguments.values() for name in sections_of(kind)]
+    shown = {"settings read": ", ".join(sections)}
+    if step.earlier:
+        shown["read from earlier cycles"] = ", ".join(step.earlier)
 
-    @dg.asset(
-        name=name,
-        description=table.description if table else step.run.__doc__,
-        deps=_deps(step),
-        check_specs=checks,
-        metadata=(metadata.column_schema(table) if table else {})
-        | ({"read from earlier cycles": ", ".join(step.earlier)} if step.earlier else {}),
-        kinds={"duckdb" if table else "python"},
-        code_version=code_version(),
+    def spec(name: str) -> dg.AssetSpec:
+        table = tables.get(name)
+        return dg.AssetSpec(
+            name,
+            description=table.description if table else step.run.__doc__,
+            deps=_deps(step, name),
+            metadata=(metadata.column_schema(table) if table else {}) | shown,
+            kinds={"duckdb"},
+            code_version=code_version(),
+            skippable=True,
+        )
+
+    def checks(name: str) -> list[dg.AssetCheckSpec]:
+        warnings = step.warnings if name == step.name else {}
+        return metadata.check_specs(project, name, _COLUMNS if name in tables else None, warnings)
+
+    @dg.multi_asset(
+        name=step.name,
+        specs=[spec(name) for name in step.assets],
+        check_specs=[check for name in step.assets for check in checks(name)],
+        can_subset=True,
         op_tags={"dagster/priority": str(int(step.is_early))},
         **common,
     )
-    def asset(context: dg.AssetExecutionContext) -> Results:
+    def assets(context: dg.AssetExecutionContext) -> Results:
         with expected_failures():
             partition = _partition(context)
-            shown: dict[str, Any] = {"skipped as unchanged": build(partition, step) is None}
-            results = list(metadata.check_results(context, outcomes(partition, step)))
+            was_built = build(partition, step)
+            results = {
+                name: list(metadata.check_results(context, name, outcomes(partition, name)))
+                for name in step.assets
+            }
             if problem := refusal(partition, step):
-                yield from results
+                yield from (result for own in results.values() for result in own)
                 raise DataError(problem)
-            if table:
-                shown |= metadata.contents(partition.connection, sql.identifier(name))
-            version, reads, _ = partition.versions.stored()[name]
-            sections = [read.removeprefix(SETTING) for read in reads if read.startswith(SETTING)]
-            yield dg.MaterializeResult(
-                metadata=shown | {"settings read": ", ".join(sections)} | _notices(partition, step),
-                data_version=dg.DataVersion(version),
-                check_results=results,
-            )
+            stored = partition.versions.stored()
+            for name, own in results.items():
+                if dg.AssetKey(name) not in context.selected_asset_keys:
+                    yield from own
+                    continue
+                found = shown | {"skipped as unchanged": not was_built} | _notices(partition, name)
+                if name in tables:
+                    found |= metadata.contents(partition.connection, sql.identifier(name))
+                version = dg.DataVersion(stored[name].version)
+                yield dg.MaterializeResult(
+                    asset_key=name, metadata=found, data_version=version, check_results=own
+                )
 
-    return asset
+    return assets
 
 
 def _publication(job: Job, common: _Common) -> dg.AssetsDefinition:
@@ -145,10 +167,9 @@ def _file(file_name: str, step: Step, common: _Common) -> dg.AssetsDefinition:
             partition = _partition(context)
             folder = f"{step.job.name}/{partition.name}" if step.job.is_daily else partition.name
             path = partition.project.outputs(folder) / file_name
-            published = session_of(context).published
             path.parent.mkdir(parents=True, exist_ok=True)
-            step.run(started(partition, step), published, path)
+            run(partition, step, path=path)
         shown: dict[str, Any] = {"path": dg.MetadataValue.path(path), "bytes": path.stat().st_size}
-        return dg.MaterializeResult(metadata=shown | _notices(partition, step))
+        return dg.MaterializeResult(metadata=shown | _notices(partition, step.name))
 
     return file

@@ -1,29 +1,39 @@
-"""Declares the steps and their jobs. `dagster_assets` turns each step into a Dagster asset."""
+"""Declares the steps and their jobs. A step's arguments are its lineage.
+
+An argument's annotation says what it gets: a section of the settings, one of the types of
+`interface`, or else the table that has the argument's name.
+"""
 
 import importlib
 import pkgutil
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cache
-from typing import Any, TypedDict, TypeVar, Unpack
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any, TypeVar, get_type_hints
 
-from stockpoint import assets
+from stockpoint import assets, sql
+from stockpoint.assets.interface import Earlier, Period, Published, Request
 from stockpoint.erp.ingest import needs
+from stockpoint.methods.core.month_cache import Cache
+from stockpoint.methods.options.base import Options
+from stockpoint.project.database import Connection
+from stockpoint.project.folder import Project
 from stockpoint.project.settings import Settings
 from stockpoint.project.tables.inputs import INPUT_TABLES
 from stockpoint.project.tables.schema import Table
 
 Function = Callable[..., Any]
-Names = Sequence[Table | str]
 _Function = TypeVar("_Function", bound=Function)
+_GIVEN = (Period, Request, Earlier, Published, Connection, Cache, Project, Path)
 
-
-@dataclass(frozen=True)
-class Query:
-    """A step's answer in SQL: a file of `sql/`, and its `$name` parameters."""
-
-    name: str
-    parameters: Mapping[str, object] = field(default_factory=dict)
+INPUT_VIEWS = {
+    "cycle_lines": ("order_lines", sql.load("marts/cycle_lines")),
+    "raw_items": ("items", "from work.raw.items"),
+    "raw_items_filtered": ("items", "from work.raw.items_filtered"),
+    "raw_receipts": ("receipts", "from work.raw.receipts"),
+}
+"""Further arguments, each with its input and its query. `raw_` includes the rejected rows."""
 
 
 @dataclass(frozen=True)
@@ -45,74 +55,86 @@ MONTHLY = Job(
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Step:
     name: str
     run: Function
+    tables: tuple[Table, ...] = ()
+    """Those that it publishes. Each is an asset."""
     job: Job = MONTHLY
-    deps: tuple[str, ...] = ()
-    earlier: tuple[str, ...] = ()
-    """The tables that it reads from earlier cycles."""
-    table: Table | None = None
     working: tuple[str, ...] = ()
-    """Unpublished tables that it stores too. One whose name begins with `_` is for itself alone."""
-    date_column: str | None = None
-    """In a daily job, the column under which each day's rows are kept; else all are replaced."""
+    """Unpublished tables that other steps can take as arguments."""
+    kept_by_day: tuple[Table, ...] = ()
+    """In a daily job, the tables that keep each `order_date`'s rows; the others are replaced."""
     warnings: Mapping[str, str] = field(default_factory=dict)
-    """Names and describes further checks, which the step records in `check_results`."""
+    """Names and describes further checks, whose outcomes the step yields."""
     is_early: bool = False
     """Whether it runs as soon as it can, so that its checks need not wait for the planning."""
+    parts: tuple["Step", ...] = ()
+    """Steps of another job that it runs in turn, in place of a function of its own."""
 
     @property
-    def shared(self) -> list[str]:
-        """The working tables that whoever declares the step may read."""
-        return [name for name in self.working if not name.startswith("_")]
+    def assets(self) -> list[str]:
+        return list(dict.fromkeys([self.name, *(table.name for table in self.tables)]))
 
+    @cached_property
+    def arguments(self) -> dict[str, Any]:
+        """Each one's annotation, by its name."""
+        hints = [get_type_hints(step.run) for step in self.parts or (self,)]
+        return {name: kind for own in hints for name, kind in own.items() if name != "return"}
 
-class _Options(TypedDict, total=False):
-    study: str
-    job: Job
-    earlier: Names
-    working: tuple[str, ...]
-    date_column: str
-    warnings: Mapping[str, str]
-    is_early: bool
-    holds: Iterable[Function]
-    """Functions of a Planning that do this step's work. Only its dependants may `get` them."""
+    @cached_property
+    def sources(self) -> dict[str, str]:
+        """For each argument that is a table, the asset that gives it."""
+        names = (name for name, kind in self.arguments.items() if not is_given(kind))
+        return {name: _source(name, self.job) for name in names}
+
+    @property
+    def earlier(self) -> list[str]:
+        """The tables that it reads from earlier cycles."""
+        return [n.removeprefix("earlier_") for n, kind in self.arguments.items() if kind is Earlier]
+
+    @cached_property
+    def deps(self) -> tuple[str, ...]:
+        names = [asset for asset in self.sources.values() if asset != self.name]
+        if Published in self.arguments.values():
+            names.append((self.job if self in FILES.values() else MONTHLY).publication)
+        return tuple(dict.fromkeys(names))
 
 
 STEPS: dict[str, Step] = {}
+"""By the name of each of its assets."""
 FILES: dict[str, Step] = {}
 """By the name of the file."""
 STORES: dict[str, tuple[Function, tuple[Table, ...]]] = {}
 """The inputs that are no exports."""
-HOLDERS: dict[Function, str] = {}
-IN_MEMORY: set[str] = set()
-"""The steps that hand on results in memory as well as tables."""
 
 
 def table_asset(
-    table: Table, deps: Names = (), **options: Unpack[_Options]
+    *tables: Table, name: str = "", study: str = "", **options: Any
 ) -> Callable[[_Function], _Function]:
-    """The function takes a `Cycle` and gives the table's rows, as a frame or a `Query`."""
-    return _register(table.name, table, deps, **options)
+    """The function returns one table's rows, or yields `Results`. `options` are fields of `Step`.
 
+    The step has its first table's name. With a `name`, it is also an asset that is not published.
+    """
+    if study:
+        options["job"] = study_job(study)
 
-def working_asset(
-    name: str, deps: Names = (), **options: Unpack[_Options]
-) -> Callable[[_Function], _Function]:
-    """A step that publishes no table of its own. Its docstring describes it in the UI."""
-    return _register(name, None, deps, **options)
+    def register(run: _Function) -> _Function:
+        step = Step(name or tables[0].name, run, tables, **options)
+        STEPS.update(dict.fromkeys(step.assets, step))
+        return run
+
+    return register
 
 
 def file_asset(
     file_name: str, *, study: str | None = None, job: Job = MONTHLY
 ) -> Callable[[_Function], _Function]:
-    """The function takes a `Cycle`, the published database and a path, and writes the file."""
-    own = study_job(study) if study else job
+    """The function writes the file to its `Path`, after the job's publication."""
 
     def register(write: _Function) -> _Function:
-        FILES[file_name] = Step(as_name(file_name), write, own, (own.publication,))
+        FILES[file_name] = Step(as_name(file_name), write, job=study_job(study) if study else job)
         return write
 
     return register
@@ -131,25 +153,26 @@ def input_asset(*tables: Table) -> Callable[[_Function], _Function]:
     return register
 
 
-def _register(
-    name: str, table: Table | None, deps: Names, **options: Any
-) -> Callable[[_Function], _Function]:
-    for function in options.pop("holds", ()):
-        HOLDERS[function] = name
-        IN_MEMORY.add(name)
-    if study := options.pop("study", None):
-        options["job"] = study_job(study)
-    earlier = _names(options.pop("earlier", ()))
-
-    def register(run: _Function) -> _Function:
-        STEPS[name] = Step(name, run, deps=_names(deps), earlier=earlier, table=table, **options)
-        return run
-
-    return register
+def is_given(kind: Any) -> bool:
+    """Whether an argument with this annotation comes from the run, and not from a table."""
+    is_settings = isinstance(kind, type) and issubclass(kind, Options)
+    return is_settings or kind in _GIVEN
 
 
-def _names(deps: Names) -> tuple[str, ...]:
-    return tuple(dep if isinstance(dep, str) else dep.name for dep in deps)
+def _source(table: str, job: Job) -> str:
+    """A job's own steps come first, as `orders` has its own item master."""
+    register_steps()
+    for step in (*steps_of(job), *steps_of(MONTHLY)):
+        if table in step.working:
+            return step.name
+        if table in step.assets:
+            return table
+    for store, (_, tables) in STORES.items():
+        if table in (each.name for each in tables):
+            return store
+    if (name := INPUT_VIEWS.get(table, (table,))[0]) not in INPUT_TABLES:
+        raise LookupError(f"No input and no step of {job.name} gives a table named {table}.")
+    return name
 
 
 def as_name(text: str) -> str:
@@ -177,11 +200,20 @@ def jobs() -> list[Job]:
 
 
 def steps_of(job: Job) -> list[Step]:
-    return [step for step in STEPS.values() if step.job == job]
+    return [step for step in dict.fromkeys(STEPS.values()) if step.job == job]
+
+
+def assets_in(job: Job) -> list[str]:
+    return [name for step in steps_of(job) for name in step.assets]
+
+
+def with_siblings(name: str) -> list[str]:
+    """The asset, and the others of its step."""
+    return STEPS[name].assets if name in STEPS else [name]
 
 
 def tables_of(job: Job) -> list[Table]:
-    return [step.table for step in steps_of(job) if step.table]
+    return [table for step in steps_of(job) for table in step.tables]
 
 
 @cache
@@ -209,7 +241,7 @@ def inputs_of(job: Job) -> list[str]:
     """The inputs that a job answers for. The cycle's are all but those that only others read."""
 
     def read_by(chosen: Iterable[Job]) -> set[str]:
-        return set(upstream(step.name for each in chosen for step in steps_of(each)))
+        return set(upstream(name for each in chosen for name in assets_in(each)))
 
     others = read_by(jobs() if job == MONTHLY else [job]) - read_by([MONTHLY])
     return [name for name in (*INPUT_TABLES, *STORES) if (name in others) != (job == MONTHLY)]

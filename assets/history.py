@@ -7,41 +7,74 @@ import numpy as np
 import pandas as pd
 
 from stockpoint import sql
+from stockpoint.assets.bom_history import bom_uses, with_components
+from stockpoint.assets.framework import table_asset
+from stockpoint.assets.interface import Notice, Period, Relation, Results
 from stockpoint.erp.reading.measures import spellings
+from stockpoint.methods.core.arrays import day_number
 from stockpoint.methods.core.line_sorting import sorted_lines
 from stockpoint.methods.core.lines import Lines
 from stockpoint.methods.core.portfolio import ITEM_DEFAULTS, Portfolio, merged_spans
+from stockpoint.methods.demand.bom_demand import with_dependent_demand
+from stockpoint.methods.options import DemandOptions
 from stockpoint.project.database import Connection
-from stockpoint.project.settings import Settings
+from stockpoint.project.settings.inputs import InputsSettings
 
 _LINES_A_BATCH = 500_000
 _PIECES = [spelling for spelling, measure, *_ in spellings() if measure == "piece"]
 
 
-def customer_portfolio(connection: Connection, today: int, settings: Settings) -> Portfolio:
+@table_asset(name="portfolio", working=("customer_forecasts",))
+def portfolio(
+    item_master: Relation,
+    item_sites: Relation,
+    sold: Relation,
+    snapshots: Relation,
+    known_forecasts: Relation,
+    exploded_bom: Relation,
+    demand_events: Relation,
+    cycle_lines: Relation,
+    receipts: Relation,
+    tables: Connection,
+    period: Period,
+    inputs: InputsSettings,
+    options: DemandOptions,
+) -> Results:
+    """The planned items and their history as known on the cycle's first morning."""
+    customers, notices = customer_portfolio(tables, day_number(period.start), inputs)
+    yield from notices
+    yield "customer_forecasts", customers.forecasts
+    yield "portfolio", with_dependent_demand(customers, bom_uses(tables), options)
+
+
+def customer_portfolio(
+    connection: Connection, today: int, inputs: InputsSettings
+) -> tuple[Portfolio, list[Notice]]:
     """Each item-location with the lines and forecasts of its own customers."""
     items = _items(connection.sql("from item_master order by item_id, location_id").df())
     events = connection.execute(sql.load("portfolio/events")).df()
     kind = events.pop("kind")
     stockouts = events.loc[kind == "stockout", ["row", "from_day", "to_day"]]
-    if settings.inputs.stock.lost_sales:
+    if inputs.stock.lost_sales:
         stockouts = pd.concat([stockouts, connection.execute(sql.load("portfolio/stockouts")).df()])
-    return Portfolio(
+    as_read = Portfolio(
         items,
         _lines(connection),
         today,
-        settings.inputs.order_lines.grain,
+        inputs.order_lines.grain,
         receipts=connection.execute(sql.load("portfolio/receipts")).df(),
         forecasts=connection.execute(sql.load("portfolio/forecasts")).df(),
         stockouts=merged_spans(stockouts.assign(to_day=stockouts["to_day"].clip(upper=today))),
         events=events.assign(is_one_off=kind == "one_off")[kind != "stockout"],
     )
+    return with_components(connection, as_read, inputs.order_lines.includes_issues)
 
 
-def with_overrides(connection: Connection, portfolio: Portfolio) -> Portfolio:
+def with_overrides(portfolio: Portfolio, planning_items: pd.DataFrame) -> Portfolio:
     """They stand apart from the rest, so that a new override leaves the back-test as it is."""
-    query = "select columns('^override_') from planning_items order by item_id, location_id"
-    return replace(portfolio, items=portfolio.items.assign(**connection.sql(query).df()))
+    return replace(
+        portfolio, items=portfolio.items.assign(**planning_items.filter(like="override_"))
+    )
 
 
 def _items(items: pd.DataFrame) -> pd.DataFrame:

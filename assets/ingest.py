@@ -8,7 +8,8 @@ import dagster as dg
 
 from stockpoint.assets import metadata
 from stockpoint.assets.framework import MONTHLY, STORES, deps_of, inputs_of, jobs
-from stockpoint.assets.partition import store_outcomes, store_rows, typed_columns
+from stockpoint.assets.io_manager import store_rows, typed
+from stockpoint.assets.partition import store_outcomes
 from stockpoint.assets.resource import RESOURCE_KEY, expected_failures, session_of
 from stockpoint.assets.versions import Stored, Versions, digest, rows_digest
 from stockpoint.erp.discovery import unused_files
@@ -60,26 +61,26 @@ def _input(project: Project, name: str, group: str) -> dg.AssetsDefinition:
         with expected_failures():
             versions = Versions(session.connection, session.project)
             versions.forget(name)
-            stamp = {metadata.STAMP: reading_stamp(session.project, versions.stored(), name) or ""}
+            key = input_key(session.project, versions.stored(), name) or ""
             found = read_input(session.connection, session.project, table)
-            results = list(metadata.check_results(context, found.outcomes))
+            results = list(metadata.check_results(context, name, found.outcomes))
             if found.refusal:
                 yield from results
                 raise DataError(found.refusal)
-            version = dg.DataVersion(versions.record(name, content=found.content))
+            version = dg.DataVersion(versions.record(name, found.content, key))
             told = [("warning", text) for text in found.warnings]
             notices = metadata.notices(told + [("note", text) for text in found.notes])
             yield dg.MaterializeResult(
-                metadata=found.shown | stamp | notices, data_version=version, check_results=results
+                metadata=found.shown | notices, data_version=version, check_results=results
             )
 
     return read
 
 
-def reading_stamp(project: Project, stored: Mapping[str, Stored], name: str) -> str | None:
+def input_key(project: Project, stored: Mapping[str, Stored], name: str) -> str | None:
     """Of all that reading an input follows from, which includes the inputs that give its units."""
     own = input_stamp(project, name)
-    return own and digest(own, [stored.get(dep) for dep in deps_of(name)])
+    return own and digest(own, [dep in stored and stored[dep].version for dep in deps_of(name)])
 
 
 class Reading(NamedTuple):
@@ -125,7 +126,7 @@ def _read_store(connection: Connection, project: Project, table: Table) -> Readi
     (read, tables), content = STORES[table.name], []
     connection.execute("create schema if not exists staged")
     for each, rows in zip(tables, read(project), strict=True):
-        store_rows(connection, f"staged.{each.name}", rows, typed_columns(each))
+        store_rows(connection, f"staged.{each.name}", rows, typed(each))
         content.append(rows_digest(connection, f"staged.{each.name}"))
     outcomes = validate(connection, table, f"staged.{table.name}")
     broken = ", ".join(outcome.rule for outcome in outcomes if outcome.unexpected_count)

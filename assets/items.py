@@ -1,89 +1,79 @@
-"""The item-locations that a cycle plans, and their history."""
+"""The item-locations that a cycle plans."""
 
 from dataclasses import replace
 
-from stockpoint.assets.bom_history import EXPLODED_BOM, exploded_bom
+import pandas as pd
+
+from stockpoint.assets.bom_history import exploded_bom
 from stockpoint.assets.checks import require_lines
-from stockpoint.assets.cycle import PORTFOLIO, Cycle
-from stockpoint.assets.framework import Query, table_asset, working_asset
+from stockpoint.assets.framework import table_asset
+from stockpoint.assets.interface import Earlier, Period, Query, Relation, Results
 from stockpoint.methods.core.arrays import day_number
-from stockpoint.project.tables.cycle import (
-    DEMAND_EVENTS,
-    ITEM_MASTER,
-    PLANNING_ITEMS,
-    VALID_OVERRIDES,
-)
-from stockpoint.project.tables.decisions import APPLIED_DECISIONS
+from stockpoint.methods.options.policy import CostOptions
+from stockpoint.project.database import Connection
+from stockpoint.project.tables.cycle import DEMAND_EVENTS, ITEM_MASTER, PLANNING_ITEMS
+from stockpoint.project.tables.schema import Table
 from stockpoint.project.tables.upload import UPLOADED_LOTS
 from stockpoint.quality.chains import require_short_successions, require_sound_lanes
 
-EARLIER_LOTS = "_earlier_lots"
-_LANES = ("lane_scopes", "lane_paths")
-_INPUTS = (
-    *("order_lines", "items", "receipts", "stock", "forecasts", "lanes"),
-    *("open_orders", "open_sales", "bom", "chain_demand"),
+_KNOWN = (
+    *("marts/sold", "marts/home_sites", "marts/snapshots", "marts/known_forecasts"),
+    *("orders/known_open_orders", "orders/known_open_sales", "marts/wanted_sites"),
 )
-_WORKING = {
-    path.partition("/")[2]: Query(path)
-    for path in (
-        "marts/sold",
-        "marts/home_sites",
-        "marts/snapshots",
-        "marts/known_forecasts",
-        "orders/known_open_orders",
-        "orders/known_open_sales",
-        "marts/wanted_sites",
-    )
-}
+_WORKING = (*(path.partition("/")[2] for path in _KNOWN), "exploded_bom", "item_sites")
 
 
-def store_earlier_lots(cycle: Cycle) -> None:
-    lots = cycle.earlier(UPLOADED_LOTS, UPLOADED_LOTS.names, or_own=True)
-    cycle.store(replace(UPLOADED_LOTS, name=EARLIER_LOTS), lots)
+def earlier_lots(uploaded: Earlier) -> tuple[Table, pd.DataFrame]:
+    rows = uploaded.rows(UPLOADED_LOTS.names, or_own=True)
+    return replace(UPLOADED_LOTS, name="earlier_lots"), rows
 
 
-@working_asset(VALID_OVERRIDES, deps=["overrides", APPLIED_DECISIONS], working=(VALID_OVERRIDES,))
-def valid_overrides(cycle: Cycle) -> None:
+@table_asset(name="valid_overrides")
+def valid_overrides(overrides: Relation, applied_decisions: Relation) -> Query:
     """The overrides from the file and from the workbench that hold in the cycle's month."""
-    cycle.store(VALID_OVERRIDES, Query("marts/valid_overrides"))
+    return Query("marts/valid_overrides")
 
 
-@working_asset(
-    ITEM_MASTER.name,
-    deps=[*_INPUTS, APPLIED_DECISIONS, VALID_OVERRIDES],
-    earlier=[UPLOADED_LOTS],
-    working=(ITEM_MASTER.name, *_WORKING, *_LANES, EXPLODED_BOM.name, "item_sites", EARLIER_LOTS),
-)
-def item_master(cycle: Cycle) -> None:
+@table_asset(name=ITEM_MASTER.name, working=_WORKING)
+def item_master(
+    order_lines: Relation,
+    cycle_lines: Relation,
+    items: Relation,
+    receipts: Relation,
+    stock: Relation,
+    forecasts: Relation,
+    lanes: Relation,
+    open_orders: Relation,
+    open_sales: Relation,
+    bom: Relation,
+    chain_demand: Relation,
+    applied_decisions: Relation,
+    valid_overrides: Relation,
+    earlier_uploaded_lots: Earlier,
+    tables: Connection,
+    period: Period,
+    costs: CostOptions,
+) -> Results:
     """The item-locations to plan, with their master data and stock."""
-    store_earlier_lots(cycle)
-    for name, query in _WORKING.items():
-        cycle.store(name, query)
-    require_sound_lanes(cycle.connection)
-    for name in _LANES:
-        cycle.store(name, Query(f"marts/{name}"))
-    cycle.store(EXPLODED_BOM, exploded_bom(cycle.connection, day_number(cycle.start), cycle.notice))
-    cycle.store("item_sites", Query("marts/item_sites"))
-    if not cycle.connection.execute("from staged.chain_demand limit 1").fetchall():
-        require_lines(cycle)  # the chain study can do without
-    cost = {"default_cost": cycle.settings.costs.default_unit_cost}
-    cycle.store(ITEM_MASTER, Query("marts/item_master", cost))
-    require_short_successions(cycle.connection)
+    yield earlier_lots(earlier_uploaded_lots)
+    for path in _KNOWN:
+        yield path.partition("/")[2], Query(path)
+    require_sound_lanes(tables)
+    yield "lane_scopes", Query("marts/lane_scopes")
+    yield "lane_paths", Query("marts/lane_paths")
+    yield from exploded_bom(tables, day_number(period.start))
+    yield "item_sites", Query("marts/item_sites")
+    if not tables.execute("from chain_demand limit 1").fetchall():
+        require_lines(tables, period)  # the chain study can do without
+    yield ITEM_MASTER, Query("marts/item_master", {"default_cost": costs.default_unit_cost})
+    require_short_successions(tables)
 
 
-@table_asset(PLANNING_ITEMS, deps=[ITEM_MASTER, VALID_OVERRIDES], is_early=True)
-def planning_items(cycle: Cycle) -> Query:
+@table_asset(PLANNING_ITEMS, is_early=True)
+def planning_items(item_master: Relation, valid_overrides: Relation) -> Query:
     return Query("marts/planning_items")
 
 
-@table_asset(DEMAND_EVENTS, deps=[ITEM_MASTER, "events", APPLIED_DECISIONS])
-def demand_events(cycle: Cycle) -> Query:
+@table_asset(DEMAND_EVENTS)
+def demand_events(events: Relation, applied_decisions: Relation, item_sites: Relation) -> Query:
     return Query("marts/demand_events")
-
-
-@working_asset(PORTFOLIO, deps=[ITEM_MASTER, DEMAND_EVENTS, "order_lines", "receipts"])
-def portfolio(cycle: Cycle) -> None:
-    """The planned items and their history as known on the cycle's first morning, as arrays."""
-    _ = cycle.portfolio
-    for text, severity in cycle.own_demand.notices:
-        cycle.notice(text, severity)

@@ -13,7 +13,7 @@ from stockpoint.quality.engine import Outcome
 from stockpoint.quality.user_suites import OWN, suite_file
 
 _COLUMNS, _OWN = "expectations", "own_expectations"
-NOTICES, STAMP = "notices", "stamp of its files and settings"
+NOTICES = "notices"
 _PREVIEW_ROWS = 5
 
 
@@ -56,10 +56,11 @@ def check_specs(
 
 
 def check_results(
-    context: dg.AssetExecutionContext, outcomes: Sequence[Outcome]
+    context: dg.AssetExecutionContext, asset: str, outcomes: Sequence[Outcome]
 ) -> Iterator[dg.AssetCheckResult]:
     """Each outcome belongs to the check of its name, or else to the user's or the columns'."""
-    checks = {spec.name: list[Outcome]() for spec in context.assets_def.check_specs}
+    own = [spec for spec in context.assets_def.check_specs if spec.asset_key == dg.AssetKey(asset)]
+    checks = {spec.name: list[Outcome]() for spec in own}
     for outcome in sorted(outcomes, key=lambda outcome: -outcome.unexpected_count):
         name = _OWN if outcome.rule.startswith(OWN) else outcome.rule
         checks.get(name, checks.get(_COLUMNS, [])).append(outcome)
@@ -71,6 +72,7 @@ def check_results(
         rows = [(o.rule, o.unexpected_count, ", ".join(o.examples)) for o in found]
         is_error = any(outcome.severity == "stop" for outcome in broken)
         yield dg.AssetCheckResult(
+            asset_key=asset,
             check_name=name,
             passed=not broken,
             severity=dg.AssetCheckSeverity("ERROR" if is_error else "WARN"),

@@ -4,17 +4,19 @@ from pathlib import Path
 
 import pandas as pd
 
-from stockpoint.assets import bom_history, decisions, history, items
-from stockpoint.assets.cycle import Cycle, held_by
-from stockpoint.assets.framework import (
-    MONTHLY,
-    STEPS,
-    Job,
+from stockpoint.assets import decisions, items
+from stockpoint.assets.framework import STEPS, Job, file_asset, table_asset
+from stockpoint.assets.history import customer_portfolio
+from stockpoint.assets.interface import (
+    Checked,
+    Notice,
+    Period,
+    Published,
     Query,
-    file_asset,
-    table_asset,
-    upstream,
-    working_asset,
+    Relation,
+    Request,
+    Results,
+    keyed,
 )
 from stockpoint.assets.orders_inputs import (
     PublishedCycle,
@@ -24,16 +26,21 @@ from stockpoint.assets.orders_inputs import (
 )
 from stockpoint.erp.orders_file import write_order_file
 from stockpoint.methods.core.arrays import day_number
-from stockpoint.methods.core.planning import Planning
-from stockpoint.methods.orders import open_orders, plan, proposals, results
-from stockpoint.methods.orders.book import OrderBook, OrderInputs, order_book
+from stockpoint.methods.core.portfolio import Portfolio
+from stockpoint.methods.demand.basis import Basis, planning_basis
+from stockpoint.methods.options import PlanningOptions
+from stockpoint.methods.options.orders import OrderOptions
+from stockpoint.methods.orders import plan, proposals, results
+from stockpoint.methods.orders.book import OrderBook, order_book
 from stockpoint.methods.orders.demand import demand_to_plan
-from stockpoint.methods.orders.supplier_calendar import WEEKDAYS
-from stockpoint.methods.orders.weekly_forecast import WeeklyForecast, best_forecast, cycle_forecast
+from stockpoint.methods.orders.open_orders import open_order_actions
+from stockpoint.methods.orders.supplier_calendar import WEEKDAYS, supplier_calendar
+from stockpoint.methods.orders.weekly_forecast import best_forecast, cycle_forecast
 from stockpoint.project.database import Connection
 from stockpoint.project.settings import Settings
+from stockpoint.project.settings.inputs import InputsSettings
+from stockpoint.project.settings.outputs import OutputSettings
 from stockpoint.project.tables import orders
-from stockpoint.project.tables.schema import ITEM_KEY
 from stockpoint.quality.collapses import COLLAPSE, check_collapse, last_good
 from stockpoint.quality.orders import WARNINGS, find_warnings, require_stock
 from stockpoint.reports.orders.day import OrderDay, forecast_note
@@ -53,138 +60,152 @@ ORDERS = Job(
     is_daily=True,
     cron=_cron,
 )
-_ITEMS, _BOOK, _PLAN = "order_items", "order_book", "order_plan"
-# The cycle's own steps up to its items and events, which are run again for the order date.
-_REACHED = upstream(
-    step.__name__ for step in (decisions.applied_decisions, items.item_master, items.demand_events)
+_BOOK_FRAMES = ("items", "open_orders", "firm_demand", "links")
+_REPEATED = tuple(
+    STEPS[step.__name__]
+    for step in (
+        decisions.applied_decisions,
+        items.valid_overrides,
+        items.item_master,
+        items.demand_events,
+    )
 )
-_REPEATED = [STEPS[name] for name in _REACHED if name in STEPS]
 
 
-@working_asset(
-    _ITEMS,
-    deps=list(dict.fromkeys(n for step in _REPEATED for n in step.deps if n not in STEPS)),
-    earlier=[name for step in _REPEATED for name in step.earlier],
-    working=tuple(dict.fromkeys(n for step in _REPEATED for n in (step.name, *step.working))),
+@table_asset(
+    name="order_items",
+    parts=_REPEATED,
+    working=tuple(name for step in _REPEATED for name in (step.name, *step.working)),
     job=ORDERS,
 )
-def order_items(cycle: Cycle) -> None:
+def order_items() -> None:
     """The item-locations with their master data, stock and events, as known on that evening."""
-    for step in _REPEATED:
-        rows = step.run(cycle)
-        if step.table:
-            cycle.store(step.table, rows)
 
 
-@held_by(_BOOK)
-def _known(cycle: Cycle) -> tuple[str, Planning, OrderInputs, OrderBook]:
-    with cycle.published() as published:
-        name = newest_cycle(published, cycle.name)
-        given = order_inputs(cycle, PublishedCycle(published, name).read)
-    as_read = history.customer_portfolio(cycle.connection, day_number(cycle.start), cycle.settings)
-    portfolio = bom_history.with_components(cycle.connection, as_read, cycle.settings).portfolio
-    require_stock(portfolio, cycle.name)
-    planning = Planning(portfolio, cycle.settings)
-    return name, planning, given, order_book(planning, given, cycle.settings.orders)
-
-
-@working_asset(
-    _BOOK,
-    deps=[MONTHLY.publication, _ITEMS, "order_lines", "receipts", "suppliers"],
+@table_asset(
+    name="order_book",
+    working=(
+        "customers",
+        "customer_basis",
+        "cycle_forecasts",
+        *(f"book_{n}" for n in _BOOK_FRAMES),
+    ),
     warnings=WARNINGS,
     is_early=True,
     job=ORDERS,
 )
-def book(cycle: Cycle) -> None:
+def book(
+    item_master: Relation,
+    home_sites: Relation,
+    known_open_orders: Relation,
+    known_open_sales: Relation,
+    exploded_bom: Relation,
+    cycle_lines: Relation,
+    receipts: Relation,
+    suppliers: Relation,
+    item_sites: Relation,
+    sold: Relation,
+    snapshots: Relation,
+    known_forecasts: Relation,
+    demand_events: Relation,
+    published: Published,
+    tables: Connection,
+    period: Period,
+    inputs: InputsSettings,
+    options: PlanningOptions,
+    order_options: OrderOptions,
+) -> Results:
     """The newest cycle's reorder points, with the stock, open orders and open sales."""
-    name, planning, given, known = _known(cycle)
-    cycle.record_checks(_BOOK, *find_warnings(name, planning.portfolio, given, known))
+    cycle = newest_cycle(published, period.name)
+    given = order_inputs(tables, PublishedCycle(published, cycle).read)
+    customers, _ = customer_portfolio(tables, day_number(period.start), inputs)
+    require_stock(customers, period.name)
+    basis = planning_basis(customers, options)
+    known = order_book(customers, basis, options, given, order_options)
+    yield from (Checked("order_book", own) for own in find_warnings(cycle, customers, given, known))
+    yield from ((f"book_{name}", getattr(known, name)) for name in _BOOK_FRAMES)
+    yield "customers", customers
+    yield "customer_basis", basis
+    yield "cycle_forecasts", given.demand_forecasts
+
+
+@table_asset(orders.ORDER_POSITIONS, warnings=COLLAPSE, is_early=True, job=ORDERS)
+def order_positions(
+    item_master: Relation,
+    cycle_lines: Relation,
+    receipts: Relation,
+    stock: Relation,
+    open_orders: Relation,
+    book_items: Relation,
+    published: Published,
+    tables: Connection,
+    period: Period,
+    request: Request,
+) -> Results:
+    """It waits for `book_items`, as `order_book` first refuses a run with no stock at all."""
+    since, rows = last_good(published, newest_cycle(published, period.name), period.name)
+    yield "last_good", rows
+    outcome = check_collapse(tables, since, request.confirms_inputs)
+    yield Checked(orders.ORDER_POSITIONS.name, outcome)
+    yield orders.ORDER_POSITIONS, Query("orders/positions")
 
 
 @table_asset(
-    orders.ORDER_POSITIONS,
-    deps=[MONTHLY.publication, _ITEMS, _BOOK, "order_lines", "receipts", "stock", "open_orders"],
-    working=("_last_good",),
-    warnings=COLLAPSE,
-    is_early=True,
+    orders.FORECAST_CHOICES,
+    orders.ORDER_PROPOSALS,
+    orders.DEFERRED_ORDERS,
+    orders.OPEN_ORDER_ACTIONS,
+    orders.PROJECTED_STOCK,
+    name="order_plan",
+    kept_by_day=(orders.FORECAST_CHOICES, orders.ORDER_PROPOSALS),
     job=ORDERS,
 )
-def order_positions(cycle: Cycle) -> Query:
-    with cycle.published() as published:
-        since, rows = last_good(published, _known(cycle)[0], cycle.name)
-    cycle.store("_last_good", rows)
-    outcome = check_collapse(cycle.connection, since, cycle.confirms_inputs)
-    cycle.record_checks(orders.ORDER_POSITIONS.name, outcome)
-    return Query("orders/positions")
-
-
-@held_by(orders.FORECAST_CHOICES)
-def _forecast(cycle: Cycle) -> WeeklyForecast:
-    _, planning, given, known = _known(cycle)
-    return best_forecast(planning, known, cycle_forecast(planning, known, given.demand_forecasts))
-
-
-def _dated(cycle: Cycle, rows: pd.DataFrame) -> pd.DataFrame:
-    return rows.assign(order_date=pd.Timestamp(cycle.name))
-
-
-@table_asset(orders.FORECAST_CHOICES, deps=[_BOOK], job=ORDERS, date_column="order_date")
-def forecast_choices(cycle: Cycle) -> pd.DataFrame:
-    choices = _forecast(cycle).choices
-    cycle.notice(forecast_note(choices, cycle.settings.orders.forecast))
-    return _dated(cycle, choices)
-
-
-@held_by(_PLAN)
-def _plan(cycle: Cycle) -> plan.OrderPlan:
-    _, planning, _, known = _known(cycle)
-    demand = demand_to_plan(known, _forecast(cycle), planning.portfolio)
-    return plan.plan_orders(known, demand)
-
-
-@working_asset(_PLAN, deps=[_BOOK, orders.FORECAST_CHOICES], job=ORDERS)
-def order_plan(cycle: Cycle) -> None:
+def order_plan(
+    customers: Portfolio,
+    customer_basis: Basis,
+    cycle_forecasts: pd.DataFrame,
+    book_items: pd.DataFrame,
+    book_open_orders: pd.DataFrame,
+    book_firm_demand: pd.DataFrame,
+    book_links: pd.DataFrame,
+    suppliers: pd.DataFrame,
+    published: Published,
+    period: Period,
+    options: PlanningOptions,
+    order_options: OrderOptions,
+) -> Results:
     """Stock and orders day by day, level by level, under the suppliers' rules."""
-    _plan(cycle)
-
-
-def _listed(cycle: Cycle, rows: pd.DataFrame) -> pd.DataFrame:
-    return _dated(cycle, with_supplier_names(cycle, rows))
-
-
-@table_asset(
-    orders.ORDER_PROPOSALS, deps=[_BOOK, _PLAN, "suppliers"], job=ORDERS, date_column="order_date"
-)
-def order_proposals(cycle: Cycle) -> pd.DataFrame:
-    return _listed(cycle, proposals.order_proposals(_plan(cycle))).assign(cycle=_known(cycle)[0])
-
-
-@table_asset(orders.DEFERRED_ORDERS, deps=[_PLAN, "suppliers"], job=ORDERS)
-def deferred_orders(cycle: Cycle) -> pd.DataFrame:
-    return _listed(cycle, proposals.deferred_orders(_plan(cycle)))
-
-
-@table_asset(orders.OPEN_ORDER_ACTIONS, deps=[_PLAN, "suppliers"], job=ORDERS)
-def open_order_actions(cycle: Cycle) -> pd.DataFrame:
-    return _listed(cycle, open_orders.open_order_actions(_plan(cycle)))
-
-
-@table_asset(orders.PROJECTED_STOCK, deps=[_PLAN], job=ORDERS)
-def projected_stock(cycle: Cycle) -> pd.DataFrame:
-    weeks, keys = results.projected_stock(_plan(cycle)), _plan(cycle).book.items
-    row = weeks["row"].to_numpy()
-    return _dated(cycle, weeks.assign(**{name: keys[name].array.take(row) for name in ITEM_KEY}))
+    day, frames = customers.today - 1, (book_items, book_open_orders, book_firm_demand, book_links)
+    known = OrderBook(day, *frames, supplier_calendar(suppliers, day), options, order_options)
+    monthly = cycle_forecast(customers, customer_basis, known, cycle_forecasts)
+    weekly = best_forecast(customers, known, monthly)
+    yield Notice(forecast_note(weekly.choices, order_options.forecast))
+    planned = plan.plan_orders(known, demand_to_plan(known, weekly, customers))
+    proposed = proposals.order_proposals(planned).assign(cycle=newest_cycle(published, period.name))
+    found = {
+        orders.FORECAST_CHOICES: weekly.choices,
+        orders.ORDER_PROPOSALS: with_supplier_names(proposed, suppliers),
+        orders.DEFERRED_ORDERS: with_supplier_names(proposals.deferred_orders(planned), suppliers),
+        orders.OPEN_ORDER_ACTIONS: with_supplier_names(open_order_actions(planned), suppliers),
+        orders.PROJECTED_STOCK: keyed(results.projected_stock(planned), customers),
+    }
+    for table, rows in found.items():
+        yield table, rows.assign(order_date=pd.Timestamp(period.name))
 
 
 @file_asset("orders.xlsx", job=ORDERS)
-def buyer_workbook(cycle: Cycle, published: Connection, path: Path) -> None:
+def buyer_workbook(
+    published: Published, period: Period, outputs: OutputSettings, path: Path
+) -> None:
     """A sheet for each supplier, the open orders to act on, and the orders that are held back."""
-    write_buyer_workbook(OrderDay.read(published, cycle.name), cycle.settings.outputs, path)
+    write_buyer_workbook(OrderDay.read(published, period.name), outputs, path)
 
 
 @file_asset("erp_orders.csv", job=ORDERS)
-def order_file(cycle: Cycle, published: Connection, path: Path) -> None:
+def order_file(
+    published: Published, period: Period, outputs: OutputSettings, path: Path
+) -> Results:
     """The proposals, for the ERP."""
-    day = OrderDay.read(published, cycle.name)
-    if warning := write_order_file(day.proposals, cycle.settings.outputs.upload, path):
-        cycle.notice(warning, "warning")
+    day = OrderDay.read(published, period.name)
+    if warning := write_order_file(day.proposals, outputs.upload, path):
+        yield Notice(warning, "warning")

@@ -7,14 +7,13 @@ from typing import NamedTuple
 import pandas as pd
 
 from stockpoint import sql
-from stockpoint.assets.cycle import Cycle
 from stockpoint.errors import SettingsError
 from stockpoint.methods.orders.book import CYCLE_FIGURES, OrderInputs
 from stockpoint.project.database import Connection
 from stockpoint.project.tables.schema import ITEM_KEY
 
 Read = Callable[[str, Sequence[str]], pd.DataFrame]
-"""Gives those of the columns that a cycle's table has."""
+"""Gives some columns of one of the cycle's tables."""
 
 
 def newest_cycle(published: Connection, order_date: str) -> str:
@@ -37,13 +36,12 @@ class PublishedCycle(NamedTuple):
         return self.published.execute(sql.load("warehouse/earlier"), chosen).df()
 
 
-def order_inputs(cycle: Cycle, read: Read) -> OrderInputs:
+def order_inputs(tables: Connection, read: Read) -> OrderInputs:
     def query(text: str) -> pd.DataFrame:
-        return cycle.connection.execute(text).df()
+        return tables.execute(text).df()
 
     def keyed(table: str, columns: Sequence[str]) -> pd.DataFrame:
-        names = [*ITEM_KEY, *columns]  # an earlier release's cycle may lack one
-        return read(table, names).reindex(columns=names).astype(dict.fromkeys(ITEM_KEY, "str"))
+        return read(table, [*ITEM_KEY, *columns]).astype(dict.fromkeys(ITEM_KEY, "str"))
 
     figures = (keyed(table, columns) for table, columns in CYCLE_FIGURES.items())
     return OrderInputs(
@@ -52,12 +50,11 @@ def order_inputs(cycle: Cycle, read: Read) -> OrderInputs:
         stock_moves=query(sql.load("orders/stock_moves")),
         open_orders=query("from known_open_orders"),
         open_sales=query("from known_open_sales"),
-        suppliers=query("from staged.suppliers"),
+        suppliers=query("from suppliers"),
         bom_links=query("from exploded_bom"),
     )
 
 
-def with_supplier_names(cycle: Cycle, rows: pd.DataFrame) -> pd.DataFrame:
-    query = "select supplier_id, max(name) from staged.suppliers group by all"
-    names = dict(cycle.connection.execute(query).fetchall())
+def with_supplier_names(rows: pd.DataFrame, suppliers: pd.DataFrame) -> pd.DataFrame:
+    names = suppliers.dropna(subset="name").groupby("supplier_id")["name"].max().to_dict()
     return rows.assign(supplier_name=rows["supplier_id"].map(names).astype("str"))

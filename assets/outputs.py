@@ -2,21 +2,21 @@
 
 from pathlib import Path
 
-from stockpoint.assets.cycle import Cycle
 from stockpoint.assets.framework import file_asset
-from stockpoint.project.database import Connection
+from stockpoint.assets.interface import Period, Published
+from stockpoint.project.settings import Settings
 from stockpoint.reports.findings import Findings
 from stockpoint.reports.monthly import write_report
 from stockpoint.reports.workbook import write_workbook
 
 
 @file_asset("report.html")
-def report(cycle: Cycle, published: Connection, path: Path) -> None:
+def report(published: Published, period: Period, settings: Settings, path: Path) -> None:
     """The page for the monthly meeting: one file that opens offline."""
-    write_report(Findings(published, cycle.name, cycle.settings), path)
+    write_report(Findings(published, period.name, settings), path)
 
 
 @file_asset("recommendations.xlsx")
-def workbook(cycle: Cycle, published: Connection, path: Path) -> None:
+def workbook(published: Published, period: Period, settings: Settings, path: Path) -> None:
     """Summary, exceptions, recommendations, stock health, overrides and rejected rows."""
-    write_workbook(Findings(published, cycle.name, cycle.settings), path)
+    write_workbook(Findings(published, period.name, settings), path)

@@ -2,30 +2,37 @@
 
 import pandas as pd
 
-from stockpoint.assets.cycle import PORTFOLIO, Cycle
 from stockpoint.assets.framework import table_asset
+from stockpoint.assets.interface import Notice, Results, keyed
 from stockpoint.methods.approaches.order_up_to import results
+from stockpoint.methods.approaches.registry import switched_on
+from stockpoint.methods.core.month_cache import Cache
+from stockpoint.methods.core.portfolio import Portfolio
+from stockpoint.methods.demand.basis import Basis
 from stockpoint.methods.inventory.expected_performance import expected_performance as long_run
-from stockpoint.project.tables.demand import DEMAND_FORECASTS, DEMAND_STATISTICS
+from stockpoint.methods.inventory.policy import Policy
+from stockpoint.methods.options import PlanningOptions
 from stockpoint.project.tables.performance import EXPECTED_PERFORMANCE, ORDER_UP_TO_RESULTS
-from stockpoint.project.tables.recommendations import POLICIES
 
 
-@table_asset(EXPECTED_PERFORMANCE, deps=[PORTFOLIO, POLICIES])
-def expected_performance(cycle: Cycle) -> pd.DataFrame:
-    def expected(name: str) -> pd.DataFrame:
-        figures = long_run(cycle.planning, cycle.policy(name))
-        return cycle.keyed(figures).assign(approach=name)
+@table_asset(EXPECTED_PERFORMANCE)
+def expected_performance(
+    portfolio: Portfolio, planning_basis: Basis, policies: pd.DataFrame
+) -> pd.DataFrame:
+    return pd.concat(
+        keyed(long_run(planning_basis, Policy.from_frame(rows)), portfolio).assign(approach=name)
+        for name, rows in policies.groupby("approach", sort=False)
+    )
 
-    return pd.concat(map(expected, cycle.approaches))
 
-
-@table_asset(ORDER_UP_TO_RESULTS, deps=[PORTFOLIO, DEMAND_FORECASTS, DEMAND_STATISTICS])
-def order_up_to_results(cycle: Cycle) -> pd.DataFrame:
-    if "order_up_to" not in cycle.approaches:
-        return pd.DataFrame(columns=ORDER_UP_TO_RESULTS.names)
-    table = results.order_up_to_results(cycle.planning)
-    totals, variant = results.last_year_totals(table), cycle.settings.order_up_to.safety_stock
+@table_asset(ORDER_UP_TO_RESULTS)
+def order_up_to_results(
+    portfolio: Portfolio, planning_basis: Basis, options: PlanningOptions, cache: Cache
+) -> Results:
+    if "order_up_to" not in switched_on(portfolio, options):
+        return
+    table = results.order_up_to_results(portfolio, planning_basis, options, cache)
+    totals, variant = results.last_year_totals(table), options.order_up_to.safety_stock
     cases = {
         "out of sample": (results.OUT_OF_SAMPLE, variant),
         "in hindsight": (results.HINDSIGHT, variant),
@@ -37,8 +44,8 @@ def order_up_to_results(cycle: Cycle) -> pd.DataFrame:
         if case in totals
     ]
     if figures:
-        cycle.notice(
+        yield Notice(
             f"Monthly cycles without a shortage in the last year under `order_up_to` ({variant}): "
             f"{'; '.join(figures)}. The table order_up_to_results has every variant."
         )
-    return cycle.keyed(table)
+    yield ORDER_UP_TO_RESULTS, keyed(table, portfolio)

@@ -1,152 +1,98 @@
-"""Each approach's figures, and the recommendations that follow from the chosen one."""
+"""Each approach's figures, and the recommendations: the chosen one's, with the overrides."""
+
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from stockpoint.assets.cycle import PORTFOLIO, Cycle
 from stockpoint.assets.framework import table_asset
+from stockpoint.assets.history import with_overrides
+from stockpoint.assets.interface import Notice, Results, keyed
 from stockpoint.methods.approaches import APPROACHES
-from stockpoint.methods.approaches.optimised import workings
-from stockpoint.methods.approaches.optimised.monthly_decisions import monthly_decisions
-from stockpoint.methods.approaches.optimised.rolling_origin import rolling_origin
-from stockpoint.methods.demand import distributions
-from stockpoint.methods.demand.distributions.selection import with_selection
-from stockpoint.methods.demand.lead_times import lead_time_days
+from stockpoint.methods.approaches.optimised.curves import Curves
+from stockpoint.methods.approaches.registry import switched_on
+from stockpoint.methods.core.portfolio import Portfolio
+from stockpoint.methods.demand.basis import Basis
+from stockpoint.methods.inventory.gamma_demand import gamma_demand
 from stockpoint.methods.inventory.policy import Policy
-from stockpoint.methods.segmentation.segment_table import segments
-from stockpoint.project.tables.backtest import (
-    ITEM_CURVES,
-    OPTIMISED_WORKINGS,
-    SERVICE_PRICES,
-    VALUE_CURVE,
-)
-from stockpoint.project.tables.cycle import PLANNING_ITEMS
-from stockpoint.project.tables.demand import (
-    DEMAND_FORECASTS,
-    DEMAND_STATISTICS,
-    DISTRIBUTION_FITS,
-    SEGMENTS,
-)
+from stockpoint.methods.network.following import follow_network
+from stockpoint.methods.options import PlanningOptions
+from stockpoint.methods.options.policy import CostOptions, PolicyOptions
+from stockpoint.methods.options.service import ServiceOptions
+from stockpoint.methods.recommendations import overrides
+from stockpoint.methods.recommendations.adjustments import around_overrides, without_blocked
+from stockpoint.methods.recommendations.stockout_risk import StockoutRisk
 from stockpoint.project.tables.recommendations import POLICIES, RECOMMENDATIONS
-
-_MODEL_COLUMNS = {
-    "distribution": "distribution",
-    "parameters": "distribution_parameters",
-    "mean": "protection_mean",
-    "sd": "protection_sd",
-}
+from stockpoint.project.tables.sop_report import OVERRIDE_COSTS
 
 
-@table_asset(
-    OPTIMISED_WORKINGS,
-    deps=[PORTFOLIO, SEGMENTS],
-    holds=[rolling_origin, monthly_decisions, workings.workings, workings.todays_curves],
-)
-def optimised_workings(cycle: Cycle) -> pd.DataFrame:
-    if "optimised" not in cycle.approaches:
-        return pd.DataFrame(columns=OPTIMISED_WORKINGS.names)
-    return cycle.keyed(cycle.planning.get(workings.workings))
+@table_asset(POLICIES, working=("computed_policy",))
+def policies(
+    portfolio: Portfolio,
+    planning_basis: Basis,
+    segments: pd.DataFrame,
+    optimised_policy: Policy | None,
+    options: PlanningOptions,
+) -> Results:
+    """`computed_policy` is the chosen approach's, after the network's plan and the ERP's blocks."""
+    planned = {"optimised": optimised_policy} if optimised_policy else {}
+    frames, review_days = [], planning_basis.review_days
+    for name in switched_on(portfolio, options):
+        policy = planned.get(name) or APPROACHES[name](portfolio, planning_basis, options)
+        frames.append(policy.to_frame(review_days).assign(approach=name))
+        planned[name] = replace(Policy.from_frame(frames[-1]), notices=policy.notices)
+    yield (
+        POLICIES,
+        (_published(own, portfolio, segments, options.service)[POLICIES.names] for own in frames),
+    )
+
+    chosen = planned[options.policy.approach]
+    if options.network.follow:
+        chosen = follow_network(portfolio, options, chosen, planned["optimised"])
+    yield from (Notice(text, "warning") for text in chosen.notices)
+    yield "computed_policy", without_blocked(portfolio, chosen).to_frame(review_days)
 
 
-@table_asset(SERVICE_PRICES, deps=[PORTFOLIO, OPTIMISED_WORKINGS], holds=[workings.service_prices])
-def service_prices(cycle: Cycle) -> pd.DataFrame:
-    if "optimised" not in cycle.approaches:
-        return pd.DataFrame(columns=SERVICE_PRICES.names)
-    prices = cycle.planning.get(workings.service_prices)
-    if cycle.settings.policy.approach == "optimised":
-        regular = prices["regular_demand_stock_value"].sum()
-        if (added := prices["floor_stock_value"].sum() - regular) > 0:
-            cycle.notice(
-                f"Floors, strategic items and launches add stock worth {added:,.0f}; the table "
-                "optimised_workings has each item's part."
-            )
-        if regular > 0:
-            cycle.notice(
-                f"Covering the items that sell on most days, or like clockwork, adds stock worth "
-                f"{regular:,.0f}. service.cover_regular_demand = false lifts that."
-            )
-    return prices
+@table_asset(RECOMMENDATIONS, OVERRIDE_COSTS, working=("expected_demand", "expectations"))
+def recommendations(
+    portfolio: Portfolio,
+    planning_basis: Basis,
+    computed_policy: Policy,
+    planning_items: pd.DataFrame,
+    segments: pd.DataFrame,
+    optimised_workings: pd.DataFrame,
+    optimised_curves: Curves | None,
+    policy: PolicyOptions,
+    service: ServiceOptions,
+    costs: CostOptions,
+) -> Results:
+    items, cost = with_overrides(portfolio, planning_items), portfolio.column("unit_cost")
+    model = computed_policy.model()
+    demand = gamma_demand(planning_basis, computed_policy, model)
+    risk = StockoutRisk(
+        computed_policy, demand, service.measure, cost, optimised_workings, optimised_curves
+    )
+    overridden = overrides.apply_overrides(items, risk)
+    final = around_overrides(portfolio, optimised_curves, computed_policy, overridden)
+    rows = final.to_frame(planning_basis.review_days).assign(
+        approach=policy.approach,
+        lead_time_days=planning_basis.lead_time_days,
+        safety_stock_value=final.safety_stock * cost,
+    )
+    yield RECOMMENDATIONS, _published(rows, portfolio, segments, service)
 
-
-@table_asset(ITEM_CURVES, deps=[PORTFOLIO, OPTIMISED_WORKINGS])
-def item_curves(cycle: Cycle) -> pd.DataFrame:
-    if "optimised" not in cycle.approaches:
-        return pd.DataFrame(columns=ITEM_CURVES.names)
-    return cycle.keyed(workings.item_curves(cycle.planning))
-
-
-@table_asset(VALUE_CURVE, deps=[PORTFOLIO, OPTIMISED_WORKINGS, SERVICE_PRICES])
-def value_curve(cycle: Cycle) -> pd.DataFrame:
-    if "optimised" not in cycle.approaches:
-        return pd.DataFrame(columns=VALUE_CURVE.names)
-    prices = cycle.planning.get(workings.service_prices)
-    if prices["service_target"].isna().all() or not prices["calibration_line_count"].any():
-        return pd.DataFrame(columns=VALUE_CURVE.names)
-    curve, service = workings.stock_for_value(cycle.planning), cycle.settings.service
-    is_unprotected = service.value_target is None and prices["value_target"].isna().all()
-    if is_unprotected and cycle.settings.policy.approach == "optimised" and len(curve) > 1:
-        first = curve.iloc[0]
-        cost = first["stock_value_per_point"]
-        price = f"about {cost:,.0f} of stock" if cost >= 1 else "next to no stock"
-        cycle.notice(
-            f"About {100 * (1 - first['value_fill_rate']):.0f} % of the value ordered will not "
-            "ship at once, as dear items get little stock. With no current settings to match, "
-            f"nothing protects it: set service.value_target. The first point costs {price}; the "
-            "table value_curve has the others."
-        )
-    return curve
-
-
-@table_asset(
-    POLICIES,
-    deps=[
-        PORTFOLIO,
-        DEMAND_FORECASTS,
-        DEMAND_STATISTICS,
-        SEGMENTS,
-        OPTIMISED_WORKINGS,
-        SERVICE_PRICES,
-    ],
-    holds=APPROACHES.values(),
-)
-def policies(cycle: Cycle) -> pd.DataFrame:
-    return pd.concat([_figures(cycle, name, cycle.policy(name)) for name in cycle.approaches])
-
-
-@table_asset(
-    RECOMMENDATIONS, deps=[PORTFOLIO, PLANNING_ITEMS, POLICIES, SEGMENTS, OPTIMISED_WORKINGS]
-)
-def recommendations(cycle: Cycle) -> pd.DataFrame:
-    policy = cycle.recommended
-    for text in policy.notices:
-        cycle.notice(text, "warning")
-    frame = _figures(cycle, cycle.settings.policy.approach, policy)
-    model = pd.DataFrame() if cycle.demand_model is None else cycle.demand_model
-    return frame.assign(
-        lead_time_days=cycle.planning.get(lead_time_days),
-        safety_stock_value=policy.safety_stock * cycle.portfolio.column("unit_cost"),
-        **{column: model.get(name) for name, column in _MODEL_COLUMNS.items()},
+    risk = replace(risk, demand=gamma_demand(planning_basis, final, model))
+    served, stock = risk.at(np.arange(len(portfolio)), final.reorder_point)
+    yield "expected_demand", risk.demand
+    yield "expectations", pd.DataFrame({"expected_stock": stock, "expected_service": served})
+    yield (
+        OVERRIDE_COSTS,
+        keyed(overrides.override_costs(items, risk, final, costs.holding_rate), portfolio),
     )
 
 
-@table_asset(DISTRIBUTION_FITS, deps=[PORTFOLIO, RECOMMENDATIONS])
-def distribution_fits(cycle: Cycle) -> pd.DataFrame:
-    """After the recommendations, as it marks the fit that each of them rests on."""
-    fits = distributions.distribution_fits(cycle.planning)
-    return cycle.keyed(with_selection(fits, cycle.demand_model))
-
-
-def _figures(cycle: Cycle, approach: str, policy: Policy) -> pd.DataFrame:
-    figures = {
-        "segment": cycle.planning.get(segments)["segment"],
-        "approach": approach,
-        "method": policy.method,
-        "service_target": np.nan_to_num(policy.service_target, nan=cycle.settings.service.target),
-        "safety_stock": policy.safety_stock,
-        "reorder_point": policy.reorder_point,
-        "order_quantity": policy.order_quantity,
-        "order_up_to": np.nan if policy.order_up_to is None else policy.order_up_to,
-        "review_days": policy.review_days_or(cycle.settings.policy.review_days),
-        "reason": policy.reasons(),
-    }
-    return cycle.keyed(pd.DataFrame(figures))
+def _published(
+    figures: pd.DataFrame, portfolio: Portfolio, segments: pd.DataFrame, service: ServiceOptions
+) -> pd.DataFrame:
+    targets = figures["service_target"].fillna(service.target)
+    return keyed(figures.assign(segment=segments["segment"], service_target=targets), portfolio)

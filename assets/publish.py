@@ -13,13 +13,13 @@ from stockpoint.assets.framework import (
     STEPS,
     STORES,
     Job,
-    Step,
+    assets_in,
     inputs_of,
-    steps_of,
     tables_of,
     upstream,
 )
-from stockpoint.assets.partition import Partition, store_rows
+from stockpoint.assets.io_manager import store_rows
+from stockpoint.assets.partition import Partition
 from stockpoint.assets.versions import Versions
 from stockpoint.project.database import Connection
 from stockpoint.project.tables.cycle import CYCLE_NOTICES, CYCLES, QUALITY_RESULTS
@@ -41,12 +41,12 @@ _LINE_FILES = "files of order_lines"
 
 def published_from(job: Job) -> list[str]:
     """The assets whose rows, notices, checks or rejected rows a publication copies."""
-    return [*_inputs(job), *(step.name for step in steps_of(job))]
+    return [*_inputs(job), *assets_in(job)]
 
 
 def _inputs(job: Job) -> list[str]:
     """A daily job reads newer files than the cycle did, so it accounts for all that it reads."""
-    read = upstream(step.name for step in steps_of(job)) if job.is_daily else inputs_of(job)
+    read = upstream(assets_in(job)) if job.is_daily else inputs_of(job)
     return [name for name in read if name in INPUT_TABLES or name in STORES]
 
 
@@ -66,9 +66,9 @@ def publish_job(partition: Partition, job: Job) -> tuple[str, list[str]]:
             before, contents[name] = contents.get(name), [part, stored[name].version]
             return bool(before != contents[name])
 
-        for step in steps_of(job):
-            if step.table and has_changed(step.name, partition.name):
-                _replace_rows(draft, partition, step.table, _own_rows(partition, step))
+        for table in tables_of(job):
+            if has_changed(table.name, partition.name):
+                _replace_rows(draft, partition, table, _own_rows(partition, table))
         if PUBLISHED_ORDER_LINES.name in inputs and has_changed(PUBLISHED_ORDER_LINES.name):
             contents[_LINE_FILES] = _replace_order_lines(draft, contents.get(_LINE_FILES))
         _replace_records(draft, partition, job)
@@ -83,7 +83,7 @@ def publish_job(partition: Partition, job: Job) -> tuple[str, list[str]]:
     if job == MONTHLY and partition.built >= {table.name for table in tables_of(job)}:
         partition.cache.drop_unused()
     content = [stored[name].version for name in assets]
-    return Versions(work, partition.project).record(job.publication, content=content), warnings
+    return Versions(work, partition.project).record(job.publication, content), warnings
 
 
 def _replace_records(draft: Connection, partition: Partition, job: Job) -> None:
@@ -144,8 +144,9 @@ def _store_records(partition: Partition, assets: list[str], inputs: list[str]) -
     )
 
 
-def _own_rows(partition: Partition, step: Step) -> str:
-    return f"{step.date_column} = {sql.literal(partition.name)}" if step.date_column else "true"
+def _own_rows(partition: Partition, table: Table) -> str:
+    is_dated = table in STEPS[table.name].kept_by_day
+    return f"order_date = {sql.literal(partition.name)}" if is_dated else "true"
 
 
 def _replace_rows(

@@ -4,40 +4,58 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from stockpoint import sql
-from stockpoint.assets.cycle import PORTFOLIO, Cycle
-from stockpoint.assets.framework import Query, table_asset
+from stockpoint.assets.framework import table_asset
+from stockpoint.assets.interface import Query, Relation
 from stockpoint.assets.orders_inputs import order_inputs, with_supplier_names
-from stockpoint.methods.core.planning import Planning
+from stockpoint.methods.core.portfolio import Portfolio
+from stockpoint.methods.demand.basis import planning_basis
+from stockpoint.methods.options import PlanningOptions
+from stockpoint.methods.options.orders import OrderOptions
 from stockpoint.methods.orders import plan, results
-from stockpoint.methods.orders.book import CYCLE_FIGURES, order_book
+from stockpoint.methods.orders.book import order_book
 from stockpoint.methods.orders.demand import demand_to_plan
 from stockpoint.methods.orders.weekly_forecast import cycle_forecast
-from stockpoint.project.tables.cycle import ITEM_MASTER
-from stockpoint.project.tables.demand import DEMAND_FORECASTS, DEMAND_STATISTICS
+from stockpoint.project.database import Connection
 from stockpoint.project.tables.orders import PURCHASE_SPEND, SUPPLIER_SCORECARD
-from stockpoint.project.tables.recommendations import RECOMMENDATIONS
-
-_SUPPLY = (ITEM_MASTER, "receipts", "suppliers")
 
 
-@table_asset(
-    PURCHASE_SPEND,
-    deps=[*_SUPPLY, PORTFOLIO, *CYCLE_FIGURES, DEMAND_FORECASTS, "order_lines"],
-)
-def purchase_spend(cycle: Cycle) -> pd.DataFrame:
+@table_asset(PURCHASE_SPEND)
+def purchase_spend(
+    portfolio: Portfolio,
+    customer_forecasts: pd.DataFrame,
+    item_master: Relation,
+    home_sites: Relation,
+    known_open_orders: Relation,
+    known_open_sales: Relation,
+    exploded_bom: Relation,
+    cycle_lines: Relation,
+    receipts: Relation,
+    suppliers: Relation,
+    recommendations: Relation,
+    demand_statistics: Relation,
+    optimised_workings: Relation,
+    demand_forecasts: Relation,
+    tables: Connection,
+    options: PlanningOptions,
+    orders: OrderOptions,
+) -> pd.DataFrame:
     def read(table: str, columns: Sequence[str]) -> pd.DataFrame:
-        wanted = "columns(lambda name: list_contains(?, name))"
-        query = f"select {wanted} from {sql.identifier(table)}"
-        return cycle.connection.execute(query, [columns]).df()
+        return pd.DataFrame(tables.table(table).select(*columns).df())
 
-    planning, given = Planning(cycle.customers, cycle.planning.options), order_inputs(cycle, read)
-    book = order_book(planning, given, cycle.settings.orders)
-    weekly = cycle_forecast(planning, book, given.demand_forecasts)
-    planned = plan.plan_orders(book, demand_to_plan(book, weekly, planning.portfolio))
-    return with_supplier_names(cycle, results.purchase_spend(planned))
+    customers, given = portfolio.of_customers(customer_forecasts), order_inputs(tables, read)
+    basis = planning_basis(customers, options)
+    book = order_book(customers, basis, options, given, orders)
+    weekly = cycle_forecast(customers, basis, book, given.demand_forecasts)
+    planned = plan.plan_orders(book, demand_to_plan(book, weekly, customers))
+    return with_supplier_names(results.purchase_spend(planned), given.suppliers)
 
 
-@table_asset(SUPPLIER_SCORECARD, deps=[*_SUPPLY, RECOMMENDATIONS, DEMAND_STATISTICS])
-def supplier_scorecard(cycle: Cycle) -> Query:
+@table_asset(SUPPLIER_SCORECARD)
+def supplier_scorecard(
+    item_master: Relation,
+    receipts: Relation,
+    suppliers: Relation,
+    recommendations: Relation,
+    demand_statistics: Relation,
+) -> Query:
     return Query("orders/supplier_scorecard")

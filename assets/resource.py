@@ -3,7 +3,6 @@
 import errno
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from functools import cached_property
 from pathlib import Path
 from typing import Any, cast
 
@@ -13,45 +12,32 @@ from filelock import FileLock
 
 from stockpoint.assets.building import require_known_names
 from stockpoint.assets.cluster import using_cluster
+from stockpoint.assets.interface import Request
 from stockpoint.assets.partition import Partition
 from stockpoint.errors import StockpointError
 from stockpoint.methods.core.mapped_arrays import mapping_into
 from stockpoint.project.database import Connection
 from stockpoint.project.folder import Project
-from stockpoint.project.warehouse.reading import open_published
 from stockpoint.project.workspace import open_work, project_lock
 
 RESOURCE_KEY = "stockpoint"
 
 
 class Session:
-    """One run's project and work database. Its steps share a Partition, and so its memory."""
+    """One run's project and work database."""
 
-    def __init__(
-        self, project: Project, connection: Connection, lanes: Path | None, confirms_inputs: bool
-    ) -> None:
-        self.project = project
-        self.connection = connection
-        self._what_if_lanes, self._confirms_inputs = lanes, confirms_inputs
+    def __init__(self, project: Project, connection: Connection, request: Request) -> None:
+        self.project, self.connection, self._request = project, connection, request
         self._partition: Partition | None = None
-        self._opened = ExitStack()
 
     def partition(self, name: str) -> Partition:
         if self._partition is None or self._partition.name != name:
-            self._partition = Partition(name, self.project, self.connection, self._what_if_lanes)
-            self._partition.confirms_inputs = self._confirms_inputs
+            self._partition = Partition(name, self.project, self.connection, self._request)
         return self._partition
 
-    @cached_property
-    def published(self) -> Connection:
-        """For the files that follow the run's publication."""
-        return self._opened.enter_context(open_published(self.project.database))
-
     def close(self) -> None:
-        self._opened.close()
-        # Dagster keeps its resources as long as a run's result; the arrays need not stay too.
-        if self._partition:
-            self._partition.memory.clear()
+        """Dagster keeps its resources as long as a run's result; the arrays need not stay too."""
+        self._partition = None
 
 
 def session_of(context: dg.AssetExecutionContext) -> Session:
@@ -79,7 +65,7 @@ class ProjectResource(dg.ConfigurableResource[Any]):
                 stack.enter_context(using_cluster(project.settings.compute.dask_scheduler))
                 connection = stack.enter_context(open_work(project, say))
             lanes = project.root / self.what_if_lanes if self.what_if_lanes else None
-            session = Session(project, connection, lanes, self.confirm_inputs)
+            session = Session(project, connection, Request(lanes, self.confirm_inputs))
             stack.callback(session.close)
             yield session
 

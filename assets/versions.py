@@ -1,26 +1,25 @@
-"""Data versions. A step is current while the code and all that it last read are the same.
+"""The one rule for skipping a step: it is current while its key is the same.
 
-The version of a plain table is a digest of its rows, so a change that leaves them as they were goes
-no further. That of a step with results in memory is the digest of its reads. Both stand in the work
-database beside the tables, and are reported to Dagster.
+The key is a digest of the code, the step's settings and the versions of its arguments. An asset's
+version is a digest of its rows, so a change that leaves them as they were goes no further.
 """
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from stockpoint import sql
-from stockpoint.assets.reads import SETTING
+from stockpoint.assets.framework import STEPS, Step
+from stockpoint.assets.interface import Earlier, Published, Request
+from stockpoint.methods.options.base import Options
 from stockpoint.project.cache import code_version
 from stockpoint.project.database import Connection
 from stockpoint.project.folder import Project
+from stockpoint.project.settings import Settings
 from stockpoint.project.warehouse.reading import published_cycles
 from stockpoint.quality.user_suites import suite_file
 
-EARLIER_CYCLES = "earlier cycles"
-WHAT_IF_LANES = "what-if lanes"
-OWN_SUITE = "expectations/"
 WHOLE = ""
 """The partition of the inputs, and of each job's last publication."""
 
@@ -29,16 +28,25 @@ def digest(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
 
-def rows_digest(connection: Connection, table: str) -> object:
-    """Changes whenever the table's rows do, whatever their order."""
-    query = f"select count(*), sum(hash(whole_row)) from {table} as whole_row"
-    return connection.execute(query).fetchall()
+def rows_digest(connection: Connection, table: str, in_order: bool = False) -> object:
+    """Changes whenever the table's rows do; with `in_order`, also when they change places."""
+    hashed = "hash(rowid, whole_row)" if in_order else "hash(whole_row)"
+    return connection.execute(
+        f"select count(*), sum({hashed}) from {table} as whole_row"
+    ).fetchall()
+
+
+def sections_of(kind: Any) -> list[str]:
+    """The sections of the settings that an argument with this annotation holds."""
+    kind = Settings if kind is Project else kind
+    own = [name for name, section in Settings.model_fields.items() if section.annotation is kind]
+    is_settings = isinstance(kind, type) and issubclass(kind, Options)
+    return own or (list(kind.model_fields) if is_settings else [])
 
 
 class Stored(NamedTuple):
     version: str
-    reads: list[str]
-    reads_digest: str
+    key: str
 
 
 class Versions:
@@ -49,54 +57,53 @@ class Versions:
         connection: Connection,
         project: Project,
         partition: str = WHOLE,
-        what_if_lanes: Path | None = None,
+        request: Request | None = None,
     ) -> None:
         self._connection, self._project, self.partition = connection, project, partition
-        self._what_if_lanes = what_if_lanes
+        self._request = request or Request()
         connection.execute(sql.load("work/setup"))
 
     def stored(self) -> dict[str, Stored]:
-        query = "select * exclude (part) from main.asset_versions where part in (?, ?)"
+        query = "select asset, version, step_key from main.asset_keys where part in (?, ?)"
         found = self._connection.execute(query, [WHOLE, self.partition]).fetchall()
         return {asset: Stored(*rest) for asset, *rest in found}
 
     def outdated(self, names: Iterable[str]) -> list[str]:
-        """Those that were never built, or that read something that has changed since."""
+        """Those that were never built, or whose step has another key now."""
         stored = self.stored()
+        return [
+            name
+            for name in names
+            if name not in stored
+            or (name in STEPS and stored[name].key != self.key(STEPS[name], stored))
+        ]
 
-        def is_current(own: Stored) -> bool:
-            return not own.reads or own.reads_digest == self._of(own.reads, stored)
+    def forget(self, *names: str) -> None:
+        query = "delete from main.asset_keys where list_contains(?, asset) and part = ?"
+        self._connection.execute(query, [names, self.partition])
 
-        return [name for name in names if name not in stored or not is_current(stored[name])]
-
-    def forget(self, name: str) -> None:
-        query = "delete from main.asset_versions where asset = ? and part = ?"
-        self._connection.execute(query, [name, self.partition])
-
-    def record(self, name: str, reads: Iterable[str] = (), *, content: object = None) -> str:
-        """The version follows from the `content`, or without one from the reads."""
-        names = sorted(reads)
-        reads_digest = self._of(names, self.stored()) if names else ""
-        version = reads_digest if content is None else digest(content)
+    def record(self, name: str, content: object, key: str = "") -> str:
         self.forget(name)
-        row = [name, self.partition, version, names, reads_digest]
-        self._connection.execute("insert into main.asset_versions values (?, ?, ?, ?, ?)", row)
+        row = [name, self.partition, version := digest(content), key]
+        self._connection.execute("insert into main.asset_keys values (?, ?, ?, ?)", row)
         return version
 
-    def _of(self, reads: list[str], stored: dict[str, Stored]) -> str:
-        states = [stored[read].version if read in stored else self._state(read) for read in reads]
-        return digest(code_version(), self.partition, reads, states)
+    def key(self, step: Step, stored: Mapping[str, Stored]) -> str:
+        versions = [stored[dep].version if dep in stored else None for dep in step.deps]
+        suites = [_content(suite_file(self._project, table.name)) for table in step.tables]
+        others = [self._state(kind) for kind in step.arguments.values()]
+        return digest(code_version(), self.partition, versions, suites, others)
 
-    def _state(self, read: str) -> object:
-        if read.startswith(SETTING):
-            section = getattr(self._project.settings, read.removeprefix(SETTING))
-            return section.model_dump_json(exclude_unset=True)
-        if read.startswith(OWN_SUITE):
-            path = suite_file(self._project, read.removeprefix(OWN_SUITE))
-            return path.exists() and path.read_bytes()
-        if read == WHAT_IF_LANES and self._what_if_lanes:
-            return self._what_if_lanes, self._what_if_lanes.read_bytes()
-        if read == EARLIER_CYCLES:
+    def _state(self, kind: Any) -> object:
+        """Of an argument that is no table."""
+        if kind in (Earlier, Published):
             rows = published_cycles(self._project.database).rows
-            return digest(*(row for row in rows if row[0] < self.partition))
-        return None
+            return [row for row in rows if row[0] < self.partition]
+        if kind is Request:
+            return self._request, _content(self._request.what_if_lanes)
+        sections = (getattr(self._project.settings, name) for name in sections_of(kind))
+        return [section.model_dump_json(exclude_unset=True) for section in sections]
+
+
+def _content(path: Path | None) -> bytes | None:
+    return path.read_bytes() if path and path.exists() else None

@@ -52,9 +52,12 @@ def _assets(
             own = job_assets(project, job, days if job.is_daily else months)
             makers |= own
             by_name |= dict.fromkeys(own, days if job.is_daily else months)
-    made = [make() for name, make in makers.items() if chosen is None or name in chosen]
-    read = {key.to_user_string() for asset in made for key in asset.dependency_keys}
-    others = sorted(read - {*(makers if chosen is None else chosen)})
+    wanted = dict.fromkeys(
+        make for name, make in makers.items() if chosen is None or name in chosen
+    )
+    made = [make() for make in wanted]
+    read = {key for asset in made for key in asset.dependency_keys}
+    others = sorted(key.to_user_string() for key in read.difference(*(own.keys for own in made)))
     return dg.Definitions(
         assets=[*made, *(dg.AssetSpec(name, partitions_def=by_name.get(name)) for name in others)],
         resources={RESOURCE_KEY: ProjectResource(folder=str(project.root))},

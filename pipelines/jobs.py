@@ -6,7 +6,16 @@ from typing import Any
 
 import dagster as dg
 
-from stockpoint.assets.framework import FILES, MONTHLY, Job, inputs_of, jobs, steps_of, upstream
+from stockpoint.assets.framework import (
+    FILES,
+    MONTHLY,
+    Job,
+    assets_in,
+    inputs_of,
+    jobs,
+    upstream,
+    with_siblings,
+)
 from stockpoint.pipelines.months import month_name, month_number, offered_months, this_month
 from stockpoint.project.folder import Project
 
@@ -53,7 +62,7 @@ def _selections() -> dict[str, tuple[list[str], str]]:
 
     def own(job: Job) -> list[str]:
         files = [step.name for step in FILES.values() if step.job == job]
-        return [*(step.name for step in steps_of(job)), job.publication, *files]
+        return [*assets_in(job), job.publication, *files]
 
     inputs, others = inputs_of(MONTHLY), [job for job in jobs() if job != MONTHLY]
     whole = "Read the inputs, then plan and publish one cycle."
@@ -63,6 +72,7 @@ def _selections() -> dict[str, tuple[list[str], str]]:
         MONTHLY.name: (own(MONTHLY), MONTHLY.description),
     }
     for job in others:
-        needed = [name for name in upstream(own(job)) if name != MONTHLY.publication]
+        reached = (each for name in upstream(own(job)) for each in with_siblings(name))
+        needed = [name for name in dict.fromkeys(reached) if name != MONTHLY.publication]
         selections[job.name] = needed, job.description
     return selections

@@ -11,7 +11,8 @@ from typing import Any
 import dagster as dg
 
 from stockpoint.assets.building import require_known_names
-from stockpoint.assets.framework import Job, jobs, upstream
+from stockpoint.assets.framework import Job, jobs, upstream, with_siblings
+from stockpoint.assets.interface import Request
 from stockpoint.assets.metadata import NOTICES
 from stockpoint.assets.resource import RESOURCE_KEY, as_expected, sign_of_life
 from stockpoint.assets.versions import WHOLE, Versions
@@ -36,7 +37,7 @@ def run_cycles(
 ) -> Finished:
     """Up to `last` or else the default cycle: each from `first`, or else `count` of them."""
     _require_order(first, last)
-    with _runner(project) as runner:
+    with _runner(project, Request()) as runner:
         sources, is_default = sources_digest(project), last is None
         last = runner.read_order_lines(last)
         _require_order(first, last)
@@ -58,27 +59,27 @@ def run_study(project: Project, study: str, cycle: str | None, lanes: Path | Non
         names = ", ".join(sorted(studies))
         raise SettingsError(f'There is no study "{study}". Choose from {names}.')
     has_lines = project.settings.inputs.order_lines.query or find_files(project, "order_lines")
-    with _runner(project) as runner, keeping_the_cycle(project):
+    request = Request(what_if_lanes=lanes and lanes.resolve())
+    with _runner(project, request) as runner, keeping_the_cycle(project):
         if cycle is None and has_lines:
             cycle = runner.read_order_lines(None)
         cycles = [cycle or month_name(this_month(project))]
-        return runner.run(studies[study].name, cycles, lanes and lanes.resolve())
+        return runner.run(studies[study].name, cycles)
 
 
 def run_day(project: Project, job: Job, day: date, confirm_inputs: bool = False) -> Finished:
     """Run a daily job, which reads its own inputs."""
-    with _runner(project) as runner, keeping_the_cycle(project):
-        runner.confirm_inputs = confirm_inputs
+    with _runner(project, Request(None, confirm_inputs)) as runner, keeping_the_cycle(project):
         return runner.run(job.name, [day.isoformat()])
 
 
 @contextmanager
-def _runner(project: Project) -> Iterator["_Runner"]:
+def _runner(project: Project, request: Request) -> Iterator["_Runner"]:
     try:
         require_known_names(project)  # before anything is written
         with project_lock(project, say), open_instance(project) as instance:
             fail_killed_runs(project, instance)
-            yield _Runner(project, instance)
+            yield _Runner(project, instance, request)
     except Exception as error:
         cause = as_expected(error) or error
         try:  # the daemon's sensor sees only the runs that it or the UI launched
@@ -89,11 +90,9 @@ def _runner(project: Project) -> Iterator["_Runner"]:
 
 
 class _Runner:
-    def __init__(self, project: Project, instance: dg.DagsterInstance) -> None:
-        self._project = project
-        self._instance = instance
+    def __init__(self, project: Project, instance: dg.DagsterInstance, request: Request) -> None:
+        self._project, self._instance, self._request = project, instance, request
         self._inputs_read: list[str] = []
-        self.confirm_inputs = False
 
     def read_order_lines(self, cycle: str | None) -> str:
         """Return the cycle asked for, or else the default one."""
@@ -106,13 +105,13 @@ class _Runner:
         say(why)
         return cycle
 
-    def run(self, name: str, cycles: Sequence[str], lanes: Path | None = None) -> Finished:
+    def run(self, name: str, cycles: Sequence[str]) -> Finished:
         names = assets_of(name)
         for cycle in cycles:
             unread = [each for each in names if each not in self._inputs_read]
             title = f"{'Day' if cycle[7:] else 'Cycle'} {cycle}"
             with open_work(self._project, say) as work:
-                self._refresh(work, name, unread, title, cycle, lanes)
+                self._refresh(work, name, unread, title, cycle)
             self._inputs_read += [each for each in unread if each in INPUT_TABLES]
         finished = Finished(cycles[-1])
         for last in staleness.latest(self._instance, [*self._inputs_read, *names]).values():
@@ -131,14 +130,13 @@ class _Runner:
         names: Sequence[str],
         title: str,
         cycle: str | None = None,
-        lanes: Path | None = None,
     ) -> None:
         """Runs those of these assets that are not current."""
-        versions = Versions(work, self._project, cycle or WHOLE, lanes)
+        versions = Versions(work, self._project, cycle or WHOLE, self._request)
         own = {
             "folder": str(self._project.root),
-            "what_if_lanes": str(lanes or ""),
-            "confirm_inputs": self.confirm_inputs,
+            "what_if_lanes": str(self._request.what_if_lanes or ""),
+            "confirm_inputs": self._request.confirms_inputs,
         }
         config = console("CRITICAL") | {"resources": {RESOURCE_KEY: {"config": own}}}
         if not (stale := staleness.stale(self._project, self._instance, versions, names)):
@@ -148,7 +146,7 @@ class _Runner:
                 chosen, run_id = staleness.next_run(names, stale), str(uuid.uuid4())
                 job = job_definition(self._project, job_name, chosen, [cycle] if cycle else [])
                 with sign_of_life(self._project, run_id):
-                    progress.expect(len(chosen))
+                    progress.expect(len({with_siblings(name)[0] for name in chosen}))
                     self._instance.add_event_listener(run_id, progress.on_event)
                     job.execute_in_process(
                         run_config=config,

@@ -4,15 +4,14 @@ from collections.abc import Collection, Sequence
 
 import dagster as dg
 
-from stockpoint.assets.cycle import PORTFOLIO
-from stockpoint.assets.framework import STEPS, STORES, upstream
-from stockpoint.assets.ingest import reading_stamp
-from stockpoint.assets.metadata import STAMP
+from stockpoint.assets.framework import STEPS, STORES, upstream, with_siblings
+from stockpoint.assets.ingest import input_key
 from stockpoint.assets.versions import Versions
 from stockpoint.project.folder import Project
 from stockpoint.project.tables.inputs import INPUT_TABLES
 
 _DATA_VERSION = "dagster/data_version"
+_PORTFOLIO = "portfolio"
 
 
 def latest(
@@ -40,11 +39,10 @@ def stale(
         if (last.tags or {}).get(_DATA_VERSION) != stored[name].version:
             return False
         if name in INPUT_TABLES or name in STORES:
-            stamp = last.metadata.get(STAMP)
-            return stamp is not None and stamp.value == reading_stamp(project, stored, name)
+            return stored[name].key == input_key(project, stored, name)
         return name in STEPS and last.partition == versions.partition
 
-    return {name for name in names if not is_current(name)}
+    return {name for name in names if not all(map(is_current, with_siblings(name)))}
 
 
 def next_run(names: Sequence[str], stale: Collection[str]) -> list[str]:
@@ -54,6 +52,6 @@ def next_run(names: Sequence[str], stale: Collection[str]) -> list[str]:
     run of their own, after which the planning may turn out to be current.
     """
     reached = [name for name in names if any(each in stale for each in upstream([name]))]
-    if PORTFOLIO in reached and PORTFOLIO not in stale:
-        return [name for name in reached if name in upstream(STEPS[PORTFOLIO].deps)]
+    if _PORTFOLIO in reached and _PORTFOLIO not in stale:
+        return [name for name in reached if name in upstream(STEPS[_PORTFOLIO].deps)]
     return reached

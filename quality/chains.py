@@ -25,7 +25,7 @@ def require_sound_lanes(connection: Connection) -> None:
 
 def require_shallow_lanes(connection: Connection) -> None:
     # The lanes for all items come first, as every item with lanes of its own repeats them.
-    general = "select '' as scope, * from staged.lanes where item_id is null"
+    general = "select '' as scope, * from lanes where item_id is null"
     for query in (general, sql.load("marts/lane_scopes")):
         _require_shallow(connection.execute(query).df())
 

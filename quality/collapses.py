@@ -36,7 +36,7 @@ def last_good(published: Connection, cycle: str, order_date: str) -> tuple[str, 
 
 
 def check_collapse(connection: Connection, since: str, is_confirmed: bool) -> Outcome:
-    """Compares `item_master` with `_last_good`. A collapse that is confirmed only warns."""
+    """Compares `item_master` with `last_good`. A collapse that is confirmed only warns."""
     files = {table: _files(connection, table) for table in ("stock", "open_orders")}
     cases: dict[tuple[str, str | None], str] = {}
     for finding, site, lost, count, items in connection.execute(
@@ -61,6 +61,6 @@ def check_collapse(connection: Connection, since: str, is_confirmed: bool) -> Ou
 
 
 def _files(connection: Connection, table: str) -> str:
-    query = f"select distinct source_file from staged.{table} order by all desc limit {_SHOWN}"
+    query = f"select distinct source_file from {table} order by all desc limit {_SHOWN}"
     names = [name for (name,) in connection.execute(query).fetchall()]
     return ", ".join(names) or f"The input {table} has no rows"

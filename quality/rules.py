@@ -11,7 +11,6 @@ from typing import Any
 
 from stockpoint import sql
 from stockpoint.project.database import Connection
-from stockpoint.project.settings import Settings
 from stockpoint.quality.engine import Outcome, evaluate
 
 
@@ -199,17 +198,14 @@ RULES = (
 )
 
 
-def check_rule(connection: Connection, settings: Settings, rule: Rule) -> Outcome:
+def check_rule(connection: Connection, rule: Rule, known: Mapping[str, object]) -> Outcome:
+    """`known` has the settings that a rule's query or text may name."""
     query = sql.load(f"quality/{rule.query}")
-    known = {
-        "factor": settings.quality.volume_jump_factor,
-        "is_stated": "grain" in settings.inputs.order_lines.model_fields_set,
-        "checked": rule.input_table,
-    }
+    known = {**known, "checked": rule.input_table}
     rows = connection.execute(query, {n: known[n] for n in re.findall(r"\$(\w+)", query)}).df()
     count, places = 0, list[int]()
     if len(rows):
         count, places, *_ = evaluate(rule.expects, rows.drop(columns="example"))
-    problem = rule.problem.format(default_days=settings.lead_time.default_days)
+    problem = rule.problem.format(**known)
     examples = list(rows["example"].iloc[places])
     return Outcome(rule.name, count, examples, "warn").explained(problem, rule.remedy)

@@ -4,13 +4,16 @@ from typing import Any
 
 import pandas as pd
 
-from stockpoint.assets.cycle import PORTFOLIO, Cycle
 from stockpoint.assets.framework import table_asset
+from stockpoint.assets.interface import Notice, Results
 from stockpoint.assets.studies.pages import page_asset
+from stockpoint.methods.core.portfolio import Portfolio
+from stockpoint.methods.demand.basis import Basis
+from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.studies.class_levels import segmented_settings
 from stockpoint.methods.studies.class_sizes import Trial, best_class_sizes
-from stockpoint.project.settings import Settings
 from stockpoint.project.settings.describing import as_toml
+from stockpoint.project.settings.outputs import OutputSettings
 from stockpoint.project.tables.studies import CLASS_SIZES
 from stockpoint.reports.formats import Money
 from stockpoint.reports.studies.class_sizes import advice, class_sizes_page
@@ -18,7 +21,7 @@ from stockpoint.reports.studies.class_sizes import advice, class_sizes_page
 _STUDY = "class-sizes"
 
 
-def _as_settings(settings: Settings, trial: Trial, class_names: list[str]) -> str:
+def _as_settings(settings: PlanningOptions, trial: Trial, class_names: list[str]) -> str:
     """What makes `segmented` plan as the trial did."""
     levels = dict(zip(class_names, trial.solution.levels.tolist(), strict=True))
     keys = segmented_settings(settings).items()
@@ -42,9 +45,11 @@ def _plain(value: Any) -> Any:
     return list(value) if isinstance(value, tuple) else value
 
 
-@table_asset(CLASS_SIZES, deps=[PORTFOLIO], study=_STUDY)
-def class_sizes(cycle: Cycle) -> pd.DataFrame:
-    found, settings = best_class_sizes(cycle.planning), cycle.settings
+@table_asset(CLASS_SIZES, study=_STUDY)
+def class_sizes(
+    portfolio: Portfolio, planning_basis: Basis, settings: PlanningOptions, outputs: OutputSettings
+) -> Results:
+    found = best_class_sizes(portfolio, planning_basis, settings)
 
     def row(kind: str, trial: Trial) -> dict[str, Any]:
         return trial.solution.figures | {
@@ -66,10 +71,8 @@ def class_sizes(cycle: Cycle) -> pd.DataFrame:
     ]
     rows = [row("current", found.current), row("best", found.best), *moved]
     table = pd.DataFrame(rows, columns=CLASS_SIZES.names).assign(trial=range(len(rows)))
-    cycle.notice(
-        f"{advice(table.iloc[1], Money(settings.outputs.currency))}\n\n{rows[1]['settings']}"
-    )
-    return table
+    yield Notice(f"{advice(table.iloc[1], Money(outputs.currency))}\n\n{rows[1]['settings']}")
+    yield CLASS_SIZES, table
 
 
 page_asset("class_sizes.html", _STUDY, class_sizes_page)

@@ -3,12 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from stockpoint.assets.cycle import Cycle, held_by
 from stockpoint.assets.framework import table_asset
+from stockpoint.assets.interface import Notice, Relation, Results
 from stockpoint.assets.studies.pages import page_asset
 from stockpoint.errors import DataError
 from stockpoint.methods.network.design import DesignStudy
 from stockpoint.methods.network.design_costs import Chain, cheapest_centres
+from stockpoint.methods.options.network import NetworkOptions
+from stockpoint.methods.options.policy import CostOptions
+from stockpoint.project.database import Connection
 from stockpoint.project.tables.network import (
     DESIGN_ASSIGNMENTS,
     DESIGN_COMPARISON,
@@ -28,26 +31,39 @@ _REFERENCES = (
 )
 
 
-def _input(cycle: Cycle, name: str) -> pd.DataFrame:
-    """In an order that does not depend on its files."""
-    return cycle.connection.execute(f"from staged.{name} order by all").df()
+@table_asset(
+    DESIGN_ASSIGNMENTS, DESIGN_FACTORY_MODES, DESIGN_COMPARISON, DESIGN_SENSITIVITY, study=_STUDY
+)
+def network_design(
+    design_products: Relation,
+    design_factories: Relation,
+    design_centres: Relation,
+    design_inbound_legs: Relation,
+    design_outbound_legs: Relation,
+    connection: Connection,
+    network: NetworkOptions,
+    costs: CostOptions,
+) -> Results:
+    # In an order that does not depend on the files.
+    tables = {name: connection.execute(f"from {name} order by all").df() for name in _INPUTS}
+    _require_whole(tables)
+    products = tables["design_products"]
+    chain = Chain.from_tables(tables, costs.holding_rate, network.design.safety_factor)
+    _require_makeable(products, chain)
+    study = DesignStudy(chain, network.design)
+    yield DESIGN_ASSIGNMENTS, products[["item_id", "market_id"]].join(study.assignments())
+    yield DESIGN_FACTORY_MODES, study.factories()
+    yield DESIGN_COMPARISON, (compared := study.comparison())
+    yield DESIGN_SENSITIVITY, study.sensitivity()
+    if infeasible := list(compared["design"][compared["yearly_cost"].isna()]):
+        yield Notice(f"The legs or capacities allow no design of these: {', '.join(infeasible)}.")
 
 
-@held_by(DESIGN_ASSIGNMENTS)
-def _study(cycle: Cycle) -> DesignStudy:
-    tables = {name: _input(cycle, name) for name in _INPUTS}
-    _require_whole(cycle, tables)
-    options = cycle.settings.network.design
-    chain = Chain.from_tables(tables, cycle.settings.costs.holding_rate, options.safety_factor)
-    _require_makeable(tables["design_products"], chain)
-    return DesignStudy(chain, options)
-
-
-def _require_whole(cycle: Cycle, tables: dict[str, pd.DataFrame]) -> None:
+def _require_whole(tables: dict[str, pd.DataFrame]) -> None:
     if missing := [name for name, rows in tables.items() if rows.empty]:
         raise DataError(
             f"The design study has no rows of {', '.join(missing)}. Add each as a file in "
-            f"{cycle.project.inputs}; docs/networks.md describes them."
+            "inputs/; docs/networks.md describes them."
         )
     for name, column, other in _REFERENCES:
         unknown = tables[name][~tables[name][column].isin(tables[other][column])]
@@ -75,30 +91,6 @@ def _refuse(rows: pd.DataFrame, column: str, fault: str) -> None:
         more = f" {len(rows) - 1:,} more row(s) have this fault." if len(rows) > 1 else ""
         place = f"{first['source_file']}, row {first['source_row']}"
         raise DataError(f'{place}: the {column} "{first[column]}" {fault}.{more}')
-
-
-@table_asset(DESIGN_ASSIGNMENTS, deps=_INPUTS, study=_STUDY)
-def design_assignments(cycle: Cycle) -> pd.DataFrame:
-    assignments = _study(cycle).assignments()
-    return _input(cycle, "design_products")[["item_id", "market_id"]].join(assignments)
-
-
-@table_asset(DESIGN_FACTORY_MODES, deps=[DESIGN_ASSIGNMENTS], study=_STUDY)
-def design_factory_modes(cycle: Cycle) -> pd.DataFrame:
-    return _study(cycle).factories()
-
-
-@table_asset(DESIGN_COMPARISON, deps=[DESIGN_ASSIGNMENTS], study=_STUDY)
-def design_comparison(cycle: Cycle) -> pd.DataFrame:
-    frame = _study(cycle).comparison()
-    if infeasible := list(frame["design"][frame["yearly_cost"].isna()]):
-        cycle.notice(f"The legs or capacities allow no design of these: {', '.join(infeasible)}.")
-    return frame
-
-
-@table_asset(DESIGN_SENSITIVITY, deps=[DESIGN_ASSIGNMENTS], study=_STUDY)
-def design_sensitivity(cycle: Cycle) -> pd.DataFrame:
-    return _study(cycle).sensitivity()
 
 
 page_asset("network_design.html", _STUDY, design_page)

@@ -3,13 +3,13 @@
 import numpy as np
 
 from stockpoint.methods.approaches.registry import approach
-from stockpoint.methods.core.arrays import Floats, Ints
-from stockpoint.methods.core.planning import Planning
+from stockpoint.methods.core.arrays import Bools, Floats, Ints
+from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.core.wording import sentences
-from stockpoint.methods.demand.lead_times import lead_time_days
-from stockpoint.methods.demand.moments import planning_demand, whole_units
+from stockpoint.methods.demand.basis import Basis
 from stockpoint.methods.inventory.lot_sizes import order_quantities, round_up
 from stockpoint.methods.inventory.policy import Policy
+from stockpoint.methods.options import PlanningOptions
 
 # Business Central's policies in English and German, and ERPNext's request types. Under these an ERP
 # orders at its reorder point, and not only below it.
@@ -25,27 +25,26 @@ _REASONS = (
 )
 
 
-def current_points(planning: Planning, lead_time: Floats) -> tuple[Floats, Floats, Ints]:
-    """The ERP's reorder point, the demand in the lead time, and the place in `_REASONS`."""
-    portfolio = planning.portfolio
+def current_points(portfolio: Portfolio, cycle: Floats, is_whole: Bools) -> tuple[Floats, Ints]:
+    """The ERP's reorder point and the place in `_REASONS`. `cycle` is the lead time's demand."""
     point, safety = (portfolio.column(f"current_{n}") for n in ("reorder_point", "safety_stock"))
     if not np.isnan(point).all():
         names = portfolio.items["current_method"].fillna("").astype("str")
         orders_at_point = np.asarray(names.str.fullmatch(_ORDERS_AT_POINT, case=False), bool)
-        point = point + orders_at_point * np.where(planning.get(whole_units), 1, 0.001)
-    point, cycle = np.maximum(point, 0), planning.get(planning_demand).mean * lead_time
+        point = point + orders_at_point * np.where(is_whole, 1, 0.001)
+    point = np.maximum(point, 0)
     # Under forecast-based planning, an ERP keeps a safety stock and leaves the reorder point at 0.
     has_point = (point > 0) | ((point == 0) & ~(safety > 0))
-    implied = round_up(cycle + np.fmax(safety, 0), planning.get(whole_units))
+    implied = round_up(cycle + np.fmax(safety, 0), is_whole)
     case = np.select([has_point, ~np.isnan(safety)], [0, 1], 2)
-    return np.where(has_point, point, implied), cycle, case
+    return np.where(has_point, point, implied), case
 
 
 @approach
-def current(planning: Planning) -> Policy:
+def current(portfolio: Portfolio, basis: Basis, options: PlanningOptions) -> Policy:
     """Where the ERP lacks one of the two figures, reorder point = μ·L + safety stock gives it."""
-    portfolio, is_whole = planning.portfolio, planning.get(whole_units)
-    point, cycle, case = current_points(planning, planning.get(lead_time_days))
+    cycle, is_whole = basis.usual.mean * basis.lead_time_days, basis.is_whole
+    point, case = current_points(portfolio, cycle, is_whole)
     safety, has_point = portfolio.column("current_safety_stock"), case == 0
     names = portfolio.items["current_method"].fillna("").astype("str")
     implied = round_up(np.maximum(point - cycle, 0), is_whole) * has_point
@@ -58,7 +57,7 @@ def current(planning: Planning) -> Policy:
     return Policy(
         reorder_point=point,
         safety_stock=safety,
-        order_quantity=planning.get(order_quantities),
+        order_quantity=order_quantities(portfolio, basis, options),
         service_target=np.full(len(case), np.nan),
         method=names.replace("", "unstated").to_numpy(object),
         reasons=lambda: sentences(_REASONS, case, point=point, safety=safety, cycle=cycle),

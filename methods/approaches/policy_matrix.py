@@ -8,10 +8,9 @@ import scipy
 from stockpoint.errors import SettingsError
 from stockpoint.methods.approaches.registry import approach
 from stockpoint.methods.core.arrays import Ints, Texts
-from stockpoint.methods.core.planning import Planning
+from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.core.wording import sentences
-from stockpoint.methods.demand.lead_times import lead_time_days
-from stockpoint.methods.demand.moments import planning_demand, whole_units
+from stockpoint.methods.demand.basis import Basis
 from stockpoint.methods.demand.patterns import MOVEMENTS, NONE, movement_of
 from stockpoint.methods.inventory.expected_performance import expected_performance
 from stockpoint.methods.inventory.lot_sizes import (
@@ -23,7 +22,8 @@ from stockpoint.methods.inventory.lot_sizes import (
 from stockpoint.methods.inventory.normal_model import normal_model, protection_demand
 from stockpoint.methods.inventory.policy import Policy
 from stockpoint.methods.inventory.safety_stock import undershoot
-from stockpoint.methods.options.approaches import MatrixPolicy
+from stockpoint.methods.options import PlanningOptions
+from stockpoint.methods.options.approaches import MatrixPolicy, PolicyMatrixOptions
 from stockpoint.methods.segmentation.techniques import TECHNIQUES, technique_named
 
 _CLASSES = ("A", "B", "C")
@@ -49,8 +49,8 @@ _REASONS = (
 )
 
 
-def _classes(planning: Planning) -> Ints:
-    name = planning.options.policy_matrix.technique
+def _classes(portfolio: Portfolio, basis: Basis, options: PlanningOptions) -> Ints:
+    name = options.policy_matrix.technique
     chosen = technique_named(name, "policy_matrix.technique")
     if tuple(chosen.groups) != _CLASSES:
         suitable = [other for other, known in TECHNIQUES.items() if tuple(known.groups) == _CLASSES]
@@ -58,53 +58,53 @@ def _classes(planning: Planning) -> Ints:
             f'policy_matrix.technique = "{name}" does not give the classes A, B and C. '
             f"Choose from {', '.join(suitable)}."
         )
-    return planning.get(chosen.classify)
+    return chosen.classify(portfolio, basis, options)
 
 
-def _movements(planning: Planning) -> Ints:
-    return movement_of(planning, planning.get(planning_demand))
-
-
-def _policy_codes(planning: Planning) -> Ints:
-    options = planning.options.policy_matrix
+def _policy_codes(movement: Ints, classes: Ints, options: PolicyMatrixOptions) -> Ints:
     by_movement = options.fast, options.slow, options.intermittent
     matrix = np.full((len(MOVEMENTS), len(_CLASSES)), _NO_STOCK)
     matrix[:NONE] = [[_POLICIES.index(name) for name in by_class] for by_class in by_movement]
-    return matrix[planning.get(_movements), _classes(planning)]
+    return matrix[movement, classes]
 
 
 @approach
-def policy_matrix(planning: Planning) -> Policy:
+def policy_matrix(portfolio: Portfolio, basis: Basis, options: PlanningOptions) -> Policy:
     """s = μ·L + k·√(L·σ² + σ_L²·μ²), with k = 0 for just-in-time and lot-for-lot.
 
     Under min-max, S = s + Q − undershoot, so that the mean order is the economic lot; S − s is
     never under the minimum order quantity.
     """
-    options, code = planning.options.policy_matrix, planning.get(_policy_codes)
-    demand, is_whole = planning.get(planning_demand), planning.get(whole_units)
-    cycle, sd = protection_demand(planning, demand, review_days=np.zeros(len(code)))
+    matrix, demand, is_whole = options.policy_matrix, basis.usual, basis.is_whole
+    movement = movement_of(demand, basis.lead_time_days, options.statistics)
+    classes = _classes(portfolio, basis, options)
+    code = _policy_codes(movement, classes, matrix)
+    cycle, sd = protection_demand(basis, review_days=0.0)
     is_min_max, has_buffer = code == _MIN_MAX, np.isin(code, (_MIN_MAX, _BASE_STOCK))
-    safety = options.safety_factor * sd * has_buffer
+    safety = matrix.safety_factor * sd * has_buffer
     point = round_up(cycle + safety, is_whole)
 
-    lot_days = options.lot_for_lot_days or planning.get(lead_time_days)
+    lot_days = matrix.lot_for_lot_days or basis.lead_time_days
     lot = np.select(
         [is_min_max, code == _LOT_FOR_LOT],
-        [planning.get(order_quantities), feasible_lots(planning, demand.mean * lot_days)],
-        planning.get(minimum_lots),
+        [
+            order_quantities(portfolio, basis, options),
+            feasible_lots(portfolio, demand.mean * lot_days, is_whole, options.lots),
+        ],
+        minimum_lots(portfolio, is_whole, options.lots),
     )
-    review = np.where(is_min_max, options.min_max_review_days, planning.options.policy.review_days)
+    review = np.where(is_min_max, matrix.min_max_review_days, options.policy.review_days)
     below, _ = undershoot(demand.mean * review, demand.sd**2 * review, is_gamma=False)
-    least_order = np.fmax(planning.portfolio.column("min_order_quantity"), 0)
+    least_order = np.fmax(portfolio.column("min_order_quantity"), 0)
     up_to = round_up(point + np.maximum(lot - below, least_order), is_whole)
-    has_fixed_lot = planning.portfolio.column("fixed_lot_size") > 0
+    has_fixed_lot = portfolio.column("fixed_lot_size") > 0
     policy = Policy(
         reorder_point=point,
         safety_stock=round_up(safety, is_whole),
         order_quantity=lot,
-        service_target=np.where(has_buffer, scipy.special.ndtr(options.safety_factor), np.nan),
+        service_target=np.where(has_buffer, scipy.special.ndtr(matrix.safety_factor), np.nan),
         method=np.array(_POLICIES, object)[code],
-        reasons=lambda: _reasons(planning, policy),
+        reasons=lambda: _reasons(basis, policy, code, classes, movement),
         review_days=review.astype(np.float64),
         order_up_to=np.where(is_min_max & ~has_fixed_lot, up_to, np.nan),
         demand_model=lambda: normal_model(cycle, sd),
@@ -112,15 +112,15 @@ def policy_matrix(planning: Planning) -> Policy:
     return policy
 
 
-def _reasons(planning: Planning, policy: Policy) -> Texts:
-    expected = expected_performance(planning, policy)
+def _reasons(basis: Basis, policy: Policy, code: Ints, classes: Ints, movement: Ints) -> Texts:
+    expected = expected_performance(basis, policy)
     return sentences(
         _REASONS,
-        planning.get(_policy_codes),
-        name=np.array(_CLASSES, object)[_classes(planning)],
-        movement=np.array(MOVEMENTS, object)[planning.get(_movements)],
+        code,
+        name=np.array(_CLASSES, object)[classes],
+        movement=np.array(MOVEMENTS, object)[movement],
         review=policy.review_days,
-        cycle=planning.get(planning_demand).mean * planning.get(lead_time_days),
+        cycle=basis.usual.mean * basis.lead_time_days,
         safety=policy.safety_stock,
         lot=policy.order_quantity,
         low=expected["min_stock"],

@@ -7,24 +7,27 @@ import pandas as pd
 
 from stockpoint.methods.approaches.registry import approach
 from stockpoint.methods.core.arrays import DAYS_A_MONTH, Bools, Floats, Ints, Texts, month_start
-from stockpoint.methods.core.planning import Planning
+from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.core.shards import map_items
 from stockpoint.methods.core.wording import json_objects, sentences
+from stockpoint.methods.demand.basis import Basis
+from stockpoint.methods.demand.distributions.fitting import best_fits, fit_rows
 from stockpoint.methods.demand.distributions.lead_time_demand import (
     LeadTimeDemand,
     fitted_lead_time_demand,
 )
-from stockpoint.methods.demand.forecasts import forecast_of
-from stockpoint.methods.demand.lead_times import lead_time_days, lead_time_sd_days
-from stockpoint.methods.demand.moments import planning_demand_since, recent_start, whole_units
-from stockpoint.methods.demand.seasonal import follows_season, same_months_demand
+from stockpoint.methods.demand.forecasts import forecasts
+from stockpoint.methods.demand.moments import Demand, recent_start, usual_demand
+from stockpoint.methods.demand.seasonal import in_season
 from stockpoint.methods.inventory.lot_sizes import minimum_lots, order_quantities, round_up
 from stockpoint.methods.inventory.normal_model import normal_model
 from stockpoint.methods.inventory.policy import Policy
 from stockpoint.methods.inventory.safety_stock import FORMULAS, Exposure
+from stockpoint.methods.options import PlanningOptions
+from stockpoint.methods.options.segments import SegmentedOptions, SegmentOptions
 from stockpoint.methods.segmentation import guidelines
 from stockpoint.methods.segmentation.guidelines import METHODS, method_codes
-from stockpoint.methods.segmentation.nine_segments import segment_numbers
+from stockpoint.methods.segmentation.nine_segments import Segments, assign_segments
 
 _LIFE_CYCLE_SEGMENTS = (1, 2, 9)
 _USE_FORECAST = ("SB1", "SB5", "SB8", "SBA")
@@ -63,6 +66,10 @@ _SEASONS = ("", " Demand is as in the same months of earlier years.")
 
 @dataclass(frozen=True)
 class Workings:
+    segment: Ints
+    method: Ints
+    """The place in `METHODS`."""
+    follows_season: Bools
     exposure: Exposure
     cycle_demand: Floats
     """Expected until an order arrives."""
@@ -73,32 +80,38 @@ class Workings:
     """Of the rows that use the quantile."""
 
 
-def _uses(planning: Planning, names: tuple[str, ...]) -> Bools:
-    return np.isin(METHODS, names)[planning.get(method_codes)]
+def _uses(method: Ints, names: tuple[str, ...]) -> Bools:
+    return np.isin(METHODS, names)[method]
 
 
-def _exposure(planning: Planning) -> tuple[Exposure, Floats]:
+def _exposure(
+    portfolio: Portfolio,
+    basis: Basis,
+    options: PlanningOptions,
+    segments: Segments,
+    method: Ints,
+    demand: Demand,
+) -> tuple[Exposure, Floats]:
     """And the demand left for a phase-out item. Only the rows that need one are forecast."""
-    options, segment = planning.options, planning.get(segment_numbers)
-    since = recent_start(planning.portfolio, options.segmented.history_days)
-    demand = planning_demand_since(planning, since)
-    if planning.get(follows_season).any():
-        demand = planning.get(same_months_demand).where(planning.get(follows_season), demand)
-    rows = np.flatnonzero(_uses(planning, _USE_FORECAST) | np.isin(segment, _LIFE_CYCLE_SEGMENTS))
-    forecast = forecast_of(planning, rows)
+    segment = segments.number
+    rows = np.flatnonzero(_uses(method, _USE_FORECAST) | np.isin(segment, _LIFE_CYCLE_SEGMENTS))
+    forecast = forecasts(portfolio, basis, options.forecasts, rows)
     rate, error, mad, remaining = np.zeros((4, len(segment)))
     rate[rows], error[rows], mad[rows] = forecast.daily_rate, forecast.rmse, forecast.mad
     remaining[rows] = forecast.quantity.sum(axis=1)
-    is_economic = np.array([g.lot_rule == "EOQ" for g in planning.get(guidelines.guidelines)])
-    lots = planning.get(order_quantities), planning.get(minimum_lots)
-    lead_time, safety_days = planning.get(lead_time_days), options.segmented.safety_days
+    is_economic = np.array([g.lot_rule == "EOQ" for g in guidelines.guidelines(options.segmented)])
+    lots = (
+        order_quantities(portfolio, basis, options),
+        minimum_lots(portfolio, basis.is_whole, options.lots),
+    )
+    lead_time, safety_days = basis.lead_time_days, options.segmented.safety_days
     exposure = Exposure(
         mean=demand.mean,
         sd=demand.sd,
         lead_time_days=lead_time,
-        lead_time_sd_days=planning.get(lead_time_sd_days),
-        review_days=np.full(len(segment), float(options.policy.review_days)),
-        service_level=planning.get(guidelines.service_levels),
+        lead_time_sd_days=basis.lead_time_sd_days,
+        review_days=basis.review_days,
+        service_level=guidelines.service_levels(segments, options),
         lot=np.where(is_economic[segment - 1], *lots),
         line_size=demand.size_mean,
         safety_days=lead_time if safety_days is None else np.full(len(segment), safety_days),
@@ -114,36 +127,43 @@ def _apply(*fields: Floats, method: str) -> Floats:
     return FORMULAS[method](Exposure(*fields))
 
 
-def workings(planning: Planning) -> Workings:
+def workings(portfolio: Portfolio, basis: Basis, options: PlanningOptions) -> Workings:
     """Each row's figures before they are capped and rounded."""
-    item, remaining = _exposure(planning)
+    segments = assign_segments(portfolio, basis, options)
+    method = method_codes(portfolio, segments, options)
+    since = recent_start(portfolio, options.segmented.history_days)
+    recent = usual_demand(portfolio, options.statistics, since)
+    demand, follows_season = in_season(recent, portfolio, basis, options)
+    item, remaining = _exposure(portfolio, basis, options, segments, method, demand)
     # What a new or dying item sold lately says less about its lead time than its forecast does.
-    by_forecast = np.isin(planning.get(segment_numbers), _LIFE_CYCLE_SEGMENTS)
+    by_forecast = np.isin(segments.number, _LIFE_CYCLE_SEGMENTS)
     cycle = np.where(by_forecast, item.forecast, item.mean) * item.days
     safety, fitted = np.zeros(len(cycle)), None
-    for code in np.flatnonzero(np.bincount(planning.get(method_codes))):
-        rows = np.flatnonzero(planning.get(method_codes) == code)
+    for code in np.flatnonzero(np.bincount(method)):
+        rows = np.flatnonzero(method == code)
         if METHODS[code] == "quantile":
-            fitted = _fitted(planning, item, rows)
+            fitted = _fitted(portfolio, options, item, rows, follows_season)
             cycle[rows] = fitted.moments.mean
             safety[rows] = fitted.quantile(item.service_level[rows]) - cycle[rows]
         else:
             safety[rows] = map_items(_apply, *(f[rows] for f in item), method=METHODS[code])
-    return Workings(item, cycle, safety, remaining, fitted)
+    return Workings(segments.number, method, follows_season, item, cycle, safety, remaining, fitted)
 
 
-def _fitted(planning: Planning, item: Exposure, rows: Ints) -> LeadTimeDemand:
-    in_season = np.where(planning.get(follows_season), item.mean, np.nan)
-    days = item.lead_time_days + item.review_days
-    return fitted_lead_time_demand(
-        planning, rows, days[rows], item.lead_time_sd_days[rows], in_season[rows]
-    )
+def _fitted(
+    portfolio: Portfolio, options: PlanningOptions, item: Exposure, rows: Ints, is_seasonal: Bools
+) -> LeadTimeDemand:
+    fitting, iqr = options.distributions, options.statistics.outlier_iqr
+    fits = fit_rows(portfolio, fitting, iqr, rows, with_tests=False)
+    days, mean = item.lead_time_days + item.review_days, np.where(is_seasonal, item.mean, np.nan)
+    best = best_fits(fits, portfolio.grain, fitting)
+    return fitted_lead_time_demand(best, days[rows], item.lead_time_sd_days[rows], mean[rows])
 
 
 @approach
-def segmented(planning: Planning) -> Policy:
+def segmented(portfolio: Portfolio, basis: Basis, options: PlanningOptions) -> Policy:
     """Reorder point = μ·L + the safety stock of the segment's method."""
-    work, is_whole = workings(planning), planning.get(whole_units)
+    work, is_whole = workings(portfolio, basis, options), basis.is_whole
     point = np.clip(work.cycle_demand + work.safety_stock, 0, work.remaining_demand)
     safety = round_up(np.maximum(point - work.cycle_demand, 0), is_whole)
     return Policy(
@@ -151,26 +171,25 @@ def segmented(planning: Planning) -> Policy:
         safety_stock=safety,
         order_quantity=work.exposure.lot,
         service_target=np.where(
-            _uses(planning, _AIM_AT_NO_LEVEL), np.nan, work.exposure.service_level
+            _uses(work.method, _AIM_AT_NO_LEVEL), np.nan, work.exposure.service_level
         ),
-        method=np.array(METHODS, object)[planning.get(method_codes)],
-        reasons=lambda: _reasons(planning, work, safety),
-        demand_model=lambda: _demand_model(planning, work),
-        notices=_notices(planning),
+        method=np.array(METHODS, object)[work.method],
+        reasons=lambda: _reasons(options.segmented, work, safety),
+        demand_model=lambda: _demand_model(work),
+        notices=_notices(portfolio, options.segments),
     )
 
 
-def _reasons(planning: Planning, work: Workings, safety: Floats) -> Texts:
-    item, segment = work.exposure, planning.get(segment_numbers)
+def _reasons(options: SegmentedOptions, work: Workings, safety: Floats) -> Texts:
+    item, segment = work.exposure, work.segment
     wanted = work.cycle_demand + work.safety_stock
     order = [*_WHY, "none"]
-    by_method = np.array([order.index(name) for name in METHODS])[planning.get(method_codes)]
+    by_method = np.array([order.index(name) for name in METHODS])[work.method]
     cases = [(work.cycle_demand <= 0) & (wanted <= 0), wanted > work.remaining_demand]
-    names = np.array([g.name for g in planning.get(guidelines.guidelines)], object)
+    names = np.array([g.name for g in guidelines.guidelines(options)], object)
     return sentences(
         [reason + season for season in _SEASONS for reason in _REASONS],
-        np.select(cases, [_NO_DEMAND, _CAPPED], by_method)
-        + len(_REASONS) * planning.get(follows_season),
+        np.select(cases, [_NO_DEMAND, _CAPPED], by_method) + len(_REASONS) * work.follows_season,
         segment=segment,
         name=names[segment - 1],
         safety=safety,
@@ -189,18 +208,18 @@ def _reasons(planning: Planning, work: Workings, safety: Floats) -> Texts:
     )
 
 
-def _demand_model(planning: Planning, work: Workings) -> pd.DataFrame:
+def _demand_model(work: Workings) -> pd.DataFrame:
     item = work.exposure
     model = normal_model(
-        work.cycle_demand, item.sd_over(item.days), _uses(planning, _TAKE_DEMAND_AS_NORMAL)
+        work.cycle_demand, item.sd_over(item.days), _uses(work.method, _TAKE_DEMAND_AS_NORMAL)
     )
-    gamma = _uses(planning, ("fill_rate_gamma",)) & (model["sd"] > 0) & (model["mean"] > 0)
+    gamma = _uses(work.method, ("fill_rate_gamma",)) & (model["sd"] > 0) & (model["mean"] > 0)
     mean, variance = model["mean"][gamma].to_numpy(), model["sd"][gamma].to_numpy() ** 2
     model.loc[gamma, "distribution"] = "gamma"
     parameters = json_objects({"shape": mean**2 / variance, "scale": variance / mean})
     model.loc[gamma, "parameters"] = parameters.to_numpy(object)
     if work.fitted is not None:
-        rows = _uses(planning, ("quantile",))
+        rows = _uses(work.method, ("quantile",))
         families: Texts = work.fitted.family.copy()
         families[families == ""] = None
         model.loc[rows, "distribution"] = families
@@ -209,11 +228,11 @@ def _demand_model(planning: Planning, work: Workings) -> pd.DataFrame:
     return model
 
 
-def _notices(planning: Planning) -> tuple[str, ...]:
-    portfolio, months = planning.portfolio, planning.options.segments.new_months
+def _notices(portfolio: Portfolio, options: SegmentOptions) -> tuple[str, ...]:
+    months = options.new_months
     notices = [
         f"[segments] names the site {site}, which holds no item."
-        for site in guidelines.unknown_sites(planning)
+        for site in guidelines.unknown_sites(portfolio, options)
     ]
     if len(portfolio) and portfolio.start_day.min() > month_start(portfolio.today, -months):
         notices.append(

@@ -13,6 +13,7 @@ Ints = NDArray[np.int64]
 Days = NDArray[np.int32]
 Bools = NDArray[np.bool_]
 Texts = NDArray[Any]
+Arrays = dict[str, NDArray[Any]]
 
 DAYS_A_YEAR = 365.25
 DAYS_A_MONTH = DAYS_A_YEAR / 12

@@ -55,6 +55,7 @@ ITEM_DEFAULTS: dict[str, Any] = {
     "override_reorder_point": np.nan,
     "override_service_target": np.nan,
 }
+TODAY_ONLY = tuple(ITEM_DEFAULTS)[tuple(ITEM_DEFAULTS).index("on_hand") :]
 
 
 def _no_rows(*whole_numbers: str, **others: type) -> pd.DataFrame:
@@ -119,6 +120,26 @@ class Portfolio:
         made = Links(row, component, per, np.ones(len(row), bool)).where(source_row[row] < 0)
         return Links._make(np.concatenate(pair) for pair in zip(lanes, made, strict=True))
 
+    @cached_property
+    def networks(self) -> Ints:
+        """For each row, the first row of its network; its own number where it has no links."""
+        return self.links.networks(len(self))
+
+    @property
+    def has_current_settings(self) -> bool:
+        current = self.items[["current_safety_stock", "current_reorder_point"]]
+        return bool(current.notna().any(axis=None))
+
+    @property
+    def usual(self) -> Portfolio:
+        """The history to plan on: without promotions and one-offs, and with the predecessors'."""
+        # Not a `cached_property`, which in Python 3.11 makes all threads wait for one another.
+        if "_usual" not in vars(self):
+            usual = self.without_events().with_predecessors()
+            vars(self)["_usual"] = None if usual is self else usual
+        usual = vars(self)["_usual"]
+        return self if usual is None else usual
+
     @property
     def customer_lines(self) -> Lines:
         return self.lines if self.sold_lines is None else self.sold_lines
@@ -152,6 +173,22 @@ class Portfolio:
         )
         known.__dict__["start_day"] = np.minimum(self.start_day, day)
         return known
+
+    def known_on(self, origin: int) -> Portfolio:
+        """`before`, and without the stock, blocks and overrides, which hold for today alone."""
+        known = self.before(int(origin))
+        items = known.items.assign(is_blocked=False, **dict.fromkeys(TODAY_ONLY, np.nan))
+        return replace(known, items=items)
+
+    def planned_on(self, origin: int) -> tuple[Ints, Portfolio]:
+        """The rows that had a history on an earlier morning, and what was known of them."""
+        known = self.known_on(origin)
+        rows = np.flatnonzero(known.start_day < origin)
+        return rows, known.take(rows)
+
+    def of_customers(self, forecasts: pd.DataFrame) -> Portfolio:
+        """Each row with its own customers' lines alone, and the `forecasts` for those."""
+        return replace(self, lines=self.customer_lines, sold_lines=None, forecasts=forecasts)
 
     def take(self, rows: Ints) -> Portfolio:
         """Some rows, given in rising order. Links to rows left out are cut."""

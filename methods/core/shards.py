@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
+from dataclasses import dataclass
 from functools import cache, partial
 from threading import Lock
 from typing import Any, TypeVar, cast
@@ -17,6 +18,7 @@ from stockpoint.methods.core.portfolio import Portfolio
 
 Runner = Callable[[Sequence[Callable[[], Any]]], list[Any]]
 _Result = TypeVar("_Result")
+_Shared = TypeVar("_Shared")
 
 _MOST_ROWS = 12_500
 _LEAST_ROWS = 250
@@ -89,6 +91,26 @@ def run_tasks(tasks: Sequence[Callable[[], _Result]]) -> list[_Result]:
     return _runner.get()(tasks) if tasks else []
 
 
+@dataclass(eq=False)
+class SentOnce:
+    """A runner sends its value to each worker once, however many tasks refer to it."""
+
+    value: Any
+
+
+def share_out(
+    shared: _Shared, tasks: Sequence[Callable[[_Shared], _Result]], row_count: int
+) -> list[_Result]:
+    """`task(shared)` for each task, in threads or on a cluster's workers."""
+    if not is_sent(row_count):
+        return side_by_side([partial(task, shared) for task in tasks], row_count)
+    return run_tasks([partial(_with_sent, SentOnce(shared), task) for task in tasks])
+
+
+def _with_sent(shared: SentOnce, task: Callable[[Any], _Result]) -> _Result:
+    return task(shared.value)
+
+
 def map_items(function: Callable[..., _Result], *per_item: Any, **shared: Any) -> _Result:
     """Call `function(*per_item, **shared)` shard by shard, and join the results.
 
@@ -96,13 +118,13 @@ def map_items(function: Callable[..., _Result], *per_item: Any, **shared: Any) -
     axis is the row). So has the result, which may be a tuple of frames and arrays. A row's result
     must not depend on the other rows of its shard.
     """
-    return cast(_Result, _joined(in_threads(_shards(function, per_item, shared))))
+    return cast(_Result, joined(in_threads(_shards(function, per_item, shared))))
 
 
 def spread_items(function: Callable[..., _Result], *per_item: Any, **shared: Any) -> _Result:
     """`map_items` for work that is heavy enough to be worth sending to other machines."""
     run = run_tasks if is_sent(_row_count(per_item[0])) else in_threads
-    return cast(_Result, _joined(run(_shards(function, per_item, shared))))
+    return cast(_Result, joined(run(_shards(function, per_item, shared))))
 
 
 def _row_count(whole: Any) -> int:
@@ -132,11 +154,12 @@ def _part(whole: Any, start: int, stop: int) -> Any:
     return whole[start:stop]
 
 
-def _joined(parts: list[Any]) -> Any:
+def joined(parts: list[Any]) -> Any:
+    """Arrays, frames or tuples of them, end to end."""
     if len(parts) == 1 and isinstance(parts[0], np.ndarray):
         return parts[0]
     if isinstance(parts[0], tuple):
-        columns = [_joined(list(column)) for column in zip(*parts, strict=True)]
+        columns = [joined(list(column)) for column in zip(*parts, strict=True)]
         return getattr(parts[0], "_make", tuple)(columns)
     if isinstance(parts[0], pd.DataFrame):
         return pd.concat(parts, ignore_index=True)

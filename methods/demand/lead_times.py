@@ -7,9 +7,10 @@ import pandas as pd
 
 from stockpoint.methods.core.arrays import Floats, Ints, month_start
 from stockpoint.methods.core.calendar import WorkingCalendar
-from stockpoint.methods.core.planning import Planning
 from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.demand.observed_lead_times import Observed, order_lead_times, robust_moments
+from stockpoint.methods.options.demand import CalendarOptions
+from stockpoint.methods.options.policy import LeadTimeOptions
 
 SOURCES = ("receipts", "supplier", "master_data", "few_receipts", "default")
 
@@ -26,14 +27,15 @@ def available_day(
     return calendar.add(delivery_day, goods_receipt_days)
 
 
-def lead_times(planning: Planning) -> pd.DataFrame:
+def lead_times(
+    portfolio: Portfolio, options: LeadTimeOptions, calendar: CalendarOptions
+) -> pd.DataFrame:
     """Each row's lead time in whole calendar days, its deviation, and where they come from.
 
     `supplier_days` and `goods_receipt_calendar_days` are parts of `lead_time_days`.
     """
-    portfolio, options = planning.portfolio, planning.options.lead_time
     master, master_sd = stated_lead_times(portfolio), portfolio.column("lead_time_sd_days")
-    own, others = _observed(planning, master)
+    own, others = _observed(portfolio, options, master)
     enough = own.orders >= options.min_receipts
     cases = [enough, others.orders >= options.min_receipts, ~np.isnan(master), own.orders > 0]
     source = np.select(cases, range(len(cases)), len(cases))
@@ -48,8 +50,10 @@ def lead_times(planning: Planning) -> pd.DataFrame:
     unstated_sd = np.select([source == 1, source == 3], [others.sd, own.sd])
     sd = np.where(enough, own.sd, np.where(np.isnan(master_sd), unstated_sd, master_sd))
     goods_receipt = np.ceil(np.nan_to_num(portfolio.column("goods_receipt_days"))).astype(np.int64)
-    total = _calendar_days(planning, supplier, goods_receipt)
-    to_the_door = _calendar_days(planning, supplier, np.zeros_like(goods_receipt))
+    total, to_the_door = (
+        _calendar_days(calendar, portfolio.today, options.processing_days, supplier, days)
+        for days in (goods_receipt, np.zeros_like(goods_receipt))
+    )
     return pd.DataFrame(
         {
             "lead_time_days": total,
@@ -60,16 +64,6 @@ def lead_times(planning: Planning) -> pd.DataFrame:
             "receipt_count": own.orders.astype(np.int64),
         }
     )
-
-
-def lead_time_days(planning: Planning) -> Floats:
-    """The lead time alone, as an array."""
-    return np.array(planning.get(lead_times)["lead_time_days"], np.float64)
-
-
-def lead_time_sd_days(planning: Planning) -> Floats:
-    """Its deviation alone, as an array."""
-    return np.array(planning.get(lead_times)["lead_time_sd_days"], np.float64)
 
 
 def _whole(days: Floats) -> Ints:
@@ -83,12 +77,13 @@ def stated_lead_times(portfolio: Portfolio) -> Floats:
     return np.where(is_bought & (days == 0), np.nan, days)
 
 
-def _observed(planning: Planning, master: Floats) -> tuple[Observed, Observed]:
+def _observed(
+    portfolio: Portfolio, options: LeadTimeOptions, master: Floats
+) -> tuple[Observed, Observed]:
     """For each row: by its own orders, and by all orders at its supplier.
 
     The supplier's orders say how late it is against the master data, where the row has any.
     """
-    portfolio, options = planning.portfolio, planning.options.lead_time
     since = month_start(portfolio.today, -options.receipt_months)
     receipts = portfolio.receipts[
         (portfolio.receipts["receipt_day"] >= since) & options.use_receipts
@@ -111,12 +106,17 @@ def _observed(planning: Planning, master: Floats) -> tuple[Observed, Observed]:
     return own, Observed(*np.where(np.isnan(master), at_supplier(days), late))
 
 
-def _calendar_days(planning: Planning, supplier_days: Ints, goods_receipt_days: Ints) -> Ints:
+def _calendar_days(
+    options: CalendarOptions,
+    today: int,
+    processing_days: int,
+    supplier_days: Ints,
+    goods_receipt_days: Ints,
+) -> Ints:
     """The mean over orders placed on each working day of the month being planned."""
-    today, processing_days = planning.portfolio.today, planning.options.lead_time.processing_days
     if not processing_days and not goods_receipt_days.any():
         return supplier_days
-    calendar = WorkingCalendar(planning.options.calendar, today)
+    calendar = WorkingCalendar(options, today)
     order_days = calendar.between(today, month_start(today, 1))
     if not len(order_days):  # closed all month
         order_days = np.array([today])

@@ -20,9 +20,9 @@ from stockpoint.methods.core.arrays import (
 )
 from stockpoint.methods.core.lines import Lines
 from stockpoint.methods.core.periods import lost_days, period_edges, period_table
-from stockpoint.methods.core.planning import Planning
 from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.core.shards import map_items
+from stockpoint.methods.options.demand import StatisticsOptions
 
 _LEAST_HISTORY_DAYS = 28
 _ROUNDING_NOISE = 1e-12
@@ -162,9 +162,9 @@ def measure(
     return Demand(count, total, squares, *by_period)
 
 
-def window_start(planning: Planning) -> int:
+def window_start(portfolio: Portfolio, options: StatisticsOptions) -> int:
     """The first day of the months that the statistics cover."""
-    return month_start(planning.portfolio.today, -planning.options.statistics.months)
+    return month_start(portfolio.today, -options.months)
 
 
 def recent_start(portfolio: Portfolio, days: int) -> int:
@@ -181,58 +181,45 @@ def last_day(lines: Lines, default: int) -> Ints:
     return days
 
 
-def own_demand(planning: Planning) -> Demand:
-    """Each row's own demand over the months of the statistics, exactly as it was."""
-    return measure(planning.portfolio, window_start(planning))
-
-
-def inherited(planning: Planning) -> Portfolio:
-    """The history to plan on: without promotions and one-offs, and with the predecessors'."""
-    return planning.portfolio.without_events().with_predecessors()
-
-
-def planning_start(planning: Planning) -> Ints:
+def planning_start(portfolio: Portfolio) -> Ints:
     """Where the history that stock is planned on begins.
 
     One of under four weeks is lengthened, and the less the more lines it has, so that a first order
     yesterday does not pass for a daily rate.
     """
-    portfolio = planning.get(inherited)
-    start, counts = portfolio.start_day, portfolio.lines.counts
+    start, counts = portfolio.usual.start_day, portfolio.usual.lines.counts
     if portfolio.grain != "day":
         return start
     missing = np.maximum(_LEAST_HISTORY_DAYS - (portfolio.today - start), 0)
     return start - np.where(counts > 0, missing // np.maximum(counts, 1), 0)
 
 
-def planning_demand_since(
-    planning: Planning, since: Ints | int, until: Ints | int | None = None
+def usual_demand(
+    portfolio: Portfolio,
+    options: StatisticsOptions,
+    since: int | None = None,
+    until: Ints | None = None,
 ) -> Demand:
-    """Demand to plan on: with the predecessor's, and a very short history lengthened."""
-    portfolio, discount = planning.get(inherited), planning.options.statistics.idle_discount
-    demand = measure(portfolio, since, until, planning.get(planning_start))
-    if discount == 1:
+    """Demand to plan on, by default over the months of the statistics."""
+    since = window_start(portfolio, options) if since is None else since
+    demand = measure(portfolio.usual, since, until, planning_start(portfolio))
+    if options.idle_discount == 1:
         return demand
-    idle_days = portfolio.today - last_day(portfolio.lines, portfolio.today)
-    return demand.scaled(discount ** (idle_days / DAYS_A_YEAR))
+    idle_days = portfolio.today - last_day(portfolio.usual.lines, portfolio.today)
+    return demand.scaled(options.idle_discount ** (idle_days / DAYS_A_YEAR))
 
 
-def planning_demand(planning: Planning) -> Demand:
-    """The same over the months of the statistics."""
-    return planning_demand_since(planning, window_start(planning))
-
-
-def whole_lines(planning: Planning) -> Bools:
+def whole_lines(portfolio: Portfolio, options: StatisticsOptions) -> Bools:
     """Whether a row's recent lines are all for whole units, as pieces are and kilograms are not."""
-    return _all_whole(planning.get(inherited).lines.since(window_start(planning)))
+    return _all_whole(portfolio.usual.lines.since(window_start(portfolio, options)))
 
 
-def whole_units(planning: Planning) -> Bools:
+def whole_units(portfolio: Portfolio, options: StatisticsOptions) -> Bools:
     """Whether it is stocked so. Pieces are, even if a bill or its scrap takes parts of them."""
-    portfolio, is_whole = planning.get(inherited), planning.get(whole_lines)
-    if portfolio.sold_lines is None or is_whole.all():
+    sold, is_whole = portfolio.usual.sold_lines, whole_lines(portfolio, options)
+    if sold is None or is_whole.all():
         return is_whole
-    sells_whole = _all_whole(portfolio.sold_lines.since(window_start(planning)))
+    sells_whole = _all_whole(sold.since(window_start(portfolio, options)))
     return np.asarray(is_whole | (portfolio.items["is_in_pieces"].to_numpy(bool) & sells_whole))
 
 

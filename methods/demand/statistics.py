@@ -7,22 +7,16 @@ import pandas as pd
 
 from stockpoint.methods.core.arrays import Floats, Ints, Texts, ratio
 from stockpoint.methods.core.periods import PERIOD_DAYS, lost_days, period_edges, period_table
-from stockpoint.methods.core.planning import Planning
 from stockpoint.methods.core.portfolio import Grain, Portfolio
 from stockpoint.methods.core.shards import map_items
 from stockpoint.methods.core.wording import labelled, sentences
-from stockpoint.methods.demand.forecasts import forecast_models, forecasts
+from stockpoint.methods.demand.basis import Basis
+from stockpoint.methods.demand.forecasts import Forecast
 from stockpoint.methods.demand.forecasts.statistical import PROFILES, SEASONAL, VOLATILITIES, Model
-from stockpoint.methods.demand.lead_times import lead_times
-from stockpoint.methods.demand.moments import (
-    last_day,
-    own_demand,
-    planning_demand,
-    sample_sd,
-    window_start,
-)
+from stockpoint.methods.demand.moments import Demand, last_day, sample_sd, window_start
 from stockpoint.methods.demand.outliers import outlier_counts
 from stockpoint.methods.demand.patterns import PATTERNS, patterns
+from stockpoint.methods.options.demand import StatisticsOptions
 
 QUADRANTS = ("smooth", "erratic", "intermittent", "lumpy", "none")
 
@@ -36,19 +30,19 @@ class PeriodMoments(NamedTuple):
     """Of the periods with demand."""
 
 
-def turnover(planning: Planning) -> Floats:
+def turnover(portfolio: Portfolio, demand: Demand) -> Floats:
     """The value of each row's demand, at its price or else at its cost."""
-    price, cost = (planning.portfolio.column(name) for name in ("unit_price", "unit_cost"))
-    return planning.get(own_demand).quantity * np.where(price > 0, price, cost)
+    price, cost = (portfolio.column(name) for name in ("unit_price", "unit_cost"))
+    return demand.quantity * np.where(price > 0, price, cost)
 
 
-def demand_statistics(planning: Planning) -> pd.DataFrame:
-    """The published statistics. A figure that a history is too thin for is 0."""
-    lead_time = planning.get(lead_times)
+def demand_statistics(
+    portfolio: Portfolio, basis: Basis, lead_time: pd.DataFrame, options: StatisticsOptions
+) -> pd.DataFrame:
+    """The statistics of the history. A figure that it is too thin for is 0."""
     return pd.DataFrame(
-        _volumes(planning)
-        | _by_period(planning)
-        | _forecast_figures(planning)
+        _volumes(portfolio, basis, options)
+        | _by_period(portfolio, basis.own, options)
         | {
             "lead_time_days": lead_time["lead_time_days"],
             "lead_time_sd_days": lead_time["lead_time_sd_days"],
@@ -58,19 +52,18 @@ def demand_statistics(planning: Planning) -> pd.DataFrame:
     )
 
 
-def _volumes(planning: Planning) -> dict[str, Any]:
-    portfolio, options = planning.portfolio, planning.options.statistics
-    demand, since = planning.get(own_demand), planning.get(window_start)
+def _volumes(portfolio: Portfolio, basis: Basis, options: StatisticsOptions) -> dict[str, Any]:
+    demand, since = basis.own, window_start(portfolio, options)
     last = (
         last_day(portfolio.lines, portfolio.today).astype("datetime64[D]").astype("datetime64[s]")
     )
     today = np.full(len(portfolio), portfolio.today)
     lost = lost_days(portfolio, np.maximum(portfolio.start_day, since), today)
-    lines, usual = portfolio.lines.since(since), planning.get(planning_demand)
+    lines, usual = portfolio.lines.since(since), basis.usual
     return {
         "line_count": demand.line_count.astype(np.int64),
         "total_quantity": demand.quantity,
-        "total_value": planning.get(turnover),
+        "total_value": turnover(portfolio, demand),
         "observed_days": demand.days.astype(np.int64),
         "stockout_days": lost.astype(np.int64),
         "has_lost_sales": lost > 0,
@@ -83,7 +76,7 @@ def _volumes(planning: Planning) -> dict[str, Any]:
         "mean_interval_days": demand.interval_days,
         "last_demand_date": np.where(portfolio.lines.counts > 0, last, np.datetime64("NaT", "s")),
         "outlier_count": map_items(outlier_counts, lines, iqr_multiple=options.outlier_iqr),
-        "demand_pattern": labelled(PATTERNS, planning.get(patterns)),
+        "demand_pattern": labelled(PATTERNS, patterns(demand, basis.lead_time_days, options)),
         "is_low_confidence": (demand.line_count < options.confident_lines)
         | (demand.size_cv > options.confident_size_cv),
     }
@@ -105,18 +98,16 @@ def _period_moments(portfolio: Portfolio, edges: Ints) -> PeriodMoments:
     )
 
 
-def _by_period(planning: Planning) -> dict[str, Any]:
-    portfolio, demand = planning.portfolio, planning.get(own_demand)
-
+def _by_period(portfolio: Portfolio, demand: Demand, options: StatisticsOptions) -> dict[str, Any]:
     def moments(period: Grain) -> PeriodMoments:
-        edges = period_edges(portfolio, period, planning.get(window_start))
+        edges = period_edges(portfolio, period, window_start(portfolio, options))
         measured = map_items(_period_moments, portfolio, edges=edges)
         if portfolio.grain in ("day", period):
             return measured
         days = PERIOD_DAYS[period]  # weeks do not add up to months, nor months split into weeks
         return measured._replace(mean=demand.mean * days, sd=demand.sd * np.sqrt(days))
 
-    weekly, monthly, options = moments("week"), moments("month"), planning.options.statistics
+    weekly, monthly = moments("week"), moments("month")
     is_rare = monthly.interval >= options.quadrant_interval_months
     varies = monthly.size_cv**2 >= options.quadrant_squared_cv
     quadrant = np.where(monthly.interval > 0, 2 * is_rare + varies, QUADRANTS.index("none"))
@@ -137,17 +128,17 @@ def _seasonal_indices(model: Model, today: int) -> Texts:
     return sentences([str([1] * 12), listed], (model.profile == SEASONAL).astype(int), **values)
 
 
-def _forecast_figures(planning: Planning) -> dict[str, Any]:
-    model, forecast = planning.get(forecast_models), planning.get(forecasts)
-    significance = planning.options.forecasts.significance
-    return {
+def forecast_statistics(forecast: Forecast, today: int, significance: float) -> pd.DataFrame:
+    """The columns of `demand_statistics` on the forecast."""
+    model = forecast.model
+    columns = {
         "active_month_share": model.active_share,
         "volatility": labelled(VOLATILITIES, model.volatility),
         "yearly_trend": model.yearly_trend,
         "has_trend": model.trend_p_value < significance,
         "is_seasonal": model.profile == SEASONAL,
         "season_p_value": model.season_p_value,
-        "seasonal_indices": _seasonal_indices(model, planning.portfolio.today),
+        "seasonal_indices": _seasonal_indices(model, today),
         "forecast_profile": labelled(PROFILES, model.profile),
         "forecast_daily_demand": forecast.daily_rate,
         "forecast_bias": forecast.bias,
@@ -155,3 +146,4 @@ def _forecast_figures(planning: Planning) -> dict[str, Any]:
         "forecast_mape": forecast.mape,
         "forecast_scored_months": forecast.scored_months,
     }
+    return pd.DataFrame(columns)

@@ -4,23 +4,21 @@ import numpy as np
 import pandas as pd
 
 from stockpoint.methods.core.arrays import DAYS_A_YEAR, Floats, ratio
-from stockpoint.methods.core.planning import Planning
 from stockpoint.methods.core.shards import spread_items
-from stockpoint.methods.demand.lead_times import lead_time_sd_days
-from stockpoint.methods.demand.moments import planning_demand
+from stockpoint.methods.demand.basis import Basis
 from stockpoint.methods.inventory.gamma_demand import GammaDemand, gamma_demand
 from stockpoint.methods.inventory.loss_functions import gamma_loss, gamma_tail
 from stockpoint.methods.inventory.policy import Policy
 
 
-def expected_performance(planning: Planning, policy: Policy) -> pd.DataFrame:
+def expected_performance(basis: Basis, policy: Policy) -> pd.DataFrame:
     """Each row's long-run figures, and its range of the inventory position after a review."""
-    demand, point = planning.get(planning_demand), policy.reorder_point
-    item = gamma_demand(planning, policy, None)
+    demand, point = basis.usual, policy.reorder_point
+    item = gamma_demand(basis, policy, None)
     # Whole positions s … s + Q − 1 stand for the range from s − ½ to s + Q − ½.
     half = 0.5 * item.is_whole
     item = item._replace(
-        supply_sd=demand.mean * planning.get(lead_time_sd_days), is_whole=np.zeros(len(half), bool)
+        supply_sd=demand.mean * basis.lead_time_sd_days, is_whole=np.zeros(len(half), bool)
     )
     highest = point + policy.order_quantity
     if policy.order_up_to is not None:

@@ -6,9 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stockpoint.methods.core.arrays import Bools, Floats, Ints, ratio
-from stockpoint.methods.core.planning import Planning
-from stockpoint.methods.demand.lead_times import lead_time_days
-from stockpoint.methods.demand.moments import planning_demand, whole_units
+from stockpoint.methods.demand.basis import Basis
 from stockpoint.methods.inventory.loss_functions import gamma_loss, gamma_second_loss, gamma_tail
 from stockpoint.methods.inventory.normal_model import protection_demand
 from stockpoint.methods.inventory.policy import Policy
@@ -86,11 +84,11 @@ class GammaDemand(NamedTuple):
         return np.maximum(first - last, 0) / width
 
 
-def gamma_demand(planning: Planning, policy: Policy, model: pd.DataFrame | None) -> GammaDemand:
+def gamma_demand(basis: Basis, policy: Policy, model: pd.DataFrame | None) -> GammaDemand:
     """`model` is the policy's `mean` and `sd`. Where it has none, the statistics stand in."""
-    demand, is_whole = planning.get(planning_demand), planning.get(whole_units)
-    review = policy.review_days_or(planning.options.policy.review_days)
-    mean, sd = protection_demand(planning, demand, review)
+    demand, is_whole = basis.usual, basis.is_whole
+    review = policy.review_days_or(basis.review_days)
+    mean, sd = protection_demand(basis, review)
     if model is not None:
         own_mean, own_sd = model[["mean", "sd"]].to_numpy(np.float64, na_value=np.nan).T
         has_model = (own_mean > 0) & (own_sd >= 0)
@@ -100,5 +98,5 @@ def gamma_demand(planning: Planning, policy: Policy, model: pd.DataFrame | None)
         span = np.maximum(policy.order_up_to - policy.reorder_point + is_whole, 1e-3 * lot)
         lot = np.where(np.isnan(span), lot, span)
     size, size_sd = demand.size_mean, demand.size_mean * demand.size_cv
-    days = planning.get(lead_time_days)
+    days = basis.lead_time_days
     return GammaDemand(mean, sd, 0 * sd, days, review, size, size_sd, lot, is_whole)

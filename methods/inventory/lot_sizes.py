@@ -3,8 +3,10 @@
 import numpy as np
 
 from stockpoint.methods.core.arrays import DAYS_A_YEAR, Bools, Floats
-from stockpoint.methods.core.planning import Planning
-from stockpoint.methods.demand.moments import planning_demand, whole_units
+from stockpoint.methods.core.portfolio import Portfolio
+from stockpoint.methods.demand.basis import Basis
+from stockpoint.methods.options import PlanningOptions
+from stockpoint.methods.options.policy import CostOptions, LotOptions
 
 _NOISE = 1e-9
 _SIGNIFICANT_DIGITS = 4
@@ -33,11 +35,11 @@ def round_up(quantity: Floats, is_whole: Bools) -> Floats:
     return np.ceil(quantity * scale - _NOISE) / scale + 0.0  # the sum turns −0 into 0
 
 
-def feasible_lots(planning: Planning, wanted: Floats, is_whole: Bools | None = None) -> Floats:
+def feasible_lots(
+    portfolio: Portfolio, wanted: Floats, is_whole: Bools, lots: LotOptions
+) -> Floats:
     """At least the minimum quantity and value, then rounded up to the pack. A fixed lot wins."""
-    portfolio = planning.portfolio
-    is_whole = planning.get(whole_units) if is_whole is None else is_whole
-    by_value = planning.options.lots.min_order_value / portfolio.column("unit_cost")
+    by_value = lots.min_order_value / portfolio.column("unit_cost")
     lot = np.fmax(np.maximum(wanted, by_value), portfolio.column("min_order_quantity"))
     pack, fixed = portfolio.column("rounding_quantity"), portfolio.column("fixed_lot_size")
     packs = np.maximum(np.ceil(lot / np.where(pack > 0, pack, 1.0) - _NOISE), 1)
@@ -46,22 +48,28 @@ def feasible_lots(planning: Planning, wanted: Floats, is_whole: Bools | None = N
     return np.where(fixed > 0, fixed, lot)
 
 
-def order_quantities(planning: Planning) -> Floats:
+def order_quantities(portfolio: Portfolio, basis: Basis, options: PlanningOptions) -> Floats:
     """`economic_lots` for the demand to plan on."""
-    return economic_lots(planning, planning.get(planning_demand).mean)
+    return economic_lots(portfolio, basis.usual.mean, basis.is_whole, options.costs, options.lots)
 
 
-def economic_lots(planning: Planning, daily_demand: Floats) -> Floats:
+def economic_lots(
+    portfolio: Portfolio,
+    daily_demand: Floats,
+    is_whole: Bools,
+    costs: CostOptions,
+    lots: LotOptions,
+) -> Floats:
     """The economic lot, held to some weeks of demand, as it can be ordered."""
-    costs, unit_cost = planning.options.costs, planning.portfolio.column("unit_cost")
+    unit_cost = portfolio.column("unit_cost")
     backorder_cost = None if costs.backorder_rate is None else costs.backorder_rate * unit_cost
     economic = economic_order_quantity(
         daily_demand * DAYS_A_YEAR, costs.order_cost, costs.holding_rate * unit_cost, backorder_cost
     )
-    most = daily_demand * 7 * planning.options.lots.max_weeks
-    return feasible_lots(planning, np.minimum(economic, most))
+    most = daily_demand * 7 * lots.max_weeks
+    return feasible_lots(portfolio, np.minimum(economic, most), is_whole, lots)
 
 
-def minimum_lots(planning: Planning) -> Floats:
+def minimum_lots(portfolio: Portfolio, is_whole: Bools, lots: LotOptions) -> Floats:
     """The least that can be ordered."""
-    return feasible_lots(planning, np.zeros(len(planning.portfolio)))
+    return feasible_lots(portfolio, np.zeros(len(portfolio)), is_whole, lots)

@@ -3,18 +3,14 @@
 import pandas as pd
 
 from stockpoint.methods.core.arrays import Bools, Floats
-from stockpoint.methods.core.planning import Planning
 from stockpoint.methods.core.wording import json_objects
-from stockpoint.methods.demand.lead_times import lead_time_days, lead_time_sd_days
-from stockpoint.methods.demand.moments import Demand, lead_time_demand_sd
+from stockpoint.methods.demand.basis import Basis
+from stockpoint.methods.demand.moments import lead_time_demand_sd
 
 
-def protection_demand(
-    planning: Planning, demand: Demand, review_days: Floats | None = None
-) -> tuple[Floats, Floats]:
+def protection_demand(basis: Basis, review_days: Floats | float) -> tuple[Floats, Floats]:
     """μ·(L + R) and √((L + R)·σ² + σ_L²·μ²)."""
-    review = planning.options.policy.review_days if review_days is None else review_days
-    days, days_sd = planning.get(lead_time_days) + review, planning.get(lead_time_sd_days)
+    demand, days, days_sd = basis.usual, basis.lead_time_days + review_days, basis.lead_time_sd_days
     return demand.mean * days, lead_time_demand_sd(demand.mean, demand.sd, days, days_sd)
 
 

@@ -8,6 +8,15 @@ import pandas as pd
 
 from stockpoint.methods.core.arrays import Floats, Texts
 
+_FIGURES = ("reorder_point", "safety_stock", "order_quantity", "service_target")
+_RULES = ("review_days", "order_up_to")
+_MODEL_COLUMNS = {
+    "distribution": "distribution",
+    "parameters": "distribution_parameters",
+    "mean": "protection_mean",
+    "sd": "protection_sd",
+}
+
 
 @dataclass(frozen=True)
 class Policy:
@@ -33,7 +42,33 @@ class Policy:
     notices: tuple[str, ...] = field(default=())
     """What the run's summary must say, such as a target that cannot be reached."""
 
-    def review_days_or(self, default: float) -> Floats:
-        if self.review_days is None:
-            return np.full(len(self.reorder_point), float(default))
-        return self.review_days
+    def review_days_or(self, default: Floats) -> Floats:
+        return default if self.review_days is None else self.review_days
+
+    def model(self) -> pd.DataFrame | None:
+        return self.demand_model() if self.demand_model else None
+
+    def to_frame(self, review_days: Floats) -> pd.DataFrame:
+        """With the column names of the table `recommendations`."""
+        model = self.model()
+        columns = {
+            **{name: getattr(self, name) for name in (*_FIGURES, "method")},
+            "reason": self.reasons(),
+            "review_days": self.review_days_or(review_days),
+            "order_up_to": np.nan if self.order_up_to is None else self.order_up_to,
+            **{ours: np.nan if model is None else model[n] for n, ours in _MODEL_COLUMNS.items()},
+        }
+        return pd.DataFrame(columns).astype(
+            {"distribution": "str", "distribution_parameters": "str"}
+        )
+
+    @classmethod
+    def from_frame(cls, rows: pd.DataFrame) -> "Policy":
+        figures = {name: np.array(rows[name], np.float64) for name in (*_FIGURES, *_RULES)}
+        model = rows.reindex(columns=list(_MODEL_COLUMNS.values())).reset_index(drop=True)
+        return cls(
+            **figures,  # type: ignore[arg-type]
+            method=rows["method"].to_numpy(object),
+            reasons=lambda: rows["reason"].to_numpy(object),
+            demand_model=lambda: model.set_axis(list(_MODEL_COLUMNS), axis=1),
+        )

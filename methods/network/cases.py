@@ -11,15 +11,17 @@ from stockpoint.errors import SettingsError
 from stockpoint.methods.core.arrays import Bools, Floats, Ints, month_start
 from stockpoint.methods.core.lines import Lines
 from stockpoint.methods.core.periods import period_totals
-from stockpoint.methods.core.planning import Planning
+from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.core.shards import run_tasks
 from stockpoint.methods.demand import moments
+from stockpoint.methods.demand.basis import planning_basis
 from stockpoint.methods.demand.bom_demand import with_production_use
-from stockpoint.methods.demand.lead_times import lead_time_days, lead_time_sd_days, lead_times
-from stockpoint.methods.demand.life_cycle import remaining_demand, run_down_start
+from stockpoint.methods.demand.lead_times import lead_times
+from stockpoint.methods.demand.life_cycle import run_down_start
 from stockpoint.methods.inventory.lot_sizes import order_quantities
 from stockpoint.methods.network.scenarios import History, Sampler
 from stockpoint.methods.network.tree import Network
+from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.options.network import NetworkOptions
 
 _Result = TypeVar("_Result")
@@ -59,9 +61,9 @@ class Case:
         return Sampler(self.network, options.warm_up_days, real)
 
 
-def in_networks(planning: Planning) -> Bools:
+def in_networks(portfolio: Portfolio) -> Bools:
     """The rows that a lane begins or ends at."""
-    source_row = planning.portfolio.items["source_row"].to_numpy()
+    source_row = portfolio.items["source_row"].to_numpy()
     return np.asarray((source_row >= 0) | np.isin(np.arange(len(source_row)), source_row))
 
 
@@ -77,14 +79,14 @@ def trees(source_row: Ints, chosen: Bools) -> list[Ints]:
     return [np.array(branch(top)) for top in np.flatnonzero(chosen & (source_row < 0)).tolist()]
 
 
-def network_cases(planning: Planning, chosen: Bools) -> list[Case]:
+def network_cases(portfolio: Portfolio, options: PlanningOptions, chosen: Bools) -> list[Case]:
     """The networks under the chosen rows, but for those that have no demand."""
-    if planning.options.network.demand == "history" and planning.portfolio.grain != "day":
+    if options.network.demand == "history" and portfolio.grain != "day":
         raise SettingsError(
             'network.demand = "history" needs order lines by day, and these come by '
-            f'{planning.portfolio.grain}. Set network.demand = "gamma".'
+            f'{portfolio.grain}. Set network.demand = "gamma".'
         )
-    maker = _CaseMaker(planning)
+    maker = _CaseMaker(portfolio, options)
     found = trees(maker.source_row, chosen)
     return [maker.case(rows) for rows in found if maker.mean_demand[rows].sum() > 0]
 
@@ -108,15 +110,18 @@ def _batch(
 
 
 class _CaseMaker:
-    def __init__(self, planning: Planning) -> None:
-        portfolio = planning.portfolio
-        self.planning = planning
+    def __init__(self, portfolio: Portfolio, options: PlanningOptions) -> None:
+        supply = lead_times(portfolio, options.lead_time, options.calendar)
+        self.portfolio, self.options = portfolio, options
+        self.basis = planning_basis(portfolio, options, supply)
+        self.lots = order_quantities(portfolio, self.basis, options)
         usual = portfolio.without_events()
         own = replace(
             usual, lines=with_production_use(usual), sold_lines=None, events=usual.events[:0]
         )
-        self.customers = Planning(own, planning.options)
-        self.mean_demand, self.sd_demand = self.customers.get(remaining_demand)
+        self.mean_demand, self.sd_demand = planning_basis(own, options, supply).remaining_demand()
+        self.lines, self.start = own.usual.lines, moments.planning_start(own)
+        self.run_down_start = run_down_start(own)
         self.source_row = portfolio.items["source_row"].to_numpy()
         self.seed = portfolio.items["seed"].to_numpy()
         self.figure = {
@@ -129,16 +134,16 @@ class _CaseMaker:
                 "current_reorder_point",
             )
         }
-        since = month_start(portfolio.today, -planning.options.lead_time.receipt_months)
+        since = month_start(portfolio.today, -options.lead_time.receipt_months)
         receipts = portfolio.receipts[portfolio.receipts["receipt_day"] >= since]
         self.receipt_row = receipts["row"].to_numpy()
         self.receipt_days = (receipts["receipt_day"] - receipts["order_day"]).to_numpy(np.int64)
-        self.uses_receipts = (planning.get(lead_times)["lead_time_source"] == "receipts").to_numpy()
+        self.uses_receipts = (supply["lead_time_source"] == "receipts").to_numpy()
 
     def case(self, rows: Ints) -> Case:
-        network, portfolio = self._network(rows), self.planning.portfolio
-        start = self.customers.get(moments.planning_start)[rows].min()
-        lines = self.customers.get(moments.inherited).lines.take(rows)
+        network, portfolio = self._network(rows), self.portfolio
+        start = self.start[rows].min()
+        lines = self.lines.take(rows)
         return Case(
             network,
             rows,
@@ -146,27 +151,30 @@ class _CaseMaker:
             has_own_target=~np.isnan(self.figure["override_service_target"][rows]),
             current=self._current(network, rows),
             lines=lines if portfolio.grain == "day" else None,
-            days=range(max(start, moments.window_start(self.planning)), portfolio.today),
+            days=range(
+                max(start, moments.window_start(portfolio, self.options.statistics)),
+                portfolio.today,
+            ),
             supply_days=self._supply_days(rows[0], network.lead_time_days[0]),
-            run_down_start=self.customers.get(run_down_start)[rows],
+            run_down_start=self.run_down_start[rows],
         )
 
     def _network(self, rows: Ints) -> Network:
-        planning, options = self.planning, self.planning.options
+        basis, options = self.basis, self.options
         site_of = {row: site for site, row in enumerate(rows.tolist())}
         own_target = np.clip(self.figure["override_service_target"][rows], *_TARGET_RANGE)
         return Network(
             source=np.array([site_of.get(row, -1) for row in self.source_row[rows].tolist()]),
-            lead_time_days=planning.get(lead_time_days)[rows].astype(np.int64),
-            order_quantity=planning.get(order_quantities)[rows],
+            lead_time_days=basis.lead_time_days[rows].astype(np.int64),
+            order_quantity=self.lots[rows],
             mean_demand=self.mean_demand[rows],
             sd_demand=self.sd_demand[rows],
             unit_cost=self.figure["unit_cost"][rows],
             target=np.nan_to_num(own_target, nan=options.network.unit_fill_rate_target),
-            lead_time_sd_days=float(planning.get(lead_time_sd_days)[rows[0]]),
+            lead_time_sd_days=float(basis.lead_time_sd_days[rows[0]]),
             review_days=options.policy.review_days,
             is_time_phased=options.network.replenishment == "time_phased",
-            has_whole_units=bool(planning.get(moments.whole_units)[rows[0]]),
+            has_whole_units=bool(basis.is_whole[rows[0]]),
             seed=int(self.seed[rows[0]]),
         )
 

@@ -9,13 +9,13 @@ import scipy
 from stockpoint.errors import DataError
 from stockpoint.methods.core.arrays import Bools, Floats, Ints
 from stockpoint.methods.core.graphs import connected, levels, path_totals
-from stockpoint.methods.core.planning import Planning
+from stockpoint.methods.core.portfolio import Portfolio
+from stockpoint.methods.demand.basis import planning_basis
 from stockpoint.methods.demand.forecasts import forecasts
 from stockpoint.methods.demand.lead_times import lead_times
-from stockpoint.methods.demand.life_cycle import remaining_demand
-from stockpoint.methods.demand.moments import planning_demand
 from stockpoint.methods.network.guaranteed_service import Network, optimal_service_times
 from stockpoint.methods.network.guaranteed_service.branch_and_bound import WORK
+from stockpoint.methods.options import PlanningOptions
 
 MOST_STAGES = 50_000
 MOST_ARCS = 200_000
@@ -24,17 +24,17 @@ _PROMISES = 8
 _WORK_A_PROMISE, _GAP_OF_A_PROMISE = WORK // 20, 0.005
 
 
-def demand_from_lines(customers: Planning) -> pd.DataFrame:
+def demand_from_lines(portfolio: Portfolio, options: PlanningOptions) -> pd.DataFrame:
     """Like `chain_demand`, for the networks that have a bill of material, or else for all.
 
     A row without history takes its forecast, and varies as single units that come at random do.
     """
-    portfolio, has_history = customers.portfolio, customers.get(planning_demand).mean > 0
-    links = portfolio.links
+    basis, links = planning_basis(portfolio, options), portfolio.links
+    has_history = basis.usual.mean > 0
     _, part = connected(links.row, links.source_row, len(portfolio))
     chosen = links.row[links.is_component] if links.is_component.any() else links.row
-    forecast = customers.get(forecasts).daily_rate
-    mean, sd = customers.get(remaining_demand)
+    forecast = forecasts(portfolio, basis, options.forecasts).daily_rate
+    mean, sd = basis.remaining_demand()
     rows = pd.DataFrame(
         {
             "row": np.arange(len(portfolio)),
@@ -50,9 +50,11 @@ def demand_from_lines(customers: Planning) -> pd.DataFrame:
 class ChainStudy:
     """The stages are the rows with demand, and all that supply them."""
 
-    def __init__(self, customers: Planning, demand: pd.DataFrame) -> None:
+    def __init__(
+        self, portfolio: Portfolio, demand: pd.DataFrame, options: PlanningOptions
+    ) -> None:
         """`demand` has `row` and the figures of `chain_demand`."""
-        portfolio, links = customers.portfolio, customers.portfolio.links
+        links = portfolio.links
         ends = demand["row"].to_numpy(np.int64)
         need = path_totals(links.row, links.source_row, links.quantity_per, len(portfolio))[:, ends]
         self.rows: Ints = np.flatnonzero(np.diff(need.indptr))
@@ -61,7 +63,7 @@ class ChainStudy:
         source, destination = np.searchsorted(self.rows, [links.source_row, links.row])
         items, need = portfolio.items.iloc[self.rows], need[self.rows]
 
-        level = demand["service_level"].fillna(customers.options.service.target).to_numpy(float)
+        level = demand["service_level"].fillna(options.service.target).to_numpy(float)
         spread = np.maximum(scipy.special.ndtri(level), 0) * demand["sd_daily_demand"].to_numpy(
             float
         )
@@ -78,7 +80,7 @@ class ChainStudy:
         )
         self._unit_cost = rolled_up @ self._unit_cost
 
-        times = customers.get(lead_times).iloc[self.rows]
+        times = lead_times(portfolio, options.lead_time, options.calendar).iloc[self.rows]
         stated, origin = items["lead_time_days"].to_numpy(float), times["lead_time_source"]
         self.has_no_lead_time: Bools = np.asarray(origin == "default")
         # Unlike the cycle, the model takes master data as it stands: fractions of days, and 0.

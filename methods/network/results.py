@@ -7,10 +7,11 @@ import pandas as pd
 import scipy
 
 from stockpoint.methods.core.arrays import Floats, ratio
-from stockpoint.methods.core.planning import Planning
+from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.network.cases import Case, for_each
 from stockpoint.methods.network.simulator import Outcome
 from stockpoint.methods.network.study import APPROACHES, Findings, other_targets, study_case
+from stockpoint.methods.options import PlanningOptions
 
 _CURRENT, _ALONE, _TUNED = map(APPROACHES.index, ("current", "single_echelon", "multi_echelon"))
 
@@ -41,12 +42,12 @@ def share_interval(served: Floats, asked: Floats) -> Interval:
 class NetworkStudy:
     """Runs the study on one case or more. An item with several tops counts as one."""
 
-    def __init__(self, planning: Planning, cases: list[Case]) -> None:
-        self._options, self._cases = planning.options, cases
+    def __init__(self, portfolio: Portfolio, options: PlanningOptions, cases: list[Case]) -> None:
+        self._options, self._cases = options, cases
         found = for_each(study_case, cases, self._options.network)
         self._found = Findings(*(np.concatenate(f, axis=-1) for f in zip(*found, strict=True)))
         self._rows = np.concatenate([case.rows for case in cases])
-        self._sites = planning.portfolio.items.iloc[self._rows]
+        self._sites = portfolio.items.iloc[self._rows]
         self._cost = self._sites["unit_cost"].to_numpy()
         item_ids = self._sites["item_id"].to_numpy()
         self._starts = np.flatnonzero(np.append(True, item_ids[1:] != item_ids[:-1]))

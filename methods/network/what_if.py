@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from stockpoint.methods.core.arrays import DAYS_A_YEAR, ratio
-from stockpoint.methods.core.planning import Planning
 from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.network.cases import Case, for_each, in_networks, network_cases
 from stockpoint.methods.network.results import interval
@@ -23,22 +22,22 @@ def compare_networks(
 
     Both portfolios hold each site's own customers only.
     """
-    plannings = [Planning(p.with_dependent_demand(), options) for p in (today, other)]
-    item_ids = pd.concat([p.portfolio.items["item_id"][in_networks(p)] for p in plannings])
+    both = [p.with_dependent_demand() for p in (today, other)]
+    item_ids = pd.concat([p.items["item_id"][in_networks(p)] for p in both])
     frames = []
-    for name, planning in zip(SCENARIOS, plannings, strict=True):
-        chosen = planning.portfolio.items["item_id"].isin(item_ids).to_numpy()
-        if not (cases := network_cases(planning, chosen)):
+    for name, portfolio in zip(SCENARIOS, both, strict=True):
+        chosen = portfolio.items["item_id"].isin(item_ids).to_numpy()
+        if not (cases := network_cases(portfolio, options, chosen)):
             return None
-        frames.append(_by_site(_by_row(planning, cases), options).assign(scenario=name))
+        frames.append(_by_site(_by_row(portfolio, cases, options), options).assign(scenario=name))
     return pd.concat(frames, ignore_index=True)
 
 
-def _by_row(planning: Planning, cases: list[Case]) -> pd.DataFrame:
-    judged = for_each(judged_placement, cases, planning.options.network)
+def _by_row(portfolio: Portfolio, cases: list[Case], options: PlanningOptions) -> pd.DataFrame:
+    judged = for_each(judged_placement, cases, options.network)
     runs = Outcome(*np.concatenate(judged, axis=-1))
     on_hand = interval(runs.mean_on_hand)
-    sites = planning.portfolio.items.iloc[np.concatenate([case.rows for case in cases])]
+    sites = portfolio.items.iloc[np.concatenate([case.rows for case in cases])]
     networks = [case.network for case in cases]
     flow = np.concatenate([network.echelon(network.mean_demand) for network in networks])
     days = np.concatenate([network.lead_time_days for network in networks])

@@ -38,3 +38,17 @@ class PlanningOptions(Options):
     optimised: OptimisedOptions = OptimisedOptions()
     backtest: BacktestOptions = BacktestOptions()
     network: NetworkOptions = NetworkOptions()
+
+
+class DemandOptions(Options):
+    """The sections that the planning basis and the forecasts follow from."""
+
+    policy: PolicyOptions
+    lead_time: LeadTimeOptions
+    calendar: CalendarOptions
+    statistics: StatisticsOptions
+    forecasts: ForecastOptions
+    segments: SegmentOptions
+
+
+WithDemandOptions = DemandOptions | PlanningOptions

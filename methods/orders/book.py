@@ -17,11 +17,11 @@ import scipy
 from stockpoint.methods.core.arrays import DAYS_A_YEAR, SLACK, Floats, Ints, ratio, totals
 from stockpoint.methods.core.calendar import WorkingCalendar
 from stockpoint.methods.core.graphs import levels
-from stockpoint.methods.core.planning import Planning
-from stockpoint.methods.demand.lead_times import lead_time_days
-from stockpoint.methods.demand.moments import whole_units
-from stockpoint.methods.inventory.lot_sizes import feasible_lots
+from stockpoint.methods.core.portfolio import Portfolio
+from stockpoint.methods.demand.basis import Basis
+from stockpoint.methods.inventory.lot_sizes import feasible_lots, minimum_lots
 from stockpoint.methods.options import PlanningOptions
+from stockpoint.methods.options.demand import CalendarOptions
 from stockpoint.methods.options.orders import OrderOptions
 from stockpoint.methods.orders.supplier_calendar import SupplierCalendar, supplier_calendar
 from stockpoint.methods.performance.stock_health import is_counted
@@ -129,11 +129,17 @@ def rows_of(items: pd.DataFrame, frame: pd.DataFrame, *key: str) -> Ints:
     return found["row"].fillna(-1).to_numpy(np.int64)
 
 
-def order_book(planning: Planning, given: OrderInputs, options: OrderOptions) -> OrderBook:
-    """`planning` holds what is known on the morning after the order date."""
-    order_day = planning.portfolio.today - 1
+def order_book(
+    portfolio: Portfolio,
+    basis: Basis,
+    options: PlanningOptions,
+    given: OrderInputs,
+    order_options: OrderOptions,
+) -> OrderBook:
+    """`portfolio` holds what is known on the morning after the order date."""
+    order_day = portfolio.today - 1
     suppliers = supplier_calendar(given.suppliers, order_day)
-    items = _items(planning, given, options)
+    items = _items(portfolio, basis, options, given.cycle, order_options)
     links = _links(items, given.bom_links, order_day)
     is_transferred, is_made = items["source_row"] >= 0, items.index.isin(links["parent_row"])
     items["kind"] = np.select([is_transferred, is_made], ["transfer", "production"], "purchase")
@@ -141,7 +147,9 @@ def order_book(planning: Planning, given: OrderInputs, options: OrderOptions) ->
     items["supplier"] = suppliers.ids.get_indexer(pd.Index(items["supplier_id"]))
 
     moves = items[_KEY].merge(given.stock_moves, how="left")[["received", "issued"]].fillna(0)
-    open_orders = _open_orders(planning, items, given.open_orders, moves["received"].to_numpy())
+    open_orders = _open_orders(
+        options.calendar, order_day, items, given.open_orders, moves["received"].to_numpy()
+    )
     sales = given.open_sales.assign(
         row=rows_of(items, given.open_sales),
         day=_days(given.open_sales["due_date"], order_day),
@@ -149,7 +157,7 @@ def order_book(planning: Planning, given: OrderInputs, options: OrderOptions) ->
     )
     to_send = _transfers_to_send(items, open_orders)
     stock = items["on_hand"].fillna(0) + moves["received"] - moves["issued"]
-    if planning.options.service.unmet_demand == "lost":
+    if options.service.unmet_demand == "lost":
         stock = stock.clip(lower=0)
     # What is due by now stands in `stock.backordered` too, if the ERP keeps that figure.
     firm = pd.concat([sales[to_send.columns], to_send], ignore_index=True)
@@ -158,9 +166,7 @@ def order_book(planning: Planning, given: OrderInputs, options: OrderOptions) ->
     items["on_hand"] = stock.clip(lower=0)
     items["on_order"] = row_totals(open_orders, len(items))
     firm = firm[(firm["day"] > 0) & (firm["row"] >= 0)]
-    return OrderBook(
-        order_day, items, open_orders, firm, links, suppliers, planning.options, options
-    )
+    return OrderBook(order_day, items, open_orders, firm, links, suppliers, options, order_options)
 
 
 def row_totals(frame: pd.DataFrame, count: int) -> Floats:
@@ -174,23 +180,28 @@ def _days(dates: pd.Series[pd.Timestamp], order_day: int, missing: int = 0) -> I
     return np.where(np.isnat(days), missing, days.astype(np.int64) - order_day)
 
 
-def _items(planning: Planning, given: OrderInputs, options: OrderOptions) -> pd.DataFrame:
+def _items(
+    portfolio: Portfolio,
+    basis: Basis,
+    options: PlanningOptions,
+    figures: pd.DataFrame,
+    orders: OrderOptions,
+) -> pd.DataFrame:
     """An item-location that came after the cycle has no reorder point: only firm demand counts."""
-    portfolio = planning.portfolio
-    cycle = portfolio.items[_KEY].merge(given.cycle, how="left").drop(columns=_KEY)
+    cycle = portfolio.items[_KEY].merge(figures, how="left").drop(columns=_KEY)
     is_in_cycle = cycle["reorder_point"].notna()
     method, rule = cycle.pop("method"), cycle.pop("rule")
     cycle = cycle.astype(np.float64).fillna(
         {
-            "lead_time_days": pd.Series(planning.get(lead_time_days)),
-            "review_days": planning.options.policy.review_days,
+            "lead_time_days": pd.Series(basis.lead_time_days),
+            "review_days": options.policy.review_days,
         }
     )
     items = portfolio.items.assign(**cycle.fillna(0).assign(order_up_to=cycle["order_up_to"]))
     wanted = items["order_quantity"].to_numpy()
     # A component has no lines here to show that it is used in fractions, but its lot does.
-    is_whole = planning.get(whole_units) & (wanted == np.round(wanted))
-    lot = feasible_lots(planning, wanted, is_whole)  # minimums and packs may have changed
+    is_whole = basis.is_whole & (wanted == np.round(wanted))
+    lot = feasible_lots(portfolio, wanted, is_whole, options.lots)  # packs may have changed
     pack, fixed = portfolio.column("rounding_quantity"), portfolio.column("fixed_lot_size")
     smallest = np.where(is_whole, 1, 10 ** np.floor(np.log10(lot * _FINEST_SHARE)))
     usual_point = items["reorder_point"] / items["promotion_factor"].where(
@@ -204,10 +215,10 @@ def _items(planning: Planning, given: OrderInputs, options: OrderOptions) -> pd.
         reorder_point=usual_point,
         for_promotion=items["reorder_point"] - usual_point,
         is_counted=is_counted(portfolio),
-        review_days=np.maximum(items["review_days"].round(), options.days_between_runs),
+        review_days=np.maximum(items["review_days"].round(), orders.days_between_runs),
         lead_time_days=items["lead_time_days"].round(),
         lot=lot,
-        least_lot=np.minimum(feasible_lots(planning, 0 * lot, is_whole), lot),
+        least_lot=np.minimum(minimum_lots(portfolio, is_whole, options.lots), lot),
         pack=np.where(fixed > 0, fixed, np.where(pack > 0, pack, smallest)),
         smallest=smallest,
         cycle_dispersion=ratio(sd**2, mean, 1.0),
@@ -235,13 +246,17 @@ def _links(items: pd.DataFrame, bom: pd.DataFrame, order_day: int) -> pd.DataFra
 
 
 def _open_orders(
-    planning: Planning, items: pd.DataFrame, listed: pd.DataFrame, received: Floats
+    options: CalendarOptions,
+    order_day: int,
+    items: pd.DataFrame,
+    listed: pd.DataFrame,
+    received: Floats,
 ) -> pd.DataFrame:
     """An overdue order is expected tomorrow, and an undated one after half its lead time."""
-    order_day, row = planning.portfolio.today - 1, rows_of(items, listed)
+    row = rows_of(items, listed)
     due_day = _days(listed["due_date"], order_day)
     handling = np.append(np.ceil(items["goods_receipt_days"]), 0).astype(np.int64)[row]
-    calendar = WorkingCalendar(planning.options.calendar, order_day)
+    calendar = WorkingCalendar(options, order_day)
     day = calendar.add(order_day + np.maximum(due_day, 1), handling) - order_day
     listed = listed.assign(row=row, due_day=due_day, day=day, is_listed=True)
     rest = items["on_order"].fillna(0).to_numpy() - received

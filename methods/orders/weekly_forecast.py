@@ -10,12 +10,13 @@ import pandas as pd
 
 from stockpoint.methods.core.arrays import Bools, Floats, Ints, month_start, ratio
 from stockpoint.methods.core.periods import period_edges, period_table
-from stockpoint.methods.core.planning import Planning
 from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.core.shards import map_items
+from stockpoint.methods.demand.basis import Basis, planning_basis
 from stockpoint.methods.demand.forecasts import forecasts, month_days
 from stockpoint.methods.demand.forecasts.user_forecasts import given_forecasts
-from stockpoint.methods.demand.moments import inherited, last_day, planning_demand
+from stockpoint.methods.demand.moments import last_day
+from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.orders import pooled_forecast as pooled
 from stockpoint.methods.orders.book import OrderBook, rows_of
 from stockpoint.methods.orders.pooled_forecast import LONGEST_HORIZON, YEAR, Weeks
@@ -43,7 +44,9 @@ class WeeklyForecast(NamedTuple):
     """The columns of `forecast_choices`; empty where there was nothing to choose."""
 
 
-def cycle_forecast(planning: Planning, book: OrderBook, monthly: pd.DataFrame) -> WeeklyForecast:
+def cycle_forecast(
+    portfolio: Portfolio, basis: Basis, book: OrderBook, monthly: pd.DataFrame
+) -> WeeklyForecast:
     """`demand_forecasts` by week. A source's is that of its own customers alone."""
     month, months = pd.factorize(monthly["period"].to_numpy("datetime64[D]"), sort=True)
     # The last row takes what has gone.
@@ -52,9 +55,9 @@ def cycle_forecast(planning: Planning, book: OrderBook, monthly: pd.DataFrame) -
     table[cells], statistical[cells] = monthly["quantity"], monthly["statistical_quantity"]
     first = months[0].astype(np.int64) if len(months) else book.order_day
     if len(sources := np.flatnonzero(book.level > 0)):
-        own = ratio(planning.get(planning_demand).mean, book.column("usual_daily_demand"))
+        own = ratio(basis.usual.mean, book.column("usual_daily_demand"))
         by_history = statistical[sources] * np.minimum(own[sources], 1)[:, None]
-        firsts, portfolio = month_days(first, 0, table.shape[1] - 1), planning.portfolio
+        firsts = month_days(first, 0, table.shape[1] - 1)
         given = given_forecasts(portfolio.take(sources), firsts, portfolio.today)
         table[sources] = np.where(np.isnan(given), by_history, given)
     quantity = _by_week(table[:-1], first, book.order_day + 1, book.order_options.horizon_weeks)
@@ -71,9 +74,9 @@ def _by_week(monthly: Floats, first_month: int, first_day: int, weeks: int) -> F
     return np.asarray(monthly / np.diff(edges) @ days.T)
 
 
-def best_forecast(planning: Planning, book: OrderBook, cycle: WeeklyForecast) -> WeeklyForecast:
+def best_forecast(customers: Portfolio, book: OrderBook, cycle: WeeklyForecast) -> WeeklyForecast:
     """The cycle's forecast, with the pooled one in its place where that is set or does better."""
-    portfolio, setting = planning.get(inherited), book.order_options.forecast
+    portfolio, setting = customers.usual, book.order_options.forecast
     if setting == "cycle" or portfolio.grain == "month":
         return cycle
     rows = np.flatnonzero(_is_open_to_choice(portfolio, book))
@@ -94,7 +97,7 @@ def best_forecast(planning: Planning, book: OrderBook, cycle: WeeklyForecast) ->
     sample = _sample(portfolio)
     part, dispersion = portfolio.take(sample), cycle.dispersion[rows[sample]]
     weeks = _weeks(part, edges)
-    tried = _back_test(Planning(part, planning.options), weeks, edges, horizon[sample])
+    tried = _back_test(part, book.options, weeks, edges, horizon[sample])
     if tried is None:
         return cycle
     result = WeeklyForecast._make(field.copy() for field in cycle)
@@ -169,26 +172,32 @@ class _BackTest(NamedTuple):
     pooled: Floats
 
 
-def _back_test(planning: Planning, weeks: Weeks, edges: Ints, horizon: Ints) -> _BackTest | None:
+def _back_test(
+    portfolio: Portfolio, options: PlanningOptions, weeks: Weeks, edges: Ints, horizon: Ints
+) -> _BackTest | None:
     """The model is trained once, on the weeks before the first origin."""
     model = pooled.train(weeks.before(_ORIGINS[0]), horizon)
     if model is None:
         return None
     origins = [len(edges) - 1 + origin for origin in _ORIGINS]
     months = {month_start(edges[origin] - 1) for origin in origins}
-    cycles = {month: planning.before(month).get(forecasts).statistical_quantity for month in months}
+    cycles = {month: _statistical(portfolio.known_on(month), options) for month in months}
     actual, results = np.where(weeks.seen > 0.99, weeks.quantity, np.nan), []
     for origin in origins:
         past, month = weeks.before(origin), month_start(edges[origin] - 1)
         predicted = pooled.predict(model, past, pooled.common_season(past), horizon)
         by_cycle = _by_week(cycles[month], month, edges[origin], _SCORED_WEEKS)
-        came = np.where(
+        actuals = np.where(
             np.isnan(predicted[:, :_SCORED_WEEKS]), np.nan, actual[:, origin:][:, :_SCORED_WEEKS]
         )
         # An item that had not yet sold is new to both.
-        came[~past.quantity.any(axis=1)] = np.nan
-        results.append((came, by_cycle, predicted[:, :_SCORED_WEEKS]))
+        actuals[~past.quantity.any(axis=1)] = np.nan
+        results.append((actuals, by_cycle, predicted[:, :_SCORED_WEEKS]))
     return _BackTest._make(np.array(each) for each in zip(*results, strict=True))
+
+
+def _statistical(known: Portfolio, options: PlanningOptions) -> Floats:
+    return forecasts(known, planning_basis(known, options), options.forecasts).statistical_quantity
 
 
 def _error(actual: Floats, forecast: Floats, covered: Ints, cost: Floats) -> float:

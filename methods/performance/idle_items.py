@@ -4,9 +4,7 @@ import numpy as np
 import pandas as pd
 
 from stockpoint.methods.core.arrays import Ints, month_start
-from stockpoint.methods.core.planning import Planning
 from stockpoint.methods.core.portfolio import Portfolio
-from stockpoint.methods.demand.moments import inherited
 
 # An export for "the last three years" begins with the first working day, not on the 1st.
 _GRACE_DAYS = 7
@@ -22,9 +20,9 @@ def _year_edges(portfolio: Portfolio) -> Ints:
     return np.array([month_start(portfolio.today, -12 * back) for back in range(years, -1, -1)])
 
 
-def idle_years(planning: Planning) -> Ints:
+def idle_years(portfolio: Portfolio) -> Ints:
     """Whole years since the last demand; without any, since the launch or the history's start."""
-    portfolio = planning.get(inherited)
+    portfolio = portfolio.usual
     lines = portfolio.lines
     since = np.fmax(portfolio.column("launch_day"), history_start(portfolio) - _GRACE_DAYS)
     has_sold = lines.counts > 0
@@ -33,10 +31,10 @@ def idle_years(planning: Planning) -> Ints:
     return len(edges) - np.searchsorted(edges, since)
 
 
-def demand_chances(planning: Planning) -> pd.DataFrame:
+def demand_chances(portfolio: Portfolio) -> pd.DataFrame:
     """For each number of idle years, how often the next year had demand."""
-    lines = planning.portfolio.lines
-    before = np.array([lines.before(day).counts for day in _year_edges(planning.portfolio)])
+    lines = portfolio.lines
+    before = np.array([lines.before(day).counts for day in _year_edges(portfolio)])
     has_demand = np.diff(before, axis=0) > 0
     cases, sales = np.zeros((2, len(has_demand)), np.int64)
     idle = np.zeros(len(lines.starts), np.int64)

@@ -6,12 +6,11 @@ import numpy as np
 import pandas as pd
 
 from stockpoint.methods.core.arrays import SLACK, Bools, Floats, month_start, ratio
-from stockpoint.methods.core.planning import Planning
 from stockpoint.methods.core.portfolio import Portfolio
-from stockpoint.methods.demand.lead_times import lead_time_days
-from stockpoint.methods.demand.moments import measure, planning_demand
+from stockpoint.methods.demand.basis import Basis
+from stockpoint.methods.demand.moments import measure
 from stockpoint.methods.inventory.policy import Policy
-from stockpoint.methods.performance.idle_items import demand_chances, idle_years
+from stockpoint.methods.performance.idle_items import idle_years
 
 _NEGLIGIBLE_CHANCE = 0.05
 
@@ -40,18 +39,18 @@ def sold_ahead(portfolio: Portfolio, column: str = "open_sales") -> Floats:
     return np.maximum(sales - stock_and_backorders(portfolio)[1], 0)
 
 
-def is_replenished(planning: Planning, policy: Policy) -> Bools:
-    """False where nothing would ever be ordered: no reorder point and no demand."""
-    return (policy.reorder_point > 0) | (planning.get(planning_demand).mean > 0)
-
-
-def stock_health(planning: Planning, policy: Policy, dead_after_years: int) -> pd.DataFrame:
+def stock_health(
+    portfolio: Portfolio,
+    basis: Basis,
+    policy: Policy,
+    demand_chances: pd.DataFrame,
+    dead_after_years: int,
+) -> pd.DataFrame:
     """The columns of `stock_health` for every row, counted or not."""
-    portfolio = planning.portfolio
     cost, is_strategic = portfolio.column("unit_cost"), portfolio.column("is_strategic") > 0
     on_hand, owed = stock_and_backorders(portfolio)
-    lower, upper = _bounds(planning, policy)
-    forecast, idle = _user_forecast(planning), planning.get(idle_years)
+    lower, upper = _bounds(basis, policy)
+    forecast, idle = _user_forecast(portfolio, basis), idle_years(portfolio)
     sold, sold_soon = sold_ahead(portfolio), sold_ahead(portfolio, "near_open_sales")
     known_demand = owed + np.maximum(forecast.total, sold)
     excess = _positive(on_hand - owed - sold - upper) * ~is_strategic
@@ -61,10 +60,8 @@ def stock_health(planning: Planning, policy: Policy, dead_after_years: int) -> p
     is_new = np.asarray(portfolio.items["lifecycle_status"] == "phase_in")
     is_dead = (idle >= dead_after_years) & (known_demand == 0) & (on_hand > 0) & ~is_new
     is_dead &= ~is_strategic
-    is_deferrable = (
-        _is_quiet(planning, forecast) & (owed + sold_soon == 0) & ~is_dead & ~is_strategic
-    )
-    chances = planning.get(demand_chances).set_index("idle_years")["demand_chance"]
+    is_deferrable = _is_quiet(basis, forecast) & (owed + sold_soon == 0) & ~is_dead & ~is_strategic
+    chances = demand_chances.set_index("idle_years")["demand_chance"]
     daily_demand = measure(portfolio, month_start(portfolio.today, -12)).mean
     return pd.DataFrame(
         {
@@ -100,24 +97,24 @@ def _positive(quantity: Floats) -> Floats:
     return np.where(quantity > SLACK, quantity, 0.0)
 
 
-def _bounds(planning: Planning, policy: Policy) -> tuple[Floats, Floats]:
+def _bounds(basis: Basis, policy: Policy) -> tuple[Floats, Floats]:
     """No order lifts the position beyond the upper bound, so stock above has another cause."""
     lower = np.maximum(policy.safety_stock, np.minimum(policy.reorder_point, 1))
     upper = policy.reorder_point + policy.order_quantity
     if policy.order_up_to is not None:
         upper = np.where(np.isnan(policy.order_up_to), upper, policy.order_up_to)
-    return lower, np.maximum(upper * is_replenished(planning, policy), lower)
+    is_ever_ordered = (policy.reorder_point > 0) | (basis.usual.mean > 0)
+    return lower, np.maximum(upper * is_ever_ordered, lower)
 
 
-def _user_forecast(planning: Planning) -> _Forecast:
+def _user_forecast(portfolio: Portfolio, basis: Basis) -> _Forecast:
     """The newest version for each month from now on."""
-    portfolio = planning.portfolio
     coming = portfolio.forecasts[portfolio.forecasts["month_day"] >= portfolio.today]
     newest = coming.sort_values("made_day", kind="stable").drop_duplicates(
         ["row", "month_day"], keep="last"
     )
     row, quantity = newest["row"].to_numpy(np.int64), newest["quantity"].to_numpy(np.float64)
-    is_near = newest["month_day"].to_numpy() <= portfolio.today + planning.get(lead_time_days)[row]
+    is_near = newest["month_day"].to_numpy() <= portfolio.today + basis.lead_time_days[row]
     return _Forecast(
         np.bincount(row, minlength=len(portfolio)) > 0,
         np.asarray(np.bincount(row, quantity, len(portfolio)), np.float64),
@@ -125,9 +122,9 @@ def _user_forecast(planning: Planning) -> _Forecast:
     )
 
 
-def _is_quiet(planning: Planning, forecast: _Forecast) -> Bools:
+def _is_quiet(basis: Basis, forecast: _Forecast) -> Bools:
     """Whether no demand is to be expected within the lead time and the day of the order."""
-    demand = planning.get(planning_demand)
-    lines = ratio(demand.line_count, demand.days) * (planning.get(lead_time_days) + 1)
+    demand = basis.usual
+    lines = ratio(demand.line_count, demand.days) * (basis.lead_time_days + 1)
     is_unlikely = -np.expm1(-lines) < _NEGLIGIBLE_CHANCE
     return np.where(forecast.is_given, forecast.within_lead_time == 0, is_unlikely)

@@ -4,13 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from stockpoint.methods.approaches.optimised.monthly_decisions import monthly_decisions
-from stockpoint.methods.approaches.optimised.rolling_origin import rolling_origin
+from stockpoint.methods.approaches.optimised.curves import Curves
+from stockpoint.methods.approaches.optimised.stated_service import stated
 from stockpoint.methods.core.arrays import Floats, Ints
-from stockpoint.methods.core.planning import Planning
+from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.core.wording import sentences
 from stockpoint.methods.inventory.policy import Policy
-from stockpoint.methods.simulation.panel import networks
 
 _BLOCKED = "No stock: the item is blocked or disabled in the ERP, so it is not replenished."
 _REFITTED = (
@@ -19,39 +18,31 @@ _REFITTED = (
 )
 
 
-def without_blocked(planning: Planning, policy: Policy) -> Policy:
+def without_blocked(portfolio: Portfolio, policy: Policy) -> Policy:
     """Whatever the approach. The back-test keeps such items, as they were not blocked then."""
-    rows = np.flatnonzero(planning.portfolio.items["is_blocked"].to_numpy(bool))
+    rows = np.flatnonzero(portfolio.items["is_blocked"].to_numpy(bool))
     none = np.zeros(len(rows))
     return _changed(policy, rows, (none, none, none), np.full(len(rows), _BLOCKED, object))
 
 
-def around_overrides(planning: Planning, computed: Policy, overridden: Policy) -> Policy:
+def around_overrides(
+    portfolio: Portfolio, curves: Curves | None, computed: Policy, overridden: Policy
+) -> Policy:
     """Under `optimised`, the other rows of a network are chosen again around an overridden one."""
-    is_fixed = (overridden.method != "optimised") | planning.portfolio.items["is_blocked"].to_numpy(
-        bool
-    )
-    network = planning.get(networks)
+    is_fixed = (overridden.method != "optimised") | portfolio.items["is_blocked"].to_numpy(bool)
+    network = portfolio.networks
     is_moved = (computed.method == "optimised") & (
         overridden.reorder_point != computed.reorder_point
     )
     rows = np.flatnonzero(np.isin(network, network[is_moved]) & (np.bincount(network)[network] > 1))
-    if not len(rows):
+    if curves is None or not len(rows):
         return overridden
-    own, today, given = (
-        planning.get(rolling_origin),
-        planning.portfolio.today,
-        overridden.reorder_point[rows],
-    )
-    plan, fixed = own.plan(today, rows, as_stated=True), is_fixed[rows]
-    least, most = (np.where(fixed, given, bound) for bound in plan.bounds[:2])
-    floor = plan.bounds.modelled_floor * ~fixed
-    plan = plan._replace(bounds=plan.bounds._replace(least=least, most=most, modelled_floor=floor))
-    previous = planning.get(monthly_decisions).previous_points(today, rows)
-    decided = own.decided(today, rows, own.candidates_of(today, rows, plan), previous)[0]
+    own, given, fixed = curves.take(rows), overridden.reorder_point[rows], is_fixed[rows]
+    links, cost = portfolio.links.among(rows), portfolio.column("unit_cost")[rows]
+    decided = own.chosen_around(np.where(fixed, given, np.nan), links, cost)
     moved = np.flatnonzero(~fixed & (decided.point != given))
     point, safety_stock = decided.point[moved], decided.safety_stock[moved]
-    service = own.stated_service(today, rows, decided)[moved]
+    service = stated(decided.modelled_service, own.shift, own.slope)[moved]
     texts = sentences([_REFITTED], np.zeros(len(moved), np.int64), point=point, was=given[moved])
     return _changed(overridden, rows[moved], (point, safety_stock, service), texts)
 

@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from stockpoint.methods.core.arrays import Bools, Floats
-from stockpoint.methods.core.planning import Planning
-from stockpoint.methods.demand.moments import planning_demand, whole_units
+from stockpoint.methods.demand.basis import Basis
 from stockpoint.methods.inventory.policy import Policy
 from stockpoint.methods.inventory.safety_stock import undershoot
 
@@ -16,19 +15,19 @@ FIGURES = ["safety_stock", "reorder_point", "order_quantity"]
 ERP_DECIMALS = 3
 
 
-def rounded_figures(planning: Planning, policy: Policy) -> pd.DataFrame:
+def rounded_figures(basis: Basis, policy: Policy) -> pd.DataFrame:
     """The figures as an ERP takes them, with each row's `unit_step` and `mean_undershoot`.
 
     Stock levels are never negative, and are rounded up: to whole units where demand comes so, else
     to thousandths.
     """
-    scale = np.where(planning.get(whole_units), 1, 10**ERP_DECIMALS)
+    scale = np.where(basis.is_whole, 1, 10**ERP_DECIMALS)
 
     def level(quantity: Floats) -> Floats:
         return np.maximum(np.ceil(quantity * scale - 1e-6), 0) / scale + 0.0
 
-    demand = planning.get(planning_demand)
-    days = policy.review_days_or(planning.options.policy.review_days)
+    demand = basis.usual
+    days = policy.review_days_or(basis.review_days)
     below, _ = undershoot(demand.mean * days, demand.sd**2 * days, is_gamma=False)
     return pd.DataFrame(
         {

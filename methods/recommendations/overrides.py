@@ -7,10 +7,9 @@ import pandas as pd
 import scipy
 
 from stockpoint.methods.core.arrays import Bools, Floats, Texts
-from stockpoint.methods.core.planning import Planning
 from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.core.wording import sentences
-from stockpoint.methods.inventory.gamma_demand import GammaDemand, gamma_demand
+from stockpoint.methods.inventory.gamma_demand import GammaDemand
 from stockpoint.methods.inventory.lot_sizes import round_up
 from stockpoint.methods.inventory.policy import Policy
 from stockpoint.methods.recommendations.stockout_risk import StockoutRisk
@@ -30,21 +29,18 @@ def is_overridden(portfolio: Portfolio) -> Bools:
     return np.asarray(portfolio.items[list(_GIVEN)].notna().any(axis=1))
 
 
-def apply_overrides(planning: Planning, policy: Policy) -> Policy:
-    """`policy` with the overrides in force.
+def apply_overrides(portfolio: Portfolio, risk: StockoutRisk) -> Policy:
+    """The computed policy with the overrides in force.
 
     A reorder point and a safety stock are each kept as given, and either wins over a target.
 
     A service target stands in for the method's own: a share of order cycles where that takes demand
     as normal, and the promised measure elsewhere.
     """
-    portfolio = planning.portfolio
-    rows = np.flatnonzero(is_overridden(portfolio))
+    policy, rows = risk.computed, np.flatnonzero(is_overridden(portfolio))
     if not len(rows):
         return policy
-    model = policy.demand_model() if policy.demand_model else None
-    risk = StockoutRisk(planning, policy, gamma_demand(planning, policy, model))
-    item, measure = risk.demand.take(rows), planning.options.service.measure
+    model, item, measure = policy.model(), risk.demand.take(rows), risk.measure
     given_point, given, target = (portfolio.column(name)[rows] for name in _GIVEN)
     was_point, was_safety = policy.reorder_point[rows], policy.safety_stock[rows]
     is_normal = np.zeros(len(rows), bool)
@@ -98,7 +94,6 @@ def apply_overrides(planning: Planning, policy: Policy) -> Policy:
         method=patched(np.asarray(policy.method, object), METHOD),
         reasons=reasons,
         order_up_to=None if up_to is None else patched(up_to, up_to[rows] + point - was_point),
-        demand_model=None if model is None else lambda: model,
     )
 
 
@@ -114,13 +109,15 @@ def _in_step(point: Floats, computed: Floats, raised_by: Floats) -> Floats:
     return np.where(raised_by <= 0, np.minimum(at_least, computed), at_least)
 
 
-def override_costs(risk: StockoutRisk, overridden: Policy) -> pd.DataFrame:
+def override_costs(
+    portfolio: Portfolio, risk: StockoutRisk, overridden: Policy, holding_rate: float
+) -> pd.DataFrame:
     """The figures of `override_costs`, with the `row` of each override."""
-    portfolio, computed = risk.planning.portfolio, risk.computed
-    rows = np.flatnonzero(is_overridden(portfolio))
+    computed, rows = risk.computed, np.flatnonzero(is_overridden(portfolio))
     before, after = computed.reorder_point[rows], overridden.reorder_point[rows]
     (was_served, was_held), (served, held) = risk.at(rows, before), risk.at(rows, after)
     added = (held - was_held) * portfolio.column("unit_cost")[rows]
+    given = portfolio.items.iloc[rows].reset_index(drop=True)
     return pd.DataFrame(
         {
             "row": rows,
@@ -131,6 +128,8 @@ def override_costs(risk: StockoutRisk, overridden: Policy) -> pd.DataFrame:
             "computed_service": was_served,
             "service": served,
             "added_stock_value": added,
-            "added_yearly_cost": added * risk.planning.options.costs.holding_rate,
+            "added_yearly_cost": added * holding_rate,
+            "reason": given["override_reason"],
+            "valid_to": given["override_valid_to"],
         }
     )

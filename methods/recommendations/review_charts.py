@@ -8,13 +8,11 @@ import scipy
 
 from stockpoint.methods.core.arrays import Floats, Ints, month_label, month_start
 from stockpoint.methods.core.periods import period_totals
-from stockpoint.methods.core.planning import Planning
 from stockpoint.methods.core.portfolio import Portfolio
+from stockpoint.methods.demand.basis import Basis
 from stockpoint.methods.demand.distributions import bin_probabilities
 from stockpoint.methods.demand.distributions.families import FAMILIES
 from stockpoint.methods.demand.distributions.lead_time_demand import fitted_lead_time_demand
-from stockpoint.methods.demand.lead_times import lead_time_sd_days
-from stockpoint.methods.demand.moments import inherited
 from stockpoint.methods.inventory.gamma_demand import GammaDemand
 
 _HISTORY_MONTHS = 36
@@ -43,7 +41,9 @@ def monthly_history(portfolio: Portfolio, rows: Ints) -> pd.DataFrame:
 
 
 def binned_demand(
-    planning: Planning,
+    portfolio: Portfolio,
+    basis: Basis,
+    best_fits: pd.DataFrame,
     expected: GammaDemand,
     rows: Ints,
     models: pd.DataFrame | None,
@@ -58,7 +58,7 @@ def binned_demand(
     if not len(rows):
         return pd.DataFrame(columns=_DISTRIBUTION_COLUMNS).astype({"row": np.int64})
     days = (expected.lead_time_days + expected.review_days)[rows]
-    best = fitted_lead_time_demand(planning, rows, days, planning.get(lead_time_sd_days)[rows])
+    best = fitted_lead_time_demand(best_fits.iloc[rows], days, basis.lead_time_sd_days[rows])
     frames = []
     for row, span, family, fitted in zip(rows, days, best.family, best.parameters(), strict=True):
         name, parameters, is_used = family, fitted, False
@@ -66,7 +66,7 @@ def binned_demand(
             name, parameters = models[["distribution", "parameters"]].iloc[row]
             is_used = True
         observed = _needs if name == _OF_NEEDS else _stretches
-        seen = observed(planning.get(inherited), row, round(span))
+        seen = observed(portfolio.usual, row, round(span))
         reach = max(expected.mean[row] + 3 * expected.sd[row], 1.1 * points[row], *seen[-1:])
         edges = _bin_edges(reach, expected.is_whole[row])
         counts = np.diff(np.searchsorted(seen, edges, side="right"))

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from stockpoint.methods.core.arrays import Floats, Ints, ratio
-from stockpoint.methods.core.planning import Planning
-from stockpoint.methods.demand.moments import own_demand, recent_start
+from stockpoint.methods.core.portfolio import Portfolio
+from stockpoint.methods.demand.moments import Demand, recent_start
 from stockpoint.methods.demand.statistics import turnover
+from stockpoint.methods.options.segments import SegmentOptions
 
 VALUE_CLASSES = tuple("TABCD")
 FREQUENCY_CLASSES = tuple("XYZ")
@@ -17,8 +18,8 @@ VARIABILITY_CLASSES = tuple("UVW")
 _NOISE = 1e-9
 
 
-def location_codes(planning: Planning) -> Ints:
-    return pd.factorize(planning.portfolio.items["location_id"], sort=True)[0].astype(np.int64)
+def location_codes(portfolio: Portfolio) -> Ints:
+    return pd.factorize(portfolio.items["location_id"], sort=True)[0].astype(np.int64)
 
 
 def share_ahead(location: Ints, score: Floats, weight: Floats, tie_break: Floats) -> Floats:
@@ -39,43 +40,38 @@ def cut(ahead: Floats, boundaries: Sequence[float]) -> Ints:
     return np.searchsorted(boundaries, ahead + _NOISE, side="right")
 
 
-def ranked(planning: Planning, score: Floats, by_items: bool = False) -> Floats:
+def ranked(portfolio: Portfolio, demand: Demand, score: Floats, by_items: bool = False) -> Floats:
     """`share_ahead` of the score itself, or of the number of rows that have one."""
     weight = (score > 0).astype(np.float64) if by_items else score
-    lines = planning.get(own_demand).line_count
-    return share_ahead(planning.get(location_codes), score, weight, lines)
+    return share_ahead(location_codes(portfolio), score, weight, demand.line_count)
 
 
-def value_ahead(planning: Planning) -> Floats:
-    by_items = planning.options.segments.value_basis == "items"
-    return ranked(planning, planning.get(turnover), by_items)
+def value_ahead(portfolio: Portfolio, demand: Demand, options: SegmentOptions) -> Floats:
+    return ranked(portfolio, demand, turnover(portfolio, demand), options.value_basis == "items")
 
 
-def lines_ahead(planning: Planning) -> Floats:
-    lines = planning.get(own_demand).line_count
-    return share_ahead(planning.get(location_codes), lines, lines, planning.get(turnover))
+def lines_ahead(portfolio: Portfolio, demand: Demand) -> Floats:
+    lines = demand.line_count
+    return share_ahead(location_codes(portfolio), lines, lines, turnover(portfolio, demand))
 
 
-def value_classes(planning: Planning) -> Ints:
-    options = planning.options.segments
+def value_classes(portfolio: Portfolio, demand: Demand, options: SegmentOptions) -> Ints:
     by_items = options.value_basis == "items"
     shares = options.value_item_shares if by_items else options.value_turnover_shares
-    return cut(planning.get(value_ahead), shares)
+    return cut(value_ahead(portfolio, demand, options), shares)
 
 
-def counted_frequency_classes(planning: Planning) -> Ints:
+def counted_frequency_classes(portfolio: Portfolio, options: SegmentOptions) -> Ints:
     """By the number of lines in the recent past."""
-    portfolio, options = planning.portfolio, planning.options.segments
     lines = portfolio.lines.since(recent_start(portfolio, options.frequency_count_days)).counts
     return 2 - np.searchsorted(options.frequency_line_counts, lines)
 
 
-def frequency_classes(planning: Planning) -> Ints:
-    options = planning.options.segments
+def frequency_classes(portfolio: Portfolio, demand: Demand, options: SegmentOptions) -> Ints:
     if options.frequency_basis == "count":
-        return planning.get(counted_frequency_classes)
-    return cut(planning.get(lines_ahead), options.frequency_line_shares)
+        return counted_frequency_classes(portfolio, options)
+    return cut(lines_ahead(portfolio, demand), options.frequency_line_shares)
 
 
-def variability_classes(planning: Planning) -> Ints:
-    return cut(planning.get(own_demand).size_cv, planning.options.segments.variability_cvs)
+def variability_classes(demand: Demand, options: SegmentOptions) -> Ints:
+    return cut(demand.size_cv, options.variability_cvs)

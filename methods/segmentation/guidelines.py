@@ -8,15 +8,14 @@ import scipy
 
 from stockpoint.errors import SettingsError
 from stockpoint.methods.core.arrays import Bools, Floats, Ints
-from stockpoint.methods.core.planning import Planning
-from stockpoint.methods.options.segments import SafetyStockMethod
+from stockpoint.methods.core.portfolio import Portfolio
+from stockpoint.methods.options import PlanningOptions
+from stockpoint.methods.options.segments import SafetyStockMethod, SegmentedOptions, SegmentOptions
 from stockpoint.methods.segmentation.nine_segments import (
     GROUPS,
+    Segments,
     check_class_names,
     chosen_technique,
-    cluster_groups,
-    has_long_lead_time,
-    segment_numbers,
 )
 
 METHODS: tuple[str, ...] = get_args(SafetyStockMethod)
@@ -55,9 +54,8 @@ _SERVICE_LEVELS = {
 }
 
 
-def guidelines(planning: Planning) -> list[Guideline]:
+def guidelines(options: SegmentedOptions) -> list[Guideline]:
     """For segments 1 to 9, before any site's own methods."""
-    options = planning.options.segmented
     return [
         Guideline(
             default.name,
@@ -86,70 +84,69 @@ def level_for_target(segment: int, target: float) -> float:
     return float(np.clip(round(level, 9), 1e-9, 1 - 1e-9))
 
 
-def _class_levels(planning: Planning, by_class: Mapping[str, float]) -> Floats:
+def _class_levels(
+    segments: Segments, options: PlanningOptions, by_class: Mapping[str, float]
+) -> Floats:
     """NaN for a row whose class and group have none."""
-    technique = chosen_technique(planning)
+    technique = chosen_technique(options.segments)
     check_class_names("segmented.class_service_levels", by_class, [*technique.groups, *GROUPS])
     of_class, of_group = (
         np.array([by_class.get(name, np.nan) for name in names])
         for names in (technique.groups, GROUPS)
     )
-    level = of_class[planning.get(technique.classify)]
-    return np.where(np.isnan(level), of_group[planning.get(cluster_groups) - 1], level)
+    level = of_class[segments.classes]
+    return np.where(np.isnan(level), of_group[segments.cluster_group - 1], level)
 
 
-def _set_by_class(planning: Planning) -> Floats:
-    return _class_levels(planning, planning.options.segmented.class_service_levels)
+def _set_by_class(segments: Segments, options: PlanningOptions) -> Floats:
+    return _class_levels(segments, options, options.segmented.class_service_levels)
 
 
-def service_levels(planning: Planning) -> Floats:
+def service_levels(segments: Segments, options: PlanningOptions) -> Floats:
     """The user's level by class, else by segment, else the technique's, else the guideline's."""
-    options, segment = planning.options, planning.get(segment_numbers) - 1
+    segment = segments.number - 1
     guideline = np.array([level_for_target(n, options.service.target) for n in _GUIDELINES])
     by_segment = np.array([options.segmented.service_levels.get(n, np.nan) for n in _GUIDELINES])
-    of_technique = _class_levels(planning, chosen_technique(planning).service_levels)
+    of_technique = _class_levels(
+        segments, options, chosen_technique(options.segments).service_levels
+    )
     levels = guideline[segment]
-    for stronger in (of_technique, by_segment[segment], planning.get(_set_by_class)):
+    for stronger in (of_technique, by_segment[segment], _set_by_class(segments, options)):
         levels = np.where(np.isnan(stronger), levels, stronger)
     return levels
 
 
-def _is_at(planning: Planning, locations: tuple[str, ...]) -> Bools:
+def _is_at(portfolio: Portfolio, locations: tuple[str, ...]) -> Bools:
     if not locations:
-        return np.zeros(len(planning.portfolio), bool)
-    return np.asarray(planning.portfolio.items["location_id"].isin(locations), bool)
+        return np.zeros(len(portfolio), bool)
+    return np.asarray(portfolio.items["location_id"].isin(locations), bool)
 
 
-def unknown_sites(planning: Planning) -> list[str]:
+def unknown_sites(portfolio: Portfolio, options: SegmentOptions) -> list[str]:
     """Sites that the settings call central or local, and that hold no item."""
-    options = planning.options.segments
     named = {*options.central_locations, *options.local_locations}
-    return sorted(named - set(planning.portfolio.items["location_id"].unique())) if named else []
+    return sorted(named - set(portfolio.items["location_id"].unique())) if named else []
 
 
-def method_codes(planning: Planning) -> Ints:
+def method_codes(portfolio: Portfolio, segments: Segments, options: PlanningOptions) -> Ints:
     """Each row's place in `METHODS`."""
-    portfolio, sites, options = (
-        planning.portfolio,
-        planning.options.segments,
-        planning.options.segmented,
-    )
+    sites, own = options.segments, options.segmented
     if both := sorted(set(sites.central_locations) & set(sites.local_locations)):
         raise SettingsError(
             f"[segments] calls {', '.join(both)} both central and local. Choose one."
         )
-    named_local = _is_at(planning, sites.local_locations)
+    named_local = _is_at(portfolio, sites.local_locations)
     supplies = portfolio.column("is_supplying_site") > 0
-    is_central = _is_at(planning, sites.central_locations) | (supplies & ~named_local)
+    is_central = _is_at(portfolio, sites.central_locations) | (supplies & ~named_local)
     is_local = named_local | (portfolio.column("source_row") >= 0)
-    role = np.select([is_central, is_local & planning.get(has_long_lead_time)], [1, 2], 0)
+    role = np.select([is_central, is_local & segments.has_long_lead_time], [1, 2], 0)
     usual = {number: guideline.method for number, guideline in _GUIDELINES.items()}
     by_role = (
-        {**usual, **options.methods},
-        {**usual, **_AT_CENTRAL_SITES, **options.methods, **options.central_methods},
-        {**usual, **_AT_DISTANT_LOCAL_SITES, **options.methods, **options.local_methods},
+        {**usual, **own.methods},
+        {**usual, **_AT_CENTRAL_SITES, **own.methods, **own.central_methods},
+        {**usual, **_AT_DISTANT_LOCAL_SITES, **own.methods, **own.local_methods},
     )
     table = np.array([[METHODS.index(name) for name in names.values()] for names in by_role])
-    codes = table[role, planning.get(segment_numbers) - 1]
-    wants_stock = (codes == METHODS.index("none")) & ~np.isnan(planning.get(_set_by_class))
+    codes = table[role, segments.number - 1]
+    wants_stock = (codes == METHODS.index("none")) & ~np.isnan(_set_by_class(segments, options))
     return np.where(wants_stock, METHODS.index("SB9"), codes)

@@ -9,15 +9,16 @@ import scipy
 
 from stockpoint.errors import SettingsError
 from stockpoint.methods.core.arrays import DAYS_A_YEAR, Floats, Ints, ratio
-from stockpoint.methods.core.planning import Planning
+from stockpoint.methods.core.portfolio import Portfolio
+from stockpoint.methods.demand.basis import Basis
 from stockpoint.methods.demand.forecasts import forecasts
-from stockpoint.methods.demand.lead_times import lead_time_days
-from stockpoint.methods.demand.moments import last_day, own_demand
+from stockpoint.methods.demand.moments import last_day
 from stockpoint.methods.inventory.lot_sizes import order_quantities
+from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.segmentation import abc_xyz
 from stockpoint.methods.segmentation.abc_xyz import cut, ranked
 
-Classifier = Callable[[Planning], Ints]
+Classifier = Callable[[Portfolio, Basis, PlanningOptions], Ints]
 
 
 class MissingInputError(SettingsError):
@@ -80,103 +81,104 @@ _SERVE_A_LEAST = {"A": 4, "B": 2, "C": 1}
 
 
 @technique(_matrix("TABCD", "XYZ", "455", "455", "223", "123", "123"), serves_groups=True)
-def value_frequency(planning: Planning) -> Ints:
+def value_frequency(portfolio: Portfolio, basis: Basis, options: PlanningOptions) -> Ints:
     """Value class by frequency class."""
-    return 3 * planning.get(value) + planning.get(frequency)
+    return 3 * value(portfolio, basis, options) + frequency(portfolio, basis, options)
 
 
 @technique(_matrix("XYZ", "UVW", "123", "223", "455"), serves_groups=True)
-def frequency_variability(planning: Planning) -> Ints:
+def frequency_variability(portfolio: Portfolio, basis: Basis, options: PlanningOptions) -> Ints:
     """Frequency class by variability class."""
-    return 3 * planning.get(frequency) + planning.get(variability)
+    return 3 * frequency(portfolio, basis, options) + variability(portfolio, basis, options)
 
 
 @technique({"T": 4, "A": 3, "B": 2, "C": 1, "D": 1})
-def value(planning: Planning) -> Ints:
+def value(portfolio: Portfolio, basis: Basis, options: PlanningOptions) -> Ints:
     """Turnover alone."""
-    return planning.get(abc_xyz.value_classes)
+    return abc_xyz.value_classes(portfolio, basis.own, options.segments)
 
 
 @technique({"X": 1, "Y": 2, "Z": 3})
-def frequency(planning: Planning) -> Ints:
+def frequency(portfolio: Portfolio, basis: Basis, options: PlanningOptions) -> Ints:
     """Number of order lines alone."""
-    return planning.get(abc_xyz.frequency_classes)
+    return abc_xyz.frequency_classes(portfolio, basis.own, options.segments)
 
 
 @technique({"U": 1, "V": 2, "W": 3})
-def variability(planning: Planning) -> Ints:
+def variability(portfolio: Portfolio, basis: Basis, options: PlanningOptions) -> Ints:
     """Variation of line size alone."""
-    return planning.get(abc_xyz.variability_classes)
+    return abc_xyz.variability_classes(basis.own, options.segments)
 
 
 @technique(_SERVE_A_MOST)
-def teunter(planning: Planning) -> Ints:
+def teunter(portfolio: Portfolio, basis: Basis, options: PlanningOptions) -> Ints:
     """Teunter's b·μ/(h·Q): shortage cost times demand, over holding cost times lot size."""
-    options = planning.options.segments
-    score = planning.get(own_demand).mean / planning.get(order_quantities)
-    if options.teunter_shortage_cost == "equal":  # else b and h cancel
-        score = score / planning.portfolio.column("unit_cost")
-    return cut(ranked(planning, score, True), options.teunter_item_shares)
+    score = basis.own.mean / order_quantities(portfolio, basis, options)
+    if options.segments.teunter_shortage_cost == "equal":  # else b and h cancel
+        score = score / portfolio.column("unit_cost")
+    return cut(ranked(portfolio, basis.own, score, True), options.segments.teunter_item_shares)
 
 
 @technique({"normal": 1, "variable": 2, "sporadic": 3})
-def demand_clusters(planning: Planning) -> Ints:
+def demand_clusters(portfolio: Portfolio, basis: Basis, options: PlanningOptions) -> Ints:
     """Normal, variable or sporadic, by the count of recent lines and how their sizes vary."""
-    varies = planning.get(own_demand).size_cv > planning.options.segments.cluster_size_cv
-    return np.maximum(planning.get(abc_xyz.counted_frequency_classes), varies)
+    varies = basis.own.size_cv > options.segments.cluster_size_cv
+    return np.maximum(abc_xyz.counted_frequency_classes(portfolio, options.segments), varies)
 
 
-def _unit_cost(planning: Planning) -> Floats:
-    cost = planning.portfolio.column("unit_cost")
-    if len(cost) and (cost == planning.options.costs.default_unit_cost).all():
+def _unit_cost(portfolio: Portfolio, options: PlanningOptions) -> Floats:
+    cost = portfolio.column("unit_cost")
+    if len(cost) and (cost == options.costs.default_unit_cost).all():
         raise MissingInputError("unit costs or prices")
     return cost
 
 
-def _yearly_demand(planning: Planning) -> Floats:
-    return planning.get(own_demand).mean * DAYS_A_YEAR
+def _yearly_demand(basis: Basis) -> Floats:
+    return basis.own.mean * DAYS_A_YEAR
 
 
-def _abc(planning: Planning, score: Floats) -> Ints:
+def _abc(portfolio: Portfolio, basis: Basis, options: PlanningOptions, score: Floats) -> Ints:
     """Rows without demand are C, and take no share from the others."""
-    score = np.where(planning.get(own_demand).line_count > 0, score, 0.0)
-    return cut(ranked(planning, score), planning.options.segments.abc_shares)
+    score = np.where(basis.own.line_count > 0, score, 0.0)
+    return cut(ranked(portfolio, basis.own, score), options.segments.abc_shares)
 
 
 @technique(_SERVE_A_LEAST)
-def price(planning: Planning) -> Ints:
+def price(portfolio: Portfolio, basis: Basis, options: PlanningOptions) -> Ints:
     """Unit cost."""
-    return _abc(planning, _unit_cost(planning))
+    return _abc(portfolio, basis, options, _unit_cost(portfolio, options))
 
 
 @technique(_SERVE_A_LEAST)
-def annual_value(planning: Planning) -> Ints:
+def annual_value(portfolio: Portfolio, basis: Basis, options: PlanningOptions) -> Ints:
     """Yearly demand times unit cost."""
-    return _abc(planning, planning.portfolio.column("unit_cost") * _yearly_demand(planning))
+    return _abc(portfolio, basis, options, portfolio.column("unit_cost") * _yearly_demand(basis))
 
 
 @technique(_SERVE_A_LEAST)
-def price_demand(planning: Planning) -> Ints:
+def price_demand(portfolio: Portfolio, basis: Basis, options: PlanningOptions) -> Ints:
     """Unit cost over demand."""
-    return _abc(planning, ratio(_unit_cost(planning), _yearly_demand(planning)))
+    return _abc(
+        portfolio, basis, options, ratio(_unit_cost(portfolio, options), _yearly_demand(basis))
+    )
 
 
 @technique(_SERVE_A_MOST)
-def demand_holding_lead_time(planning: Planning) -> Ints:
+def demand_holding_lead_time(portfolio: Portfolio, basis: Basis, options: PlanningOptions) -> Ints:
     """Demand over squared holding cost and lead time."""
-    holding = planning.options.costs.holding_rate * _unit_cost(planning)
-    lead_time = np.maximum(planning.get(lead_time_days), 1)
-    return _abc(planning, _yearly_demand(planning) / (holding**2 * lead_time))
+    holding = options.costs.holding_rate * _unit_cost(portfolio, options)
+    lead_time = np.maximum(basis.lead_time_days, 1)
+    return _abc(portfolio, basis, options, _yearly_demand(basis) / (holding**2 * lead_time))
 
 
 @technique(_SERVE_A_LEAST)
-def price_moq_demand(planning: Planning) -> Ints:
+def price_moq_demand(portfolio: Portfolio, basis: Basis, options: PlanningOptions) -> Ints:
     """Value of the minimum order over demand."""
-    least = planning.portfolio.column("min_order_quantity")
+    least = portfolio.column("min_order_quantity")
     if not (least > 0).any():
         raise MissingInputError("minimum order quantities")
-    order_value = _unit_cost(planning) * np.where(least > 0, least, 1.0)
-    return _abc(planning, ratio(order_value, _yearly_demand(planning)))
+    order_value = _unit_cost(portfolio, options) * np.where(least > 0, least, 1.0)
+    return _abc(portfolio, basis, options, ratio(order_value, _yearly_demand(basis)))
 
 
 def entropy_scores(criteria: Floats, own_weights: Floats) -> Floats:
@@ -195,11 +197,10 @@ def entropy_scores(criteria: Floats, own_weights: Floats) -> Floats:
     return np.asarray((shares * ratio(weights, np.asarray(weights.sum()))).sum(axis=1))
 
 
-def _criteria(planning: Planning) -> dict[str, Floats]:
+def _criteria(portfolio: Portfolio, basis: Basis, options: PlanningOptions) -> dict[str, Floats]:
     """One for which there is no input is 0 throughout, and so drops out."""
-    portfolio = planning.portfolio
     cost, on_hand = portfolio.column("unit_cost"), np.fmax(portfolio.column("on_hand"), 0)
-    forecast = planning.get(forecasts)
+    forecast = forecasts(portfolio, basis, options.forecasts)
     known = (forecast.quantity * forecast.is_given).sum(axis=1)
     known += np.fmax(portfolio.column("backordered"), 0)
     last_movement = last_day(portfolio.lines, portfolio.today)
@@ -211,39 +212,45 @@ def _criteria(planning: Planning) -> dict[str, Floats]:
         "excess": np.maximum(on_hand - known, 0) * cost,
         "known_demand": known,
         "price": cost,
-        "lead_time": planning.get(lead_time_days),
-        "demand": _yearly_demand(planning),
+        "lead_time": basis.lead_time_days,
+        "demand": _yearly_demand(basis),
     }
 
 
 @technique(_SERVE_A_LEAST)
-def multi_criteria(planning: Planning) -> Ints:
+def multi_criteria(portfolio: Portfolio, basis: Basis, options: PlanningOptions) -> Ints:
     """Up to seven criteria, each weighted by how well it tells items apart."""
-    criteria, location = _criteria(planning), planning.get(abc_xyz.location_codes)
-    given: dict[str, float] = dict(planning.options.segments.criterion_weights.items())
+    criteria, location = _criteria(portfolio, basis, options), abc_xyz.location_codes(portfolio)
+    given: dict[str, float] = dict(options.segments.criterion_weights.items())
     weights = np.array([given.get(name, 1.0) for name in criteria])
     table, score = np.column_stack(list(criteria.values())), np.zeros(len(location))
-    has_demand = planning.get(own_demand).line_count > 0
+    has_demand = basis.own.line_count > 0
     for site in np.unique(location[has_demand]):
         rows = np.flatnonzero((location == site) & has_demand)
         score[rows] = entropy_scores(table[rows], weights)
-    return _abc(planning, score)
+    return _abc(portfolio, basis, options, score)
 
 
 _MARGIN_GROUPS = _matrix("ABC", "XYZ", "111", "222", "333")
 
 
 @technique(_MARGIN_GROUPS, {name: (90 - 5 * n) / 100 for n, name in enumerate(_MARGIN_GROUPS)})
-def margin_forecast_error(planning: Planning) -> Ints:
+def margin_forecast_error(portfolio: Portfolio, basis: Basis, options: PlanningOptions) -> Ints:
     """Contribution margin by forecast error."""
-    margin = np.fmax(planning.portfolio.column("unit_price") - _unit_cost(planning), 0)
+    return by_forecast_error(portfolio, basis, options, unit_margins(portfolio, options))
+
+
+def unit_margins(portfolio: Portfolio, options: PlanningOptions) -> Floats:
+    margin = np.fmax(portfolio.column("unit_price") - _unit_cost(portfolio, options), 0)
     if not margin.any():
         raise MissingInputError("both unit prices and unit costs")
-    return by_forecast_error(planning, margin)
+    return np.asarray(margin)
 
 
-def by_forecast_error(planning: Planning, unit_margin: Floats) -> Ints:
+def by_forecast_error(
+    portfolio: Portfolio, basis: Basis, options: PlanningOptions, unit_margin: Floats
+) -> Ints:
     """The classes of `margin_forecast_error`, for any worth of a unit."""
-    limits = planning.options.segments.forecast_error_limits
-    error = cut(planning.get(forecasts).relative_mad, limits)
-    return 3 * _abc(planning, unit_margin * planning.get(own_demand).quantity) + error
+    limits = options.segments.forecast_error_limits
+    error = cut(forecasts(portfolio, basis, options.forecasts).relative_mad, limits)
+    return 3 * _abc(portfolio, basis, options, unit_margin * basis.own.quantity) + error

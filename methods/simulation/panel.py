@@ -6,7 +6,6 @@ import numpy as np
 
 from stockpoint.methods.core.arrays import DAYS_A_YEAR, Floats, Ints, totals
 from stockpoint.methods.core.periods import period_totals
-from stockpoint.methods.core.planning import Planning
 from stockpoint.methods.core.portfolio import Portfolio
 
 _FILLING_ROUNDS = 8
@@ -18,11 +17,6 @@ class Panel(NamedTuple):
 
     rows: Ints
     weight: Floats
-
-
-def networks(planning: Planning) -> Ints:
-    """For each row, the first row of its network; its own number where it has no links."""
-    return planning.portfolio.links.networks(len(planning.portfolio))
 
 
 def importance(portfolio: Portfolio, by_value: bool) -> Floats:

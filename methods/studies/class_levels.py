@@ -13,13 +13,12 @@ import numpy as np
 import scipy
 
 from stockpoint.methods.approaches.segmented import workings
-from stockpoint.methods.core.arrays import DAYS_A_MONTH, Floats, Ints
-from stockpoint.methods.core.planning import Arrays, Planning
-from stockpoint.methods.demand.lead_times import lead_time_days
-from stockpoint.methods.demand.moments import whole_units
+from stockpoint.methods.core.arrays import DAYS_A_MONTH, Arrays, Floats, Ints
+from stockpoint.methods.core.portfolio import Portfolio
+from stockpoint.methods.demand.basis import Basis
 from stockpoint.methods.inventory.lot_sizes import round_up
 from stockpoint.methods.options import PlanningOptions
-from stockpoint.methods.segmentation.guidelines import METHODS, method_codes
+from stockpoint.methods.segmentation.guidelines import METHODS
 from stockpoint.methods.segmentation.nine_segments import GROUPS, groups_of
 from stockpoint.methods.segmentation.techniques import Technique
 from stockpoint.methods.simulation.backtest import Backtest
@@ -89,11 +88,14 @@ def class_names(technique: Technique) -> Sequence[str]:
     return GROUPS if technique.serves_groups else list(technique.groups)
 
 
-def class_codes(planning: Planning, technique: Technique) -> Ints:
+def class_codes(
+    portfolio: Portfolio, basis: Basis, options: PlanningOptions, technique: Technique
+) -> Ints:
     """Each row's place in `class_names`."""
-    if technique.serves_groups:
-        return groups_of(planning, technique) - 1
-    return planning.get(technique.classify)
+    classes = technique.classify(portfolio, basis, options)
+    return (
+        groups_of(classes, technique, options.segments) - 1 if technique.serves_groups else classes
+    )
 
 
 def worthwhile_steps(stock: Floats, short: Floats) -> list[tuple[float, int]]:
@@ -113,13 +115,14 @@ def worthwhile_steps(stock: Floats, short: Floats) -> list[tuple[float, int]]:
 class ClassLevels:
     """Replays the back-test's months at any service level for each row and month."""
 
-    def __init__(self, planning: Planning) -> None:
-        options = changed(planning.options, segmented=segmented_settings(planning.options))
-        self._planning = Planning(planning.portfolio, options)
-        self._window = study_window(planning)
-        self._months = [(rows, _terms(earlier)) for rows, earlier in past_months(self._planning)]
-        count, cost = len(planning.portfolio), planning.portfolio.column("unit_cost")
-        shape = len(_FACTORS), count, self._window.scored_months
+    def __init__(self, portfolio: Portfolio, basis: Basis, options: PlanningOptions) -> None:
+        options = changed(options, segmented=segmented_settings(options))
+        self._portfolio, self._basis, self._options = portfolio, basis, options
+        self.window = study_window(portfolio, basis, options.backtest)
+        months = past_months(portfolio, options, self.window)
+        self._months = [(rows, _terms(known, own, options)) for rows, known, own in months]
+        count, cost = len(portfolio), portfolio.column("unit_cost")
+        shape = len(_FACTORS), count, self.window.scored_months
         self._short, self._stock = np.empty(shape, np.float32), np.empty(shape, np.float32)
         self._uniform: dict[float, Solution] = {}
         self._service = np.empty(len(_FACTORS))
@@ -134,11 +137,11 @@ class ClassLevels:
 
     def no_classes(self) -> Ints:
         """A table of classes, rows by months, to be filled in."""
-        return np.zeros((len(self._planning.portfolio), len(self._months)), np.int64)
+        return np.zeros((len(self._portfolio), len(self._months)), np.int64)
 
     def unsegmented_curve(self) -> tuple[Floats, Floats]:
         """Service and stock value with one level for all, at each level of the grid."""
-        days = np.ptp(self._window.scored_edges)
+        days = np.ptp(self.window.scored_edges)
         return self._service, self._stock.sum(axis=(1, 2), dtype=np.float64) / days
 
     def solve(self, classes: Ints, class_count: int, targets: Sequence[float]) -> list[Solution]:
@@ -156,7 +159,7 @@ class ClassLevels:
 
     def figures(self, classes: Ints, levels: Floats) -> Figures:
         """Of a replay with these service levels of the classes."""
-        return figures_of(self._backtest(classes, scipy.special.ndtri(levels)))
+        return figures_of(self._backtest(classes, scipy.special.ndtri(levels)), self._options.costs)
 
     def _backtest(self, classes: Ints, factors: Floats) -> Backtest:
         monthly = []
@@ -166,11 +169,11 @@ class ClassLevels:
             point[rows] = round_up(np.clip(wanted, 0, terms["most"]), terms["is_whole"])
             lot[rows] = terms["lot"]
             monthly.append({"reorder_point": point, "order_quantity": lot})
-        return Backtest(self._planning, self._window, monthly)
+        return Backtest(self._portfolio, self._basis, self._options.service, self.window, monthly)
 
     def _tried(self, classes: Ints, levels: Floats, target: float) -> Solution:
         figures = self.figures(classes, levels)
-        service = figures[self._planning.options.service.measure]
+        service = figures[self._options.service.measure]
         return Solution(levels, figures, service >= target, service)
 
     def _unsegmented(self, target: float) -> Solution:
@@ -189,8 +192,8 @@ class ClassLevels:
         So a month is credited to its own class or to that in which its stock was ordered, and each
         path is also drawn towards one level for all, where a change of class costs nothing.
         """
-        lag = np.rint(self._planning.get(lead_time_days) / DAYS_A_MONTH + 0.5).astype(np.int64)
-        scored = np.arange(self._window.warm_up, classes.shape[1])
+        lag = np.rint(self._basis.lead_time_days / DAYS_A_MONTH + 0.5).astype(np.int64)
+        scored = np.arange(self.window.warm_up, classes.shape[1])
         when_ordered = np.take_along_axis(classes, np.maximum(scored - lag[:, None], 0), 1)
         paths = []
         for credited in (classes[:, scored], when_ordered):
@@ -223,7 +226,7 @@ class ClassLevels:
         factors = _FACTORS[places]
         # Nothing speaks for a low level in a class that the replay never saw.
         unseen = np.bincount(flat, minlength=class_count) == 0
-        factors[:, unseen] = scipy.special.ndtri(self._planning.options.service.target)
+        factors[:, unseen] = scipy.special.ndtri(self._options.service.target)
         return _Path(factors, 1 - short[np.arange(class_count), places].sum(axis=1))
 
     def _reach(self, classes: Ints, path: _Path, target: float) -> Solution:
@@ -261,14 +264,14 @@ class ClassLevels:
         return best
 
 
-def _terms(planning: Planning) -> Arrays:
+def _terms(portfolio: Portfolio, basis: Basis, options: PlanningOptions) -> Arrays:
     """A month's reorder point is `base` + safety factor · `spread`, and no more than `most`."""
-    work = workings(planning)
-    by_level = planning.get(method_codes) == METHODS.index("SB9")
+    work = workings(portfolio, basis, options)
+    by_level = work.method == METHODS.index("SB9")
     return {
         "base": work.cycle_demand + np.where(by_level, 0, work.safety_stock),
         "spread": work.exposure.sd_over(work.exposure.days) * by_level,
         "most": work.remaining_demand,
         "lot": work.exposure.lot,
-        "is_whole": planning.get(whole_units),
+        "is_whole": basis.is_whole,
     }

@@ -5,16 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from stockpoint.methods.core.planning import Planning
-from stockpoint.methods.demand.forecasts import forecasts
-from stockpoint.methods.demand.lead_times import lead_time_days
-from stockpoint.methods.demand.moments import own_demand
-from stockpoint.methods.demand.statistics import turnover
-from stockpoint.methods.inventory.lot_sizes import order_quantities
-from stockpoint.methods.segmentation import abc_xyz
+from stockpoint.methods.core.portfolio import Portfolio
+from stockpoint.methods.demand.basis import Basis
+from stockpoint.methods.options import PlanningOptions
+from stockpoint.methods.options.segments import SegmentOptions
 from stockpoint.methods.segmentation.nine_segments import chosen_technique
 from stockpoint.methods.studies.class_levels import ClassLevels, Solution, class_codes, class_names
-from stockpoint.methods.studies.trials import Overlay, changed, past_months
+from stockpoint.methods.studies.trials import changed, past_months
 
 Boundaries = dict[str, tuple[float, ...]]
 """Keys of [segments] with their values."""
@@ -32,16 +29,6 @@ _CLASSES_ENDED = {
 }
 _SHARES = (0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.98, 0.99, 0.998)
 _MULTIPLES = (0.25, 0.5, 0.7, 1, 1.4, 2, 4)
-_SAME_FOR_ALL_BOUNDARIES = (
-    own_demand,
-    turnover,
-    forecasts,
-    lead_time_days,
-    order_quantities,
-    abc_xyz.location_codes,
-    abc_xyz.value_ahead,
-    abc_xyz.lines_ahead,
-)
 
 
 class Boundary(NamedTuple):
@@ -66,15 +53,10 @@ class ClassSizes(NamedTuple):
     class_names: list[str]
 
 
-def _recut(planning: Planning, boundaries: Boundaries) -> Planning:
-    options = changed(planning.options, segments=boundaries)
-    return Overlay(planning.portfolio, options, planning, _SAME_FOR_ALL_BOUNDARIES)
-
-
-def _moved(planning: Planning, start: Boundaries, boundary: Boundary) -> Iterator[Boundaries]:
+def _moved(options: SegmentOptions, start: Boundaries, boundary: Boundary) -> Iterator[Boundaries]:
     """With one boundary at each of its values. It pushes along the neighbours that it passes."""
     setting, place = boundary
-    own, values = getattr(planning.options.segments, setting)[place], start[setting]
+    own, values = getattr(options, setting)[place], start[setting]
     is_share = setting.endswith("shares")
     candidates = _SHARES if is_share else [float(f"{own * times:.3g}") for times in _MULTIPLES]
     for value in sorted({*candidates, own, values[place]}):
@@ -82,42 +64,47 @@ def _moved(planning: Planning, start: Boundaries, boundary: Boundary) -> Iterato
         yield start | {setting: (*below.tolist(), value, *above.tolist())}
 
 
-def _boundaries_in_use(planning: Planning) -> list[Boundary]:
+def _boundaries_in_use(
+    portfolio: Portfolio, basis: Basis, options: PlanningOptions
+) -> list[Boundary]:
     """Those which, moved between their neighbours, put some item under another service level."""
-    technique, options = chosen_technique(planning), planning.options.segments
-    now, found = class_codes(planning, technique), []
+    technique = chosen_technique(options.segments)
+    now, found = class_codes(portfolio, basis, options, technique), []
     for setting in _CLASSES_ENDED:
-        values: tuple[float, ...] = getattr(options, setting)
+        values: tuple[float, ...] = getattr(options.segments, setting)
         ends = (0.0, *values, 1.0 if setting.endswith("shares") else np.inf)
         for place in range(len(values)):
             moved = [(*values[:place], end, *values[place + 1 :]) for end in ends[place::2][:2]]
-            others = (class_codes(_recut(planning, {setting: m}), technique) for m in moved)
+            recut = (changed(options, segments={setting: each}) for each in moved)
+            others = (class_codes(portfolio, basis, each, technique) for each in recut)
             if any((other != now).any() for other in others):
                 found.append(Boundary(setting, place))
     return found
 
 
-def best_class_sizes(planning: Planning) -> ClassSizes:
+def best_class_sizes(portfolio: Portfolio, basis: Basis, options: PlanningOptions) -> ClassSizes:
     """Moves one boundary at a time to its best value, until none moves."""
-    technique, varied = chosen_technique(planning), _boundaries_in_use(planning)
-    replays, months = ClassLevels(planning), list(past_months(planning))
-    names, target = list(class_names(technique)), planning.options.service.target
+    technique, varied = (
+        chosen_technique(options.segments),
+        _boundaries_in_use(portfolio, basis, options),
+    )
+    replays = ClassLevels(portfolio, basis, options)
+    months = list(past_months(portfolio, options, replays.window))
+    names, target = list(class_names(technique)), options.service.target
     trials: dict[Any, Trial] = {}
 
     def tried(boundaries: Boundaries) -> Trial:
         if (key := tuple(boundaries.values())) not in trials:
-            table = replays.no_classes()
-            for month, (rows, earlier) in enumerate(months):
-                table[rows, month] = class_codes(_recut(earlier, boundaries), technique)
+            table, recut = replays.no_classes(), changed(options, segments=boundaries)
+            for month, (rows, known, own) in enumerate(months):
+                table[rows, month] = class_codes(known, own, recut, technique)
             trials[key] = Trial(boundaries, *replays.solve(table, len(names), [target]))
         return trials[key]
 
     def along(boundary: Boundary, start: Trial) -> list[Trial]:
-        return [tried(moved) for moved in _moved(planning, start.boundaries, boundary)]
+        return [tried(moved) for moved in _moved(options.segments, start.boundaries, boundary)]
 
-    current = best = tried(
-        {b.setting: getattr(planning.options.segments, b.setting) for b in varied}
-    )
+    current = best = tried({b.setting: getattr(options.segments, b.setting) for b in varied})
     before = None
     while best is not before:
         before = best

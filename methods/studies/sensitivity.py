@@ -9,12 +9,12 @@ import pandas as pd
 
 from stockpoint.errors import SettingsError
 from stockpoint.methods.approaches import APPROACHES
-from stockpoint.methods.core.planning import Planning
 from stockpoint.methods.core.portfolio import Portfolio
+from stockpoint.methods.demand.basis import Basis, planning_basis
 from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.options.studies import BASELINE, WhatIf
-from stockpoint.methods.simulation.backtest import backtest_window
-from stockpoint.methods.studies.trials import Overlay, at_target, back_tested, changed
+from stockpoint.methods.simulation.backtest import Window
+from stockpoint.methods.studies.trials import at_target, back_tested, changed, study_window
 
 _SECTIONS = {
     "holding_rate": "costs",
@@ -73,10 +73,11 @@ def _with_lead_times(portfolio: Portfolio, factor: float) -> Portfolio:
     return replace(portfolio, items=items.assign(**stated), receipts=measured)
 
 
-def supposing(planning: Planning, what_if: WhatIf) -> Planning:
-    """The planning under a what-if, on the back-test months of the baseline."""
-    portfolio = planning.portfolio
-    options = (planning if what_if.target is None else at_target(planning, what_if.target)).options
+def supposing(
+    portfolio: Portfolio, options: PlanningOptions, what_if: WhatIf
+) -> tuple[Portfolio, PlanningOptions]:
+    """The portfolio and the settings under a what-if."""
+    options = options if what_if.target is None else at_target(options, what_if.target)
     for name, section in _SECTIONS.items():
         if (value := getattr(what_if, name)) is not None:
             options = changed(options, **{section: {name: value}})
@@ -87,31 +88,37 @@ def supposing(planning: Planning, what_if: WhatIf) -> Planning:
         options = changed(
             options, lead_time={"default_days": options.lead_time.default_days * factor}
         )
-    return Overlay(portfolio, options, planning, shared=[backtest_window])
+    return portfolio, options
 
 
-def sensitivity(planning: Planning, what_ifs: Mapping[str, WhatIf]) -> pd.DataFrame:
-    """A line for the unchanged settings, and one for each what-if."""
-    what_ifs = {BASELINE: WhatIf(), **(what_ifs or usual_what_ifs(planning.options))}
+def sensitivity(
+    portfolio: Portfolio, basis: Basis, options: PlanningOptions, what_ifs: Mapping[str, WhatIf]
+) -> pd.DataFrame:
+    """A line for the unchanged settings, and one for each what-if, on the same months."""
+    what_ifs = {BASELINE: WhatIf(), **(what_ifs or usual_what_ifs(options))}
     for name, what_if in what_ifs.items():
-        if (approach := what_if.approach or planning.options.policy.approach) not in APPROACHES:
+        if (approach := what_if.approach or options.policy.approach) not in APPROACHES:
             raise SettingsError(
                 f'The what-if {name} needs the approach "{approach}", and there is none. '
                 f"Choose from {', '.join(sorted(APPROACHES))}."
             )
+    window = study_window(portfolio, basis, options.backtest)
     table = pd.DataFrame(
-        {"what_if": name, "position": position} | _outcome(planning, what_if)
+        {"what_if": name, "position": position} | _outcome(portfolio, options, what_if, window)
         for position, (name, what_if) in enumerate(what_ifs.items())
     )
     stock = table["stock_value"]
     return table.assign(stock_change=(stock / stock[0] - 1).round(12) if stock[0] > 0 else np.nan)
 
 
-def _outcome(planning: Planning, what_if: WhatIf) -> dict[str, Any]:
-    supposed = supposing(planning, what_if)
-    options, cost = supposed.options, supposed.portfolio.column("unit_cost")
-    policy = supposed.get(APPROACHES[options.policy.approach])
-    return back_tested(supposed, options.policy.approach) | {
+def _outcome(
+    portfolio: Portfolio, options: PlanningOptions, what_if: WhatIf, window: Window
+) -> dict[str, Any]:
+    portfolio, options = supposing(portfolio, options, what_if)
+    basis, cost = planning_basis(portfolio, options), portfolio.column("unit_cost")
+    figures, todays_policy = back_tested(portfolio, basis, options, options.policy.approach, window)
+    policy = todays_policy()
+    return figures | {
         "approach": options.policy.approach,
         "target": options.service.target,
         "lead_time_factor": what_if.lead_time_factor or 1.0,

@@ -7,8 +7,11 @@ import numpy as np
 import pandas as pd
 
 from stockpoint.methods.core.arrays import Floats, Ints, ratio
-from stockpoint.methods.core.planning import Planning
+from stockpoint.methods.core.portfolio import Portfolio
+from stockpoint.methods.demand.basis import Basis
+from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.segmentation.techniques import TECHNIQUES, MissingInputError
+from stockpoint.methods.simulation.backtest import Window
 from stockpoint.methods.studies.class_levels import ClassLevels, class_codes, class_names
 from stockpoint.methods.studies.trials import at_target, back_tested, past_months
 
@@ -25,9 +28,11 @@ class Comparison(NamedTuple):
     """A line for each technique, the skipped ones too."""
 
 
-def compare_techniques(planning: Planning, targets: Sequence[float]) -> Comparison:
-    replays, measure = ClassLevels(planning), planning.options.service.measure
-    classes, skipped = _classes_by_month(planning, replays)
+def compare_techniques(
+    portfolio: Portfolio, basis: Basis, options: PlanningOptions, targets: Sequence[float]
+) -> Comparison:
+    replays, measure = ClassLevels(portfolio, basis, options), options.service.measure
+    classes, skipped = _classes_by_month(portfolio, options, replays)
     points: list[dict[str, Any]] = []
     levels: list[dict[str, Any]] = []
     for name, table in classes.items():
@@ -39,7 +44,7 @@ def compare_techniques(planning: Planning, targets: Sequence[float]) -> Comparis
                 key | {"class_name": class_name, "service_level": level}
                 for class_name, level in zip(names, found.levels, strict=True)
             ]
-    points += _approaches(planning, targets, skipped)
+    points += _approaches(portfolio, basis, options, replays.window, targets, skipped)
     curves = pd.DataFrame(points)
     curves["stock_ratio"] = _stock_ratios(curves, replays, measure)
     curves["is_target_met"] = curves[measure] >= curves["target"]
@@ -47,15 +52,15 @@ def compare_techniques(planning: Planning, targets: Sequence[float]) -> Comparis
 
 
 def _classes_by_month(
-    planning: Planning, replays: ClassLevels
+    portfolio: Portfolio, options: PlanningOptions, replays: ClassLevels
 ) -> tuple[dict[str, Ints], dict[str, str]]:
     """Each month's classes from its own past; and what each technique without any lacks."""
     classes = {name: replays.no_classes() for name in (NO_SEGMENTATION, *TECHNIQUES)}
     skipped = {}
-    for month, (rows, earlier) in enumerate(past_months(planning)):
+    for month, (rows, known, basis) in enumerate(past_months(portfolio, options, replays.window)):
         for name in TECHNIQUES.keys() & classes.keys():
             try:
-                classes[name][rows, month] = class_codes(earlier, TECHNIQUES[name])
+                classes[name][rows, month] = class_codes(known, basis, options, TECHNIQUES[name])
             except MissingInputError as error:
                 skipped[name] = error.needs
                 del classes[name]
@@ -63,18 +68,21 @@ def _classes_by_month(
 
 
 def _approaches(
-    planning: Planning, targets: Sequence[float], skipped: dict[str, str]
+    portfolio: Portfolio,
+    basis: Basis,
+    options: PlanningOptions,
+    window: Window,
+    targets: Sequence[float],
+    skipped: dict[str, str],
 ) -> Iterator[dict[str, Any]]:
-    current = planning.portfolio.items[["current_safety_stock", "current_reorder_point"]]
-    trials = [("optimised", target, at_target(planning, target)) for target in targets]
-    if current.isna().all(axis=None):
-        skipped["current"] = "current safety stocks or reorder points"
+    trials = [("optimised", at_target(options, target)) for target in targets]
+    if portfolio.has_current_settings:
+        trials.append(("current", options))
     else:
-        trials.append(("current", planning.options.service.target, planning))
-    while trials:  # so that each trial's memory is freed
-        name, target, trial = trials.pop(0)
-        key = {"technique": name, "target": target, "is_out_of_sample": True}
-        yield key | back_tested(trial, name)
+        skipped["current"] = "current safety stocks or reorder points"
+    for name, trial in trials:
+        key = {"technique": name, "target": trial.service.target, "is_out_of_sample": True}
+        yield key | back_tested(portfolio, basis, trial, name, window)[0]
 
 
 def _stock_ratios(curves: pd.DataFrame, replays: ClassLevels, measure: str) -> Floats:

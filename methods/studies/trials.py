@@ -1,43 +1,34 @@
 """Plans and back-tests under other settings than the project's."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from stockpoint.errors import DataError, SettingsError
 from stockpoint.methods.approaches import APPROACHES
+from stockpoint.methods.approaches.optimised import todays_plan
+from stockpoint.methods.approaches.optimised.monthly_decisions import MonthlyDecisions
+from stockpoint.methods.approaches.optimised.rolling_origin import RollingOrigin
+from stockpoint.methods.approaches.past_plans import past_plans
 from stockpoint.methods.core.arrays import Ints
-from stockpoint.methods.core.planning import Planning
 from stockpoint.methods.core.portfolio import Portfolio
+from stockpoint.methods.demand.basis import Basis, planning_basis
+from stockpoint.methods.inventory.policy import Policy
 from stockpoint.methods.options import PlanningOptions
+from stockpoint.methods.options.policy import CostOptions
+from stockpoint.methods.options.service import BacktestOptions
 from stockpoint.methods.simulation.backtest import (
     Backtest,
     Window,
     backtest_window,
-    backtests,
     figures,
+    monthly_rules,
 )
 
-_Result = TypeVar("_Result")
 Figures = dict[str, float]
-
-
-class Overlay(Planning):
-    """A planning that takes some steps from another one."""
-
-    def __init__(
-        self,
-        portfolio: Portfolio,
-        options: PlanningOptions,
-        original: Planning,
-        shared: Sequence[Callable[[Planning], Any]],
-    ) -> None:
-        super().__init__(portfolio, options)
-        self._original, self._shared = original, shared
-
-    def get(self, step: Callable[[Planning], _Result]) -> _Result:
-        return self._original.get(step) if step in self._shared else super().get(step)
 
 
 def changed(options: PlanningOptions, **sections: Mapping[str, Any]) -> PlanningOptions:
@@ -48,23 +39,24 @@ def changed(options: PlanningOptions, **sections: Mapping[str, Any]) -> Planning
     return options.model_copy(update=update)
 
 
-def at_target(planning: Planning, target: float) -> Planning:
+def at_target(options: PlanningOptions, target: float) -> PlanningOptions:
     """With one target for the whole portfolio, in place of a budget or the locations' own."""
-    service: dict[str, Any] = {"target": target, "stock_budget": None, "location_targets": {}}
-    return Planning(planning.portfolio, changed(planning.options, service=service))
+    return changed(
+        options, service={"target": target, "stock_budget": None, "location_targets": {}}
+    )
 
 
-def study_window(planning: Planning) -> Window:
+def study_window(portfolio: Portfolio, basis: Basis, options: BacktestOptions) -> Window:
     """The back-test's months, which a study cannot do without."""
-    if planning.options.backtest.months == 0:
+    if options.months == 0:
         raise SettingsError("The study replays past months. Set backtest.months above 0.")
-    window = planning.get(backtest_window)
+    window = backtest_window(portfolio, basis, options)
     if window.scored_months == 0:
         raise DataError(
             "The study replays past months, and the order lines cover too few. Add at least "
             "two whole months before the cycle; a year or more gives firmer results."
         )
-    if not planning.portfolio.lines.since(int(window.scored_edges[0])).counts.any():
+    if not portfolio.lines.since(int(window.scored_edges[0])).counts.any():
         raise DataError(
             "The study replays the months before the cycle, and they hold no order line. "
             "Choose an earlier cycle with --cycle."
@@ -72,18 +64,31 @@ def study_window(planning: Planning) -> Window:
     return window
 
 
-def past_months(planning: Planning) -> Iterator[tuple[Ints, Planning]]:
+def past_months(
+    portfolio: Portfolio, options: PlanningOptions, window: Window
+) -> Iterator[tuple[Ints, Portfolio, Basis]]:
     """For each month of the window: the rows known by then, and what was known of them."""
-    return (planning.as_planned_on(int(day)) for day in study_window(planning).edges[:-1])
+    for rows, known in map(portfolio.planned_on, window.origins.tolist()):
+        yield rows, known, planning_basis(known, options)
 
 
-def figures_of(backtest: Backtest) -> Figures:
+def figures_of(backtest: Backtest, costs: CostOptions) -> Figures:
     """Service, stock and cost of all rows over the scored months."""
     days = float(np.ptp(backtest.window.scored_edges))
-    row = figures(backtest.planning, backtest.totals()[1].total(), days).iloc[0]
+    row = figures(costs, backtest.totals()[1].total(), days).iloc[0]
     return {str(name): float(value) for name, value in row.items()}
 
 
-def back_tested(planning: Planning, approach: str) -> Figures:
-    study_window(planning)
-    return figures_of(backtests(planning, {approach: APPROACHES[approach]})[approach])
+def back_tested(
+    portfolio: Portfolio, basis: Basis, options: PlanningOptions, approach: str, window: Window
+) -> tuple[Figures, Callable[[], Policy]]:
+    """The approach's figures over the window, and a function that gives today's policy."""
+    if approach == "optimised":  # its months share their models
+        months = MonthlyDecisions(RollingOrigin(portfolio, basis, options))
+        plans, today = months.past_plans(window.origins), lambda: todays_plan(months).policy
+    else:
+        plans = past_plans(portfolio, options, [approach], window.origins)
+        today = partial(APPROACHES[approach], portfolio, basis, options)
+    monthly = monthly_rules(pd.concat(plans), window.origins, len(portfolio))
+    backtest = Backtest(portfolio, basis, options.service, window, monthly)
+    return figures_of(backtest, options.costs), today

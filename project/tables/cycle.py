@@ -119,7 +119,6 @@ ITEM_MASTER = replace(
     name="item_master",
     columns=tuple(each for each in PLANNING_ITEMS.columns if not each.name.startswith("override_")),
 )
-VALID_OVERRIDES = "valid_overrides"
-"""These two are unpublished, and together give `planning_items`."""
+"""Unpublished. With the overrides, it gives `planning_items`."""
 
 TABLES = (CYCLES, CYCLE_NOTICES, QUALITY_RESULTS, PLANNING_ITEMS, DEMAND_EVENTS)

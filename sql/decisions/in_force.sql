@@ -1,5 +1,5 @@
 -- The newest decision on each subject, as far as this cycle may know of it.
-select * from staged.decisions  -- noqa: AM04
+select * from decisions  -- noqa: AM04
 where cycle <= strftime(getvariable('cycle_start'), '%Y-%m')
 qualify
     row_number() over (

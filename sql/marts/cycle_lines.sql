@@ -8,7 +8,7 @@ select
     description,
     is_production_issue,
     source_row
-from staged.order_lines
+from work.staged.order_lines
 where
     order_date < getvariable('cycle_start')
     and (known_from is null or known_from < getvariable('cycle_start'))

@@ -8,7 +8,7 @@ with events as (
         kind,
         factor,
         false as is_decided
-    from staged.events
+    from events
     union all
     select
         item_id,

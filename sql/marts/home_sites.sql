@@ -8,7 +8,7 @@ with sites as (
     select
         item_id,
         location_id
-    from staged.items
+    from items
     where location_id is not null
 ),
 
@@ -20,15 +20,15 @@ company as (
 items as (
     select item_id from sites
     union
-    select item_id from staged.items
+    select item_id from items
     union
-    select item_id from staged.stock
+    select item_id from stock
     union
-    select item_id from staged.forecasts
+    select item_id from forecasts
     union
     select item_id from valid_overrides
     union
-    select item_id from staged.chain_demand
+    select item_id from chain_demand
 )
 
 select

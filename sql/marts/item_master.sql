@@ -43,9 +43,9 @@ with merged as (
         coalesce(nullif(own.unit_cost, 0), nullif(shared.unit_cost, 0)) as given_cost,
         sold.mean_price
     from item_sites as sites
-    left join staged.items as own
+    left join items as own
         on sites.item_id = own.item_id and sites.location_id = own.location_id
-    left join staged.items as shared
+    left join items as shared
         on sites.item_id = shared.item_id and shared.location_id is null
     left join sold on sites.item_id = sold.item_id and sites.location_id = sold.location_id
 ),
@@ -82,7 +82,7 @@ last_suppliers as (
         sites.item_row,
         arg_max(receipts.supplier_id, (receipts.receipt_date, receipts.supplier_id)) as supplier_id
     from item_sites as sites
-    inner join staged.receipts as receipts
+    inner join receipts
         on
             sites.item_id = receipts.item_id
             and coalesce(sites.location_id = receipts.location_id, true)
@@ -181,11 +181,11 @@ left join ordered on merged.item_id = ordered.item_id and merged.location_id = o
 left join promised on merged.item_row = promised.item_row
 left join last_suppliers on merged.item_row = last_suppliers.item_row
 -- A lot that an upload put into the ERP is no constraint, in whichever field it comes back.
-left join _earlier_lots as own_lot
+left join earlier_lots as own_lot
     on
         merged.item_id = own_lot.item_id and merged.location_id = own_lot.location_id
         and merged.fixed_lot_size = own_lot.order_quantity
-left join _earlier_lots as own_minimum
+left join earlier_lots as own_minimum
     on
         merged.item_id = own_minimum.item_id and merged.location_id = own_minimum.location_id
         and merged.min_order_quantity = own_minimum.order_quantity

@@ -12,7 +12,7 @@ with wanted as (
 ),
 
 own_lanes as (
-    select distinct item_id from staged.lanes
+    select distinct item_id from lanes
 ),
 
 scoped as (

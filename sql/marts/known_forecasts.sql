@@ -23,7 +23,7 @@ dated as (
         coalesce(
             forecasts.made_on, least(forecasts.period, getvariable('cycle_start')) - 1
         ) as made_on
-    from staged.forecasts as forecasts
+    from forecasts
     inner join home_sites on forecasts.item_id = home_sites.item_id
 )
 

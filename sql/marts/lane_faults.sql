@@ -2,35 +2,35 @@
 with known_sites as (
     select location_id from sold
     union
-    select location_id from staged.items
+    select location_id from items
     union
-    select location_id from staged.stock
+    select location_id from stock
     union
-    select location_id from staged.receipts
+    select location_id from receipts
     union
-    select location_id from staged.forecasts
+    select location_id from forecasts
     union
-    select location_id from staged.bom
+    select location_id from bom
     union
-    select location_id from staged.chain_demand
+    select location_id from chain_demand
     union
-    select location_id from staged.order_lines
+    select location_id from order_lines
     where order_date >= getvariable('cycle_start')
     union
     -- A site that only passes stock on need be named nowhere else.
-    select location_id from staged.lanes
-    where location_id in (select onward.source_location_id from staged.lanes as onward)
+    select location_id from lanes
+    where location_id in (select onward.source_location_id from lanes as onward)
 ),
 
 -- Nor need the top site, if it supplies several and no known site is left that it could stand for.
 hubs as (
-    select source_location_id from staged.lanes
+    select source_location_id from lanes
     group by source_location_id
     having
         count(distinct location_id) > 1
         and not exists (
             select 1 from known_sites
-            anti join staged.lanes as inbound on known_sites.location_id = inbound.location_id
+            anti join lanes as inbound on known_sites.location_id = inbound.location_id
             where known_sites.location_id is not null
         )
 ),
@@ -40,7 +40,7 @@ ends as (
         source_file,
         source_row,
         unnest([location_id, source_location_id]) as site
-    from staged.lanes
+    from lanes
 ),
 
 faults as (
@@ -60,7 +60,7 @@ faults as (
         || string_agg(source_location_id, ' and ' order by source_location_id)
         || coalesce(', for item ' || item_id, '')
         || '. Keep one, or give each lane its item_id.' as fault
-    from staged.lanes
+    from lanes
     group by location_id, item_id
     having count(*) > 1
 )

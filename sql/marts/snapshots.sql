@@ -7,7 +7,7 @@ select
     sum(stock.on_order::decimal(38, 9))::double as on_order,
     sum(stock.backordered::decimal(38, 9))::double as backordered,
     bool_and(stock.source_file like 'inputs/kept/%') as is_kept
-from staged.stock as stock
+from stock
 inner join home_sites on stock.item_id = home_sites.item_id
 where stock.snapshot_date is null or stock.snapshot_date < getvariable('cycle_start')
 group by all

@@ -11,7 +11,7 @@ select  -- noqa: AM07
     source_file,
     source_row,
     false as is_decided
-from staged.overrides
+from overrides
 where
     (valid_from is null or valid_from <= last_day(getvariable('cycle_start')))
     and (valid_to is null or valid_to >= getvariable('cycle_start'))

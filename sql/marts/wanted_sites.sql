@@ -20,25 +20,25 @@ select
     item_id,
     location_id
 from valid_overrides
-where location_id is not null and item_id in (select items.item_id from staged.items as items)
+where location_id is not null and item_id in (select items.item_id from items)
 union
 select
     item_id,
     location_id
 from known_open_sales
-where item_id in (select items.item_id from staged.items as items)
+where item_id in (select items.item_id from items)
 union
 select
     demand.item_id,
     coalesce(demand.location_id, home_sites.location_id) as location_id
-from staged.chain_demand as demand
+from chain_demand as demand
 inner join home_sites on demand.item_id = home_sites.item_id
 union
 -- Master data alone calls for a plan only where it speaks of stock or of coming demand.
 select
     items.item_id,
     coalesce(items.location_id, home_sites.location_id) as location_id
-from staged.items as items
+from items
 inner join home_sites on items.item_id = home_sites.item_id
 where
     (
@@ -51,7 +51,7 @@ where
     and (
         items.location_id is not null
         or home_sites.location_id in (select sold.location_id from sold)
-        or items.item_id not in (select bom.component_item_id from staged.bom as bom)
+        or items.item_id not in (select bom.component_item_id from bom)
     )
     and coalesce(
         items.launch_date

@@ -10,7 +10,7 @@ select
     open_orders.source_location_id,
     open_orders.source_file,
     open_orders.source_row
-from staged.open_orders as open_orders
+from open_orders
 left join home_sites on open_orders.item_id = home_sites.item_id
 where
     open_orders.quantity > 0

@@ -6,7 +6,7 @@ select
     open_sales.due_date,
     open_sales.source_file,
     open_sales.source_row
-from staged.open_sales as open_sales
+from open_sales
 left join home_sites on open_sales.item_id = home_sites.item_id
 where open_sales.quantity > 0 and coalesce(open_sales.order_date < getvariable('cycle_start'), true)
 order by open_sales.source_file, open_sales.source_row

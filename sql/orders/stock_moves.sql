@@ -18,7 +18,7 @@ receipts as (
         counts.source_location_id,
         receipts.receipt_date,
         receipts.quantity
-    from staged.receipts as receipts
+    from receipts
     inner join home_sites on receipts.item_id = home_sites.item_id
     inner join counts
         on

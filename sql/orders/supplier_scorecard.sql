@@ -17,7 +17,7 @@ deliveries as (
         any_value(receipts.quantity) as quantity,
         any_value(receipts.ordered_quantity) as ordered_quantity,
         any_value(receipts.quantity) * min(bought.unit_cost) as value_received
-    from staged.receipts as receipts
+    from receipts
     inner join bought
         on
             receipts.item_id = bought.item_id
@@ -112,7 +112,7 @@ supplier_names as (
     select
         supplier_id,
         max(name) as supplier_name
-    from staged.suppliers
+    from suppliers
     group by supplier_id
 )
 

@@ -4,7 +4,7 @@ select
     demand.sd_daily_demand,
     demand.max_service_days,
     demand.service_level
-from staged.chain_demand as demand
+from chain_demand as demand
 inner join home_sites on demand.item_id = home_sites.item_id
 inner join item_sites as sites
     on

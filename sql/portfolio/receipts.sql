@@ -7,7 +7,7 @@ select
     dense_rank() over (
         partition by sites.item_row, receipts.order_date order by receipts.order_id
     ) as "order"
-from staged.receipts as receipts
+from receipts
 inner join item_sites as sites on receipts.item_id = sites.item_id
 where
     receipts.receipt_date < getvariable('cycle_start')

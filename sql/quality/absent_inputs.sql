@@ -1,11 +1,11 @@
 -- The optional inputs of which the cycle knows no row.
 select 'items' as input_table
-where not exists (select 1 from staged.items)
+where not exists (select 1 from items)
 union all
 select 'receipts' as input_table
 where
     not exists (
-        select 1 from staged.receipts
+        select 1 from receipts
         where receipt_date < getvariable('cycle_start')
     )
 union all

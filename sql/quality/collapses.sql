@@ -1,12 +1,12 @@
 -- The sites, and the company as a null site, whose stock count or open orders have collapsed since
--- `_last_good`. What may have been used since is the largest of the order lines, the mean demand
+-- `last_good`. What may have been used since is the largest of the order lines, the mean demand
 -- and what was owed to customers.
 with sales as (
     select
         was.item_id,
         was.location_id,
         sum(cycle_lines.quantity) as quantity
-    from _last_good as was
+    from last_good as was
     inner join cycle_lines
         on was.item_id = cycle_lines.item_id and was.location_id = cycle_lines.location_id
     where cycle_lines.order_date > coalesce(was.stock_date, was.known_on)
@@ -18,8 +18,8 @@ arrivals as (
         was.item_id,
         was.location_id,
         sum(receipts.quantity) as quantity
-    from _last_good as was
-    inner join staged.receipts as receipts
+    from last_good as was
+    inner join receipts
         on was.item_id = receipts.item_id and coalesce(was.location_id = receipts.location_id, true)
     where
         receipts.receipt_date > was.known_on and receipts.receipt_date < getvariable('cycle_start')
@@ -43,7 +43,7 @@ compared as (
             coalesce(was.backordered, 0) + coalesce(was.open_sales, 0)
         ) as expected_on_hand,
         greatest(arrivals.quantity, coalesce(today.on_hand, 0) - expected_on_hand) as arrived
-    from _last_good as was
+    from last_good as was
     left join item_master as today using (item_id, location_id)
     left join sales using (item_id, location_id)
     left join arrivals using (item_id, location_id)

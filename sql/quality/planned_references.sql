@@ -14,7 +14,7 @@ with given as (
         location_id,
         source_file,
         source_row
-    from staged.events
+    from events
     where kind = 'promotion' or from_date < getvariable('cycle_start')
 )
 

@@ -1,7 +1,7 @@
 select
     items.predecessor_id as example,
     min(sold.item_id) as value
-from staged.items as items
+from items
 left join sold on items.predecessor_id = sold.item_id
 where items.predecessor_id is not null
 group by items.predecessor_id

@@ -5,6 +5,6 @@ select
     ) as example,
     order_date as value,
     receipt_date as most
-from raw.receipts
+from raw_receipts
 where greatest(order_date, receipt_date) < getvariable('cycle_start')
 order by source_file, source_row

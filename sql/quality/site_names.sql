@@ -2,9 +2,9 @@
 with sites as (
     select location_id from item_sites
     union
-    select location_id from staged.items
+    select location_id from items
     union
-    select location_id from staged.receipts
+    select location_id from receipts
     where receipt_date < getvariable('cycle_start')
     union
     select location_id from last_statistics

@@ -9,7 +9,7 @@ with recent as (
 ),
 
 master as (
-    select distinct item_id from staged.items
+    select distinct item_id from items
 )
 
 select

@@ -6,7 +6,7 @@ select
     items.source_file,
     items.source_row
 from item_master as planned
-inner join staged.items as items
+inner join items
     on
         planned.item_id = items.item_id and planned.predecessor_id = items.predecessor_id
         and coalesce(planned.location_id = items.location_id, true)

@@ -9,7 +9,7 @@ with sites as (
     select
         item_id,
         location_id
-    from staged.items
+    from items
     where
         location_id is not null
         and item_id in (select item_master.item_id from item_master)
@@ -20,8 +20,8 @@ exported as (
     select
         given.item_id,
         count(kept.item_id) > 0 and count(distinct given.current_method) < 2 as is_kept
-    from raw.items as given
-    left join staged.items as kept
+    from raw_items as given
+    left join items as kept
         on given.item_id = kept.item_id and given.location_id is not distinct from kept.location_id
     group by given.item_id, given.location_id, given.source_file
 ),
@@ -31,7 +31,7 @@ whole_items as (
     group by item_id
     having bool_and(is_kept)
     except
-    select item_id from raw.items_filtered
+    select item_id from raw_items_filtered
 )
 
 select
@@ -56,6 +56,6 @@ select
     sites.item_id in (select whole_items.item_id from whole_items) as is_read_whole
 from sites
 left join item_master using (item_id, location_id)
-left join staged.items as own using (item_id, location_id)
-left join staged.items as shared on sites.item_id = shared.item_id and shared.location_id is null
+left join items as own using (item_id, location_id)
+left join items as shared on sites.item_id = shared.item_id and shared.location_id is null
 order by sites.item_id, sites.location_id

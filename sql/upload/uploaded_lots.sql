@@ -1,6 +1,6 @@
 -- The workbench can add any row to an upload, and an upload may be loaded late. So every lot is
 -- kept for three months, and then for as long as SAP holds it.
--- `_earlier_lots` is this table as last published.
+-- `earlier_lots` is this table as last published.
 with lots as (
     select
         item_id,
@@ -18,7 +18,7 @@ with lots as (
         earlier_lots.order_quantity,
         earlier_lots.supplier_minimum,
         earlier_lots.planned_in
-    from _earlier_lots as earlier_lots
+    from earlier_lots as earlier_lots
     left join erp_settings using (item_id, location_id)
     where
         earlier_lots.planned_in >= strftime(getvariable('cycle_start') - interval 3 month, '%Y-%m')

@@ -1,6 +1,6 @@
 -- The work database's own records.
-create table if not exists main.asset_versions (
-    asset varchar, part varchar, version varchar, reads varchar[], reads_digest varchar
+create table if not exists main.asset_keys (
+    asset varchar, part varchar, version varchar, step_key varchar
 );
 
 create table if not exists main.validated_files (

@@ -6,6 +6,7 @@ from projects import copy_project, cycle_rows, query, stockpoint
 
 from stockpoint.assets.framework import MONTHLY, register_steps, tables_of
 from stockpoint.methods.core.arrays import day_number
+from stockpoint.methods.core.month_cache import MonthCache
 
 pytestmark = pytest.mark.long
 
@@ -96,8 +97,10 @@ def test_every_computed_table_and_every_input_has_its_results_stored(sample_proj
 def test_a_new_month_of_stock_counts_and_receipts_leaves_the_past_months_reusable(
     sample_project, tmp_path
 ):
-    folder, day = copy_project(sample_project, tmp_path / "plan"), day_number("2025-01")
+    folder, day, cache = copy_project(sample_project, tmp_path / "plan"), day_number("2025-01"), {}
     with built(folder, "2025-06", "portfolio") as cycle:
-        cycle.planning.remembered_on(day, "probe", lambda: {"value": np.array([7])})
+        MonthCache(cycle.portfolio, cycle.settings, cache).put(
+            day, "probe", {"value": np.array([7])}
+        )
     with built(folder, "2025-07", "portfolio") as cycle:
-        assert cycle.planning.recalled(day, "probe") == {"value": 7}
+        assert MonthCache(cycle.portfolio, cycle.settings, cache).get(day, "probe") == {"value": 7}

@@ -30,7 +30,7 @@ WHILE_BUILDING = [
     Point("stockpoint.quality.inputs.validate"),
     Point("stockpoint.assets.history.customer_portfolio", delay_seconds=0.01),
     Point("stockpoint.assets.building.validate", 2),
-    Point("stockpoint.assets.cycle.store_rows", 6),
+    Point("stockpoint.assets.io_manager.store_rows", 6),
     Point("stockpoint.assets.publish._store_records"),
 ]
 WHILE_PUBLISHING = [

@@ -1,23 +1,23 @@
+import shutil
+
 import dagster as dg
-import pandas as pd
+import duckdb
 import pytest
-from cycles import build_all, built, opened
+from cycles import build_all, build_alone, opened, steps_for
+from mishaps import in_child
 from projects import all_rows, copy_project, query, steady_lines, stockpoint, write_project
 
-from stockpoint.assets.building import build
-from stockpoint.assets.cycle import PORTFOLIO
-from stockpoint.assets.framework import MONTHLY, STEPS, Step
-from stockpoint.assets.reads import UndeclaredReadError
-from stockpoint.methods.core.arrays import day_number
-from stockpoint.methods.segmentation.nine_segments import segment_numbers
+from stockpoint.assets.building import run
+from stockpoint.assets.framework import MONTHLY, STEPS, Step, register_steps
+from stockpoint.assets.interface import Relation
 from stockpoint.pipelines.definitions import build_definitions
-from stockpoint.project.tables.demand import SEGMENTS
+from stockpoint.project.database import Connection, table_names
 
 pytestmark = pytest.mark.long
 
 MONTHS = [f"2025-{month:02}" for month in range(1, 7)]
 SMALL = "[policy]\napproach = 'textbook'\ncompare = []\n[backtest]\nmonths = 1\n"
-# Between them they take every path on which a step reads another's result.
+# Between them they take every path through the steps.
 EVERYTHING = """
 [policy]
 approach = "optimised"
@@ -35,54 +35,96 @@ targets = [0.95]
 """
 
 
-def test_what_each_step_reads_is_the_graph_that_dagster_shows(sample_project, tmp_path):
-    folder = copy_project(sample_project, tmp_path / "plan")
-    (folder / "stockpoint.toml").write_text(EVERYTHING)
-    graph = build_definitions(folder).resolve_asset_graph()
-    reads, wrong = {}, {}
-    for key, is_daily in (("2025-07", False), ("2025-07-01", True)):
-        with opened(folder, key, lanes=folder / "inputs/lanes.csv") as partition:
-            names = [name for name, step in STEPS.items() if step.job.is_daily == is_daily]
-            reads |= build_all(partition, *names)
-    for name in STEPS:
-        node = graph.get(dg.AssetKey(name))
-        shown = {key.to_user_string() for key in node.parent_keys}
-        shown |= set(node.metadata.get("read from earlier cycles", "").replace(",", "").split())
-        if differing := shown ^ {read.removeprefix("earlier ") for read in reads[name]}:
-            wrong[name] = differing
-    assert wrong == {}
-
-
 @pytest.fixture(scope="module")
-def planned(tmp_path_factory):
-    folder = write_project(tmp_path_factory.mktemp("own"), SMALL, order_lines=steady_lines(MONTHS))
-    with opened(folder, "2025-07") as partition:
-        build_all(partition, "recommendations")
-        yield partition
+def everything(sample_project, tmp_path_factory):
+    """A project with every step of a month and of a day built in this process."""
+    folder = copy_project(sample_project, tmp_path_factory.mktemp("everything") / "plan")
+    (folder / "stockpoint.toml").write_text(EVERYTHING)
+    for key, names in every_step().items():
+        with opened(folder, key) as partition:
+            build_all(partition, *names)
+    return folder
 
 
-@pytest.mark.parametrize(
-    ("read", "named"),
-    [
-        ("from segments", "segments"),
-        ("select (select count(*) from staged.items)", "items"),
-        ("from cycle_lines", "order_lines"),
-        ("from sold", "sold"),
-        ("with policies as (from policies) from policies", "policies"),
-        ("from query_table('segments')", "query_table"),
-        ("delete from segments", "may only select"),
-        (lambda cycle: cycle.policy("textbook"), "policies"),
-        (lambda cycle: cycle.recommended, "recommendations"),
-        (lambda cycle: cycle.planning.get(segment_numbers), "segments"),
-        (lambda cycle: cycle.planning.get(lambda p: p.get(segment_numbers)), "segments"),
-        (lambda cycle: cycle.previous(SEGMENTS, "segment"), "earlier segments"),
-        (lambda cycle: cycle.store("segments", pd.DataFrame()), "segments"),
-    ],
-)
-def test_a_step_cannot_reach_what_it_does_not_declare(planned, read, named):
-    run = read if callable(read) else lambda cycle: cycle.connection.execute(read)
-    with pytest.raises(UndeclaredReadError, match=named):
-        build(planned, Step("probe", run, deps=(PORTFOLIO,)))
+def every_step():
+    register_steps()
+    return {
+        key: [name for name, step in STEPS.items() if step.job.is_daily == is_daily]
+        for key, is_daily in (("2025-07", False), ("2025-07-01", True))
+    }
+
+
+def stored(folder, key):
+    with opened(folder, key, read=False) as partition:
+        tables = table_names(partition.connection)
+        # As text, in which NaN equals NaN.
+        return {
+            n: repr(partition.connection.sql(f'from "{n}" order by all').fetchall()) for n in tables
+        }
+
+
+def test_every_step_gives_the_same_in_a_process_of_its_own(everything, tmp_path):
+    folder = shutil.copytree(everything, tmp_path / "plan")
+    shutil.rmtree(folder / "inputs")
+    shutil.rmtree(folder / ".stockpoint/cache")
+    for key, names in every_step().items():
+        expected = stored(folder, key)
+        with opened(folder, key, read=False) as partition:
+            partition.connection.execute(f"drop schema {partition.schema} cascade")
+        for step in steps_for(*names):
+            assert in_child(build_alone, folder, key, step.name)[0] == 0, step.name
+        found = stored(folder, key)
+        assert len(expected) > 25
+        assert [name for name in expected if found[name] != expected[name]] == []
+
+
+def test_a_change_to_a_stored_table_shows_in_the_next_step(everything, tmp_path):
+    folder = shutil.copytree(everything, tmp_path / "plan")
+
+    def after(change, asset, figure):
+        with opened(folder, "2025-07", read=False) as partition:
+            ((before,),) = partition.connection.sql(figure).fetchall()
+            partition.connection.execute(change)
+        build_alone(folder, "2025-07", asset)
+        with opened(folder, "2025-07", read=False) as partition:
+            return before, partition.connection.sql(figure).fetchall()[0][0]
+
+    lines = "select sum(short_line_count) from backtest_items where approach = 'textbook'"
+    was, now = after("update past_plans set reorder_point = 1e9", "backtest_items", lines)
+    assert was > 10 * now
+    stock = "select max(order_quantity) from recommendations"
+    was, now = after(
+        "update computed_policy set order_quantity = order_quantity + 7", "recommendations", stock
+    )
+    assert now == was + 7
+    demand = 'select sum("own.quantity") from planning_basis'
+    was, now = after("update portfolio_lines set quantity = 2 * quantity", "planning_basis", demand)
+    assert now == pytest.approx(2 * was)
+
+
+def test_the_graph_that_dagster_shows_is_that_of_the_arguments(tmp_path):
+    graph = build_definitions(tmp_path).resolve_asset_graph()
+
+    def parents(name):
+        return {key.to_user_string() for key in graph.get(dg.AssetKey(name)).parent_keys}
+
+    assert parents("segment_moves") == {"segments", "demand_statistics"}
+    assert parents("demand_events") == {"events", "applied_decisions", "item_master"}
+    assert parents("segments") == {"portfolio", "planning_basis", "segments"}
+    assert parents("order_positions") >= {"order_items", "published_cycle", "order_lines"}
+
+
+@pytest.mark.parametrize("table", ["segments", "items", "staged.items", "cycle_lines", "sold"])
+def test_a_steps_sql_finds_no_table_but_its_arguments(everything, table):
+    def probe(item_sites: Relation, tables: Connection) -> None:
+        assert tables.execute("from item_sites").fetchall()
+        tables.execute(f"from {table}")
+
+    with (
+        opened(everything, "2025-07", read=False) as partition,
+        pytest.raises(duckdb.CatalogException, match="does not exist"),
+    ):
+        run(partition, Step("probe", probe))
 
 
 def rebuilt(folder, settings):
@@ -98,7 +140,7 @@ def test_a_step_runs_again_only_if_a_setting_or_a_table_that_it_read_has_changed
     assert rebuilt(tmp_path, SMALL + "[health]\ndead_after_years = 4") == {"stock_health"}
     target = rebuilt(tmp_path, SMALL + "[service]\ntarget = 0.9")
     assert {"policies", "recommendations", "backtest_items", "stock_health"} <= target
-    assert not {PORTFOLIO, "demand_forecasts", "demand_statistics"} & target
+    assert not {"portfolio", "demand_forecasts", "demand_statistics"} & target
     write_project(tmp_path, order_lines=steady_lines(MONTHS, quantity=6))
     # `item_master` keeps its rows.
     untouched = {"applied_decisions", "valid_overrides", "planning_items", "demand_events"}
@@ -106,13 +148,15 @@ def test_a_step_runs_again_only_if_a_setting_or_a_table_that_it_read_has_changed
 
 
 def test_the_plans_of_past_months_outlive_a_change_to_the_schedule(tmp_path):
-    day, kept = day_number("2025-04"), []
-    for settings in ("", "[schedule]\nhour = 3", "[service]\ntarget = 0.9"):
-        write_project(tmp_path, settings, order_lines=steady_lines(MONTHS))
-        with built(tmp_path, "2025-07", PORTFOLIO) as cycle:
-            kept.append(cycle.planning.recalled(day, "probe") is not None)
-            cycle.planning.remembered_on(day, "probe", lambda: {"value": 7})
-    assert kept == [False, True, False]
+    def cached(settings):
+        write_project(tmp_path, SMALL + settings, order_lines=steady_lines(MONTHS))
+        (tmp_path / ".stockpoint/work.duckdb").unlink(missing_ok=True)
+        with opened(tmp_path, "2025-07") as partition:
+            build_all(partition, "past_plans")
+        return set((tmp_path / ".stockpoint/cache").iterdir())
+
+    first = cached("")
+    assert first == cached("[schedule]\nhour = 3") < cached("[service]\ntarget = 0.9")
 
 
 def test_one_step_and_what_follows_run_again_on_their_own_but_never_on_stale_tables(tmp_path):

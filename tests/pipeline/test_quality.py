@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import wraps
 
 import duckdb
 import pytest
@@ -66,7 +67,8 @@ def test_a_failed_output_check_stops_the_run_before_anything_is_published(tmp_pa
     write_project(tmp_path, order_lines=steady_lines(MONTHS))
     with built(tmp_path, "2025-07"):
         step = STEPS["demand_statistics"]
-    faulty = replace(step, run=lambda cycle: step.run(cycle).assign(sd_daily_demand=-1.0))
+    run = wraps(step.run)(lambda **tables: step.run(**tables).assign(sd_daily_demand=-1.0))
+    faulty = replace(step, run=run)
     monkeypatch.setitem(STEPS, "demand_statistics", faulty)
     result = stockpoint("run", tmp_path, status=1)
     assert "sd_daily_demand:range: 2 row(s)" in result.err

@@ -94,7 +94,13 @@ def test_a_change_that_leaves_a_table_as_it_was_goes_no_further(tmp_path):
 
     assert "policies" in rebuilt("2025-01-31")
     assert rebuilt("2025-02-28") == {"valid_overrides"}
-    in_force = {"valid_overrides", "item_master", "planning_items", "recommendations"}
+    in_force = {
+        "valid_overrides",
+        "item_master",
+        "planning_items",
+        "recommendations",
+        "override_costs",
+    }
     assert rebuilt("2025-12-31") == in_force
 
 
@@ -136,6 +142,8 @@ def test_a_rerun_executes_and_publishes_only_what_a_change_reaches(tmp_path, mon
     executed, _ = run_with("2025-12-31")
     assert {"recommendations", "stock_plan"} <= executed & written
     assert not {"order_lines", "portfolio", "segments", "policies"} & (executed | written)
+    planning = {"demand_forecasts", "candidate_fits", "distribution_fits", "optimised_workings"}
+    assert not {*planning, "past_plans", "backtest_items"} & executed
     assert query(tmp_path, "select safety_stock from recommendations where item_id = 'A'") == [
         (50,)
     ]

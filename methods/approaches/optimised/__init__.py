@@ -1,28 +1,47 @@
 """Stock where it buys the most service, at a price that the replayed past bears out."""
 
-import numpy as np
+from typing import NamedTuple
 
-from stockpoint.methods.approaches.optimised import monthly_decisions, notices, reasons
-from stockpoint.methods.approaches.optimised.rolling_origin import rolling_origin as origin
+import numpy as np
+import pandas as pd
+
+from stockpoint.methods.approaches.optimised import notices, reasons
+from stockpoint.methods.approaches.optimised.curves import Curves
+from stockpoint.methods.approaches.optimised.monthly_decisions import MonthlyDecisions
+from stockpoint.methods.approaches.optimised.prices import service_prices
+from stockpoint.methods.approaches.optimised.rolling_origin import RollingOrigin
+from stockpoint.methods.approaches.optimised.workings import todays_workings
 from stockpoint.methods.approaches.registry import approach
-from stockpoint.methods.core.planning import Planning
+from stockpoint.methods.core.portfolio import Portfolio
+from stockpoint.methods.demand.basis import Basis
 from stockpoint.methods.inventory.policy import Policy
+from stockpoint.methods.options import PlanningOptions
+
+
+class OptimisedPlan(NamedTuple):
+    policy: Policy
+    workings: pd.DataFrame
+    curves: Curves
+    prices: pd.DataFrame
 
 
 @approach
-def optimised(planning: Planning) -> Policy:
-    """See docs/optimised.md. The months of a back-test share their cycle's `MonthlyDecisions`."""
-    cycle, today = planning.later or planning, planning.portfolio.today
-    rows = np.flatnonzero(cycle.get(origin).is_planned(today))
-    decided = cycle.get(monthly_decisions.monthly_decisions).on(today).take(rows)
-    is_own = planning.later is None and len(planning.portfolio) > 0
-    return Policy(
-        reorder_point=decided.point,
-        safety_stock=decided.safety_stock,
-        order_quantity=decided.lot,
-        service_target=cycle.get(origin).stated_service(today, rows, decided),
-        method=np.full(len(decided.point), "optimised", object),
-        reasons=lambda: reasons.reasons(planning, decided.lot),
-        demand_model=lambda: reasons.demand_model(planning),
-        notices=notices.notices(planning) if is_own else (),
+def optimised(portfolio: Portfolio, basis: Basis, options: PlanningOptions) -> Policy:
+    """See docs/optimised.md."""
+    return todays_plan(MonthlyDecisions(RollingOrigin(portfolio, basis, options))).policy
+
+
+def todays_plan(months: MonthlyDecisions) -> OptimisedPlan:
+    origin, (rows, curves) = months.origin, todays_workings(months)
+    prices, lot = service_prices(origin, rows), curves.month.lot
+    policy = Policy(
+        reorder_point=np.array(rows["reorder_point"]),
+        safety_stock=np.array(rows["safety_stock"]),
+        order_quantity=lot,
+        service_target=np.array(rows["expected_service"]),
+        method=np.full(len(rows), "optimised", object),
+        reasons=lambda: reasons.reasons(origin, rows, prices, lot),
+        demand_model=lambda: reasons.demand_model(rows),
+        notices=notices.notices(prices, origin.portfolio, origin.options),
     )
+    return OptimisedPlan(policy, rows, curves, prices)

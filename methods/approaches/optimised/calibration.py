@@ -1,29 +1,25 @@
 """Replays a panel's past months at given multipliers, and says what they deliver."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import scipy
 
-from stockpoint.methods.approaches.optimised import choice, stated_service
+from stockpoint.methods.approaches.optimised import stated_service
 from stockpoint.methods.approaches.optimised.candidate_points import (
     POINT,
     SERVED,
     STOCK,
     VALUE_SERVED,
-    Table,
 )
-from stockpoint.methods.approaches.optimised.network_choice import Network, choose_together
+from stockpoint.methods.approaches.optimised.candidates import Candidates, Chooser
 from stockpoint.methods.approaches.optimised.season import Seasons
-from stockpoint.methods.approaches.optimised.waits import WAIT_DAYS, Waits
 from stockpoint.methods.core.arrays import (
     DAYS_A_MONTH,
     DAYS_A_YEAR,
-    Bools,
     Floats,
-    Ints,
     ratio,
     totals,
 )
@@ -38,78 +34,6 @@ _ONE_ITEMS_SHARE = 0.1
 """One item's bad luck counts half where it goes beyond this share of all misses."""
 _MODEL_LINES = 50
 """The model's own expectation counts as much as this many replayed lines."""
-
-
-class Candidates(NamedTuple):
-    """One month's curves for some rows."""
-
-    table: Table
-    asked: Floats
-    sold: Floats
-    """The customers' units a day."""
-    daily_demand: Floats
-    is_whole: Bools
-    lot: Floats
-    lead_time_days: Floats
-    lead_time_sd_days: Floats
-    current_point: Floats
-    own_weight: Floats
-    floor: Floats
-    """The least service, as the model counts it."""
-    least_gain: Floats
-    is_planned: Bools
-    is_due: Bools
-    """Whether the point is set afresh, however little that gains."""
-    waits: Waits
-
-    def take(self, rows: Ints) -> "Candidates":
-        return Candidates._make(field[rows] for field in self)
-
-
-class Chooser(NamedTuple):
-    """What the choice of some rows' points needs, whatever the month."""
-
-    unit_cost: Floats
-    margin: Floats
-    """What one of the units asked for counts; 1 unless the objective is profit."""
-    network: Network
-
-    def worth(self, month: Candidates, prices: Floats) -> Floats:
-        """As `choice.choose` takes it, from each row's two multipliers."""
-        return np.asarray(prices * [month.asked * self.margin / self.unit_cost, month.sold])
-
-    def __call__(
-        self, month: Candidates, prices: Floats, previous: Floats
-    ) -> tuple[Floats, Floats]:
-        """As `choice.choose`, with NaN for the point of a row that is not planned; and each row's
-        chances of the `WAIT_DAYS`."""
-        given = month.table, self.worth(month, prices), np.where(month.is_due, np.nan, previous)
-        chosen = choice.choose(*given, month.least_gain)
-        met = np.broadcast_to(1.0 * (WAIT_DAYS == 0), (len(previous), len(WAIT_DAYS)))
-        if self.network.parts:
-            cost = self.unit_cost * month.is_planned
-            by_row = np.maximum(month.daily_demand, 1e-12), month.lot, cost, month.floor
-            met = choose_together(
-                *given, month.least_gain, self.network, month.waits, by_row, chosen
-            )
-        chosen[:, ~month.is_planned], chosen[POINT, ~month.is_planned] = 0, np.nan
-        return chosen, met
-
-    def slack(self, month: Candidates, prices: Floats, previous: Floats) -> Floats:
-        """As `choice.slack`. A row has none if others' choices or a floor bear on its own."""
-        previous = np.where(month.is_due, np.nan, previous)
-        found = choice.slack(month.table, self.worth(month, prices), previous, month.least_gain)
-        for linked in self.network.parts:
-            found[linked] = 0
-        return np.where(month.floor > 0, 0.0, found)
-
-    def by_month(self, months: Sequence[Candidates], prices: Sequence[Floats]) -> Iterator[Floats]:
-        """Each month's choice, with the month before as its previous point."""
-        previous = np.full(len(self.unit_cost), np.nan)
-        for month, price in zip(months, prices, strict=True):
-            chosen, _ = self(month, price, previous)
-            previous = chosen[POINT]
-            yield chosen
 
 
 class Result(NamedTuple):

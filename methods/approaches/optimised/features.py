@@ -18,7 +18,6 @@ from stockpoint.methods.approaches.optimised.own_evidence import (
 from stockpoint.methods.core.arrays import DAYS_A_MONTH, Days, Floats, Ints, kernel, ratio
 from stockpoint.methods.core.lines import Lines
 from stockpoint.methods.core.periods import PERIOD_DAYS, lost_spans, period_days, period_totals
-from stockpoint.methods.core.planning import Planning
 from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.core.shards import map_items
 from stockpoint.methods.demand.forecasts import days_covered, month_days
@@ -26,13 +25,14 @@ from stockpoint.methods.demand.forecasts.user_forecasts import given_forecasts
 from stockpoint.methods.demand.life_cycle import is_phasing_out, run_down
 from stockpoint.methods.demand.moments import (
     measure,
-    planning_demand,
     planning_start,
+    usual_demand,
     whole_lines,
     whole_units,
 )
 from stockpoint.methods.inventory.lot_sizes import economic_lots, minimum_lots
 from stockpoint.methods.options import PlanningOptions
+from stockpoint.methods.options.demand import CalendarOptions
 
 HALF_LIVES = np.array([10.0, 30, 90, 270, 810])
 """Days after which a line counts half. The regressions weigh these views against each other."""
@@ -122,17 +122,17 @@ def _of_shard(
     portfolio: Portfolio, supply: pd.DataFrame, options: PlanningOptions, periods: Periods
 ) -> Features:
     """With the row as the first axis, by which shards are joined."""
-    found = _features(Planning(portfolio, options), supply, periods)
+    found = _features(portfolio, supply, options, periods)
     return Features._make(field.T for field in found)
 
 
-def _features(planning: Planning, supply: pd.DataFrame, periods: Periods) -> Features:
-    portfolio, lead_time = planning.portfolio, supply["lead_time_days"].to_numpy(np.float64)
-    today, start = portfolio.today, planning.get(planning_start)
-    lines, has_season = (
-        portfolio.lines.since(today - MEMORY_DAYS),
-        planning.options.optimised.season,
-    )
+def _features(
+    portfolio: Portfolio, supply: pd.DataFrame, options: PlanningOptions, periods: Periods
+) -> Features:
+    lead_time, statistics = supply["lead_time_days"].to_numpy(np.float64), options.statistics
+    usual, is_whole = usual_demand(portfolio, statistics), whole_units(portfolio, statistics)
+    today, start = portfolio.today, planning_start(portfolio)
+    lines, has_season = portfolio.lines.since(today - MEMORY_DAYS), options.optimised.season
     sums, idle_days, divisor, other_days, own = _weighted_sums(
         portfolio, lead_time, periods, has_season
     )
@@ -164,13 +164,15 @@ def _features(planning: Planning, supply: pd.DataFrame, periods: Periods) -> Fea
 
     monthly = np.nan_to_num(forecast) * DAYS_A_MONTH
     assumed_size = np.maximum(monthly / _LINES_A_MONTH_OF_A_FORECAST, 1)
-    shows_pack = (lines.counts >= _LINES_TO_SHOW_A_PACK) & planning.get(whole_lines)
+    shows_pack = (lines.counts >= _LINES_TO_SHOW_A_PACK) & whole_lines(portfolio, statistics)
     is_cleaned = (own.shift != 0) | (own.cap < np.inf)
-    daily = np.where(is_cleaned, units[_YEAR] / days[_YEAR], planning.get(planning_demand).mean)
+    daily = np.where(is_cleaned, units[_YEAR] / days[_YEAR], usual.mean)
     daily = np.where(
         own.pattern == own_evidence.SEASONAL, np.minimum(daily, own.rate * own.size), daily
     )
-    lot = economic_lots(planning, daily + monthly / DAYS_A_MONTH * ~has_lines)
+    daily = daily + monthly / DAYS_A_MONTH * ~has_lines
+    lot = economic_lots(portfolio, daily, is_whole, options.costs, options.lots)
+    least_lot = minimum_lots(portfolio, is_whole, options.lots)
     return Features(
         line_count=lines.counts.astype(np.float64),
         rate=np.where(has_lines, rates[_QUARTER], monthly / DAYS_A_MONTH / assumed_size),
@@ -185,13 +187,13 @@ def _features(planning: Planning, supply: pd.DataFrame, periods: Periods) -> Fea
         forecast_bias=forecast_bias,
         forecast_record=forecast_record,
         customer_share=_customer_share(portfolio),
-        sells_most_days=_sells_most_days(planning, own),
-        run_down=run_down(planning),
-        pack=np.where(shows_pack, np.maximum(divisor, 1), 1) * planning.get(whole_units),
+        sells_most_days=_sells_most_days(portfolio, own, options.calendar),
+        run_down=run_down(portfolio),
+        pack=np.where(shows_pack, np.maximum(divisor, 1), 1) * is_whole,
         lead_time_days=lead_time,
         lead_time_sd_days=supply["lead_time_sd_days"].to_numpy(np.float64),
-        lot=np.where(planning.get(is_phasing_out), planning.get(minimum_lots), lot),
-        current_point=current_points(planning, lead_time)[0],
+        lot=np.where(is_phasing_out(portfolio), least_lot, lot),
+        current_point=current_points(portfolio, usual.mean * lead_time, is_whole)[0],
     )
 
 
@@ -357,15 +359,14 @@ def _customer_share(portfolio: Portfolio) -> Floats:
     return np.where(is_source, ratio(own, whole), 1.0)
 
 
-def _sells_most_days(planning: Planning, own: OwnForecast) -> Floats:
+def _sells_most_days(portfolio: Portfolio, own: OwnForecast, calendar: CalendarOptions) -> Floats:
     """To its own customers, in the last quarter or since its level shifted."""
-    portfolio = planning.portfolio
     if portfolio.grain != "day":
         return np.zeros(len(portfolio))
     since = np.maximum(portfolio.today - _RECENT_DAYS, own.since).astype(np.int64)
     sold = replace(portfolio, lines=portfolio.customer_lines)
-    recent = measure(sold, since, start_day=planning.get(planning_start))
-    working_share = len(planning.options.calendar.working_days) / 7
+    recent = measure(sold, since, start_day=planning_start(portfolio))
+    working_share = len(calendar.working_days) / 7
     is_busy = recent.periods_with_demand > np.maximum(recent.days, 14) * working_share / 2
     return (
         np.where(own.pattern == own_evidence.SEASONAL, own.rate > working_share * 0.7, is_busy)

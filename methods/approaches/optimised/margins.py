@@ -4,13 +4,13 @@ import numpy as np
 
 from stockpoint.errors import SettingsError
 from stockpoint.methods.core.arrays import Floats
-from stockpoint.methods.core.planning import Planning
+from stockpoint.methods.core.portfolio import Portfolio
+from stockpoint.methods.options.service import ServiceOptions
 
 
-def margins(planning: Planning) -> Floats:
+def margins(portfolio: Portfolio, service: ServiceOptions) -> Floats:
     """Price less cost, by the median mark-up where there is no price; 1 under a service target."""
-    portfolio = planning.portfolio
-    if planning.options.service.objective != "profit":
+    if service.objective != "profit":
         return np.ones(len(portfolio))
     cost = portfolio.column("unit_cost")
     mark_up = portfolio.column("unit_price") / cost - 1

@@ -2,15 +2,17 @@
 
 import pandas as pd
 
-from stockpoint.methods.approaches.optimised.workings import service_prices
-from stockpoint.methods.core.planning import Planning
+from stockpoint.methods.core.portfolio import Portfolio
+from stockpoint.methods.options import PlanningOptions
 
 _FEW_LINES = 200
 
 
-def notices(planning: Planning) -> tuple[str, ...]:
-    """What limits the promise."""
-    prices, service = planning.get(service_prices), planning.options.service
+def notices(
+    prices: pd.DataFrame, portfolio: Portfolio, options: PlanningOptions
+) -> tuple[str, ...]:
+    """What limits the promises of `service_prices`."""
+    service = options.service
     sites = prices["location_id"].fillna("the other locations" if len(prices) > 1 else "")
     texts = []
 
@@ -41,7 +43,7 @@ def notices(planning: Planning) -> tuple[str, ...]:
         )
     if not is_checked.all():
         cause = "the history is too short for the lead times"
-        if planning.options.optimised.calibration_months == 0:
+        if options.optimised.calibration_months == 0:
             cause = "optimised.calibration_months is 0"
         texts.append(
             f"The promise could not be checked by replay{where(~is_checked)}, as {cause}. It rests "
@@ -52,16 +54,14 @@ def notices(planning: Planning) -> tuple[str, ...]:
             f"The promise was checked on fewer than {_FEW_LINES} order lines{where(thin)}, so the "
             "service may miss it by several points."
         )
-    if (
-        grain := planning.portfolio.grain
-    ) != "day" and service.optimised_measure == "line_fill_rate":
+    if (grain := portfolio.grain) != "day" and service.optimised_measure == "line_fill_rate":
         texts.append(
             f"Demand is given by {grain}, so a {grain}'s total counts as one order line, which "
             "ships only if stock covers all of it. That is stricter than your real lines: for "
             'less stock, set service.measure = "unit_fill_rate".'
         )
     if service.objective == "profit" and (
-        unpriced := int(planning.portfolio.items["unit_price"].isna().sum())
+        unpriced := int(portfolio.items["unit_price"].isna().sum())
     ):
         texts.append(
             f"{unpriced:,} item-location(s) have no selling price, and get the median mark-up."

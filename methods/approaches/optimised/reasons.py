@@ -3,13 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from stockpoint.methods.approaches.optimised.margins import margins
-from stockpoint.methods.approaches.optimised.service_groups import service_groups
-from stockpoint.methods.approaches.optimised.workings import service_prices, workings
+from stockpoint.methods.approaches.optimised.rolling_origin import RollingOrigin
 from stockpoint.methods.core.arrays import Floats, Texts
-from stockpoint.methods.core.planning import Planning
 from stockpoint.methods.core.wording import json_objects, sentences
-from stockpoint.methods.demand.moments import inherited
 
 _NOUNS = {
     "line_fill_rate": ("line", "its lines"),
@@ -77,8 +73,9 @@ _ADDITIONS = (
 _NEXT_TO_NONE = 0.05
 
 
-def reasons(planning: Planning, lot: Floats) -> Texts:
-    rows, portfolio = planning.get(workings), planning.portfolio
+def reasons(origin: RollingOrigin, rows: pd.DataFrame, prices: pd.DataFrame, lot: Floats) -> Texts:
+    """From today's workings and `service_prices`."""
+    portfolio, measure = origin.portfolio, origin.options.service.optimised_measure
     point, best, service = (
         rows[n] for n in ("reorder_point", "best_reorder_point", "expected_service")
     )
@@ -95,10 +92,11 @@ def reasons(planning: Planning, lot: Floats) -> Texts:
     case = np.select(
         list(cases.values()), [names.index(name) for name in cases], names.index("best")
     )
-    one, all_of = _NOUNS[planning.options.service.optimised_measure]
-    prices, group = planning.get(service_prices), planning.get(service_groups).group
-    price = prices["price"].to_numpy()[group] * planning.get(margins)
-    price += prices["value_price"].to_numpy()[group] * _value_of_one(planning)
+    one, all_of = _NOUNS[measure]
+    group, size = origin.groups.group, rows["line_size"].fillna(0).to_numpy()
+    value_of_one = portfolio.column("unit_cost") * (1.0 if measure == "unit_fill_rate" else size)
+    price = prices["price"].to_numpy()[group] * origin.margins
+    price += prices["value_price"].to_numpy()[group] * value_of_one
     texts = sentences(
         [text.replace("ALL", all_of).replace("ONE", one) for text in _REASONS.values()],
         case,
@@ -118,7 +116,7 @@ def reasons(planning: Planning, lot: Floats) -> Texts:
         shipped=rows["expected_transfer_fill_rate"],
     )
     has_lines, lift = rows["has_lines"].to_numpy(), rows["forecast_factor"].to_numpy()
-    handed_down = planning.get(inherited).lines.counts > portfolio.lines.counts
+    handed_down = portfolio.usual.lines.counts > portfolio.lines.counts
     sources = [
         ~has_lines & (rows["lines_per_month"] > 0),
         has_lines & handed_down,
@@ -144,16 +142,8 @@ def reasons(planning: Planning, lot: Floats) -> Texts:
     return np.asarray(texts)
 
 
-def _value_of_one(planning: Planning) -> Floats:
-    """Of a line, a unit or an order cycle's lot, at cost."""
-    measure = planning.options.service.optimised_measure
-    size = 1.0 if measure == "unit_fill_rate" else planning.get(workings)["line_size"].fillna(0)
-    return np.asarray(planning.portfolio.column("unit_cost") * size)
-
-
-def demand_model(planning: Planning) -> pd.DataFrame:
-    """As `Policy.demand_model` gives it."""
-    rows = planning.get(workings)
+def demand_model(rows: pd.DataFrame) -> pd.DataFrame:
+    """From today's workings, as `Policy.demand_model` gives it."""
     has_demand = rows["lines_per_month"] > 0
     parameters = {"median": rows["need_median"], "log_sd": rows["need_log_sd"]}
     return pd.DataFrame(

@@ -1,21 +1,19 @@
-"""Any month's first morning, from its own past: the plans, the prices of service, the choice."""
+"""For any origin, from its own past: the forecasts, the prices of service and the candidates."""
 
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from stockpoint.methods.approaches.optimised import sources, stated_service
 from stockpoint.methods.approaches.optimised.bounds import BOUND_BY, Bounds, bounds
-from stockpoint.methods.approaches.optimised.calibration import Calibration, Candidates, Chooser
+from stockpoint.methods.approaches.optimised.calibration import Calibration
 from stockpoint.methods.approaches.optimised.candidate_points import (
-    POINT,
-    SERVED,
     CurveParameters,
     curve_parameters,
-    tabulate,
 )
+from stockpoint.methods.approaches.optimised.candidates import Candidates, Chooser
 from stockpoint.methods.approaches.optimised.demand_model import Prediction, predict
 from stockpoint.methods.approaches.optimised.features import Features
 from stockpoint.methods.approaches.optimised.margins import margins
@@ -32,15 +30,14 @@ from stockpoint.methods.approaches.optimised.training import (
     TrackedRows,
     Training,
 )
-from stockpoint.methods.approaches.optimised.waits import WAIT_DAYS, waits
-from stockpoint.methods.core.arrays import Bools, Floats, Ints
-from stockpoint.methods.core.planning import Arrays, Planning
-from stockpoint.methods.core.shards import map_items, shared_cache, side_by_side
-from stockpoint.methods.core.workers import share_out
-from stockpoint.methods.demand.lead_times import lead_time_days
+from stockpoint.methods.core.arrays import Arrays, Bools, Floats, Ints
+from stockpoint.methods.core.month_cache import Cache, MonthCache
+from stockpoint.methods.core.portfolio import Portfolio
+from stockpoint.methods.core.shards import share_out, shared_cache, side_by_side
+from stockpoint.methods.demand.basis import Basis, planning_basis
 from stockpoint.methods.demand.promotions import promotion_factors
-from stockpoint.methods.inventory.lot_sizes import round_up
-from stockpoint.methods.segmentation.nine_segments import segment_numbers
+from stockpoint.methods.options import PlanningOptions
+from stockpoint.methods.segmentation.nine_segments import assign_segments
 from stockpoint.methods.simulation.backtest import replay_window, warm_up_months
 from stockpoint.methods.simulation.panel import Panel, luck
 
@@ -49,11 +46,13 @@ REVIEW_MONTHS = 6
 
 _UNSURE_CV2 = 0.2
 """Where a rate is surer than this, a smaller gain is no chance either and moves the point."""
+_SHARED = (MODEL, MULTIPLIERS)
 _Result = TypeVar("_Result")
+_Known = dict[tuple[int, str], Arrays]
 
 
 class Plan(NamedTuple):
-    """Some rows on one morning, before a price is put on service."""
+    """Some rows at one origin, before a price is put on service."""
 
     features: Features
     prediction: Prediction
@@ -62,84 +61,75 @@ class Plan(NamedTuple):
     promotion_factor: Floats
 
 
-class Decisions(NamedTuple):
-    """One entry a row."""
-
-    point: Floats
-    safety_stock: Floats
-    lot: Floats
-    modelled_service: Floats
-    """NaN without customers' demand."""
-    own_weight: Floats
-    previous: Floats
-    """The point that the row could have kept, if any."""
-    slack: Floats
-    """The share by which the prices of service can move with no other choice."""
-
-    def take(self, rows: Ints) -> "Decisions":
-        return Decisions._make(field[rows] for field in self)
-
-
 class RollingOrigin:
-    """Rows are those of the planning that it was made from. They are given in rising order, and
+    """Rows are those of the portfolio that it was made from. They are given in rising order, and
     with all the planned rows of their networks."""
 
-    def __init__(self, planning: Planning) -> None:
-        self.planning, self.groups = planning, planning.get(service_groups)
-        self.training = Training(planning)
-        self._cost = planning.portfolio.column("unit_cost")
-        self._bound_by = planning.portfolio.items[BOUND_BY]
-        seeds = planning.portfolio.items["seed"].to_numpy()
+    def __init__(
+        self,
+        portfolio: Portfolio,
+        basis: Basis,
+        options: PlanningOptions,
+        cache: Cache | None = None,
+    ) -> None:
+        self.portfolio, self.basis, self.options = portfolio, basis, options
+        self.groups = service_groups(portfolio, options.service)
+        self.months = MonthCache(portfolio, options, cache, forecasts=[MODEL])
+        self._cost = portfolio.column("unit_cost")
+        self._bound_by = portfolio.items[BOUND_BY]
+        seeds = portfolio.items["seed"].to_numpy()
         self._due_month = (luck(seeds + 1) * REVIEW_MONTHS).astype(np.int64)
         self.segments = shared_cache(self._classify)
         self.multipliers = shared_cache(self._multipliers)
-        self._margins = planning.get(margins)
-        self.candidates = TrackedRows(self._candidates, self.training.tracked)
+        self.margins = margins(portfolio, options.service)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A worker starts from the data, and is sent the models and multipliers with each task."""
+        return RollingOrigin, (self.portfolio, self.basis, self.options)
+
+    @cached_property
+    def training(self) -> Training:
+        return Training(self.portfolio, self.options, self.groups.group, self.months)
+
+    @cached_property
+    def candidates(self) -> TrackedRows[Candidates]:
+        return TrackedRows(self._candidates, self.training.tracked)
 
     def is_planned(self, day: int) -> Bools:
         """All rows today; earlier, those that had a history."""
-        portfolio = self.planning.portfolio
+        portfolio = self.portfolio
         return np.asarray((portfolio.start_day < day) | (day == portfolio.today))
 
-    def share_out(
-        self, tasks: Sequence[Callable[[Planning], _Result]], days: list[int]
-    ) -> list[_Result]:
-        """With what is known so far of these months' models and multipliers."""
-        keys = (
-            self.planning.key(day, name, with_terms=name != MODEL)
-            for day in days
-            for name in (MODEL, MULTIPLIERS)
-        )
-        return share_out(self.planning, tasks, keys)
+    def share_out(self, tasks: Sequence[Callable[["RollingOrigin"], _Result]]) -> list[_Result]:
+        """Each task's result. The models and multipliers that workers find come back too."""
+        known = {key: own for key, own in self.months.results.items() if key[1] in _SHARED}
+        done = share_out(self, [partial(_with_known, known, t) for t in tasks], len(self.portfolio))
+        for key, arrays in (item for _, found in done for item in found.items()):
+            if key not in self.months.results:
+                self.months.put(*key, arrays)
+        return [result for result, _ in done]
 
     def replayed_months(self, days: list[int]) -> list[int]:
         """These months, and those that their multipliers are likely to be calibrated on."""
-        months = self.planning.options.optimised.calibration_months
+        months = self.options.optimised.calibration_months
         if months:
-            months += warm_up_months(self.planning.get(lead_time_days))
+            months += warm_up_months(self.basis.lead_time_days)
         return sorted(set(days).union(*(self.training.months_before(d, months) for d in days)))
 
     def prepare(self, days: list[int]) -> None:
         """Work out what all rows share in these months, so that no block waits for it."""
-        recalled, replayed = self.planning.recalled, self.replayed_months(days)
-        unknown = [day for day in days if not recalled(day, MULTIPLIERS)]
+        unknown = [day for day in days if not self.months.get(day, MULTIPLIERS)]
         # Asking for a model also keeps it in the cache, for when the costs change.
-        unfitted = {day for day in replayed if not recalled(day, MODEL, with_terms=False)}
+        unfitted = {day for day in self.replayed_months(days) if not self.months.get(day, MODEL)}
         unfitted &= {*days, *self.replayed_months(unknown)}
         for work, some in ((_fit_model, sorted(unfitted)), (_calibrate, unknown)):
             # From both ends at once, as neighbouring months would wait for the same results.
             order = [day for pair in zip(some[::-1], some, strict=True) for day in pair]
-            self.share_out([partial(work, day) for day in order[: len(some)]], replayed)
-
-    def _remembered(self, day: int, name: str, compute: Callable[[], Arrays]) -> Arrays:
-        # Today's segments may rest on today's stock, which a later cycle does not look back on.
-        if day == self.planning.portfolio.today and self.planning.options.service.segment_floors:
-            return compute()
-        return self.planning.remembered_on(day, name, compute)
+            self.share_out([partial(work, day) for day in order[: len(some)]])
 
     def chooser(self, rows: Ints) -> Chooser:
-        network = Network.of(self.planning.portfolio.links.among(rows), len(rows))
-        return Chooser(self._cost[rows], self._margins[rows], network)
+        network = Network.of(self.portfolio.links.among(rows), len(rows))
+        return Chooser(self._cost[rows], self.margins[rows], network)
 
     def prices(self, day: int, rows: Ints) -> Floats:
         """Each row's two multipliers."""
@@ -151,46 +141,24 @@ class RollingOrigin:
         pooled = 1 - own_weight
         return pooled * found.stated_shift[group], 1 + pooled * (found.stated_slope[group] - 1)
 
-    def stated_service(self, day: int, rows: Ints, decided: Decisions) -> Floats:
-        modelled = decided.modelled_service
-        service = stated_service.stated(modelled, *self.stated(day, rows, decided.own_weight))
-        return np.where(np.isnan(modelled), np.nan, service)
-
     def final_candidates(self, day: int, rows: Ints) -> Candidates:
         """Floors hold for the stated service, which is known once the month is calibrated."""
         if self._has_floors:
             return self._candidates(day, rows, as_stated=True)
         return self.candidates(day, rows)
 
-    def decided(
-        self, day: int, rows: Ints, month: Candidates, previous: Floats
-    ) -> tuple[Decisions, Floats, Floats]:
-        """From these candidates; and what the `Chooser` gave."""
-        chooser, prices = self.chooser(rows), self.prices(day, rows)
-        chosen, met = chooser(month, prices, previous)
-        point, days = chosen[POINT].round(9) + 0.0, month.lead_time_days + (met * WAIT_DAYS).sum(1)
-        beyond = np.maximum(point - month.daily_demand * days, 0)
-        safety_stock = np.minimum(round_up(beyond, month.is_whole), point)
-        modelled = np.where(month.asked > 0, chosen[SERVED], np.nan)
-        reuse = previous, chooser.slack(month, prices, previous)
-        return (
-            Decisions(point, safety_stock, month.lot, modelled, month.own_weight, *reuse),
-            chosen,
-            met,
-        )
-
     @cached_property
     def _has_floors(self) -> bool:
-        items = self.planning.portfolio.items
+        items = self.portfolio.items
         has_own = items["is_strategic"].any() or (items["lifecycle_status"] == "phase_in").any()
-        return bool(has_own or self.planning.options.service.segment_floors)
+        return bool(has_own or self.options.service.segment_floors)
 
     def is_due(self, day: int, rows: Ints) -> Bools:
         """A network's rows are due together."""
         month = np.datetime64(day, "D").astype("datetime64[M]").astype(np.int64)
         is_due = self._due_month[rows] == month % REVIEW_MONTHS
-        old = np.flatnonzero(self.planning.portfolio.start_day[rows] < day)
-        is_due[old] = is_due[old[self.planning.portfolio.links.among(rows[old]).networks(len(old))]]
+        old = np.flatnonzero(self.portfolio.start_day[rows] < day)
+        is_due[old] = is_due[old[self.portfolio.links.among(rows[old]).networks(len(old))]]
         return np.asarray(is_due)
 
     def plan(self, day: int, rows: Ints, today: int | None = None, as_stated: bool = False) -> Plan:
@@ -198,32 +166,28 @@ class RollingOrigin:
 
         With `as_stated`, floors hold for the stated service, which takes that day's multipliers.
         """
-        portfolio, options, terms = (
-            self.planning.portfolio,
-            self.planning.options,
-            self.training.terms,
-        )
-        seen, links = self.training.features(day, rows), portfolio.links.among(rows)
+        portfolio, options, terms = self.portfolio, self.options, self.training.terms
+        features, links = self.training.features(day, rows), portfolio.links.among(rows)
         links = links.where(self.is_planned(day)[rows][links.row])
         prediction = predict(
-            self.training.model(day), self.training.seasons.on(day, today or day), seen
+            self.training.model(day), self.training.seasons.on(day, today or day), features
         )
         lift = np.ones(len(rows))
         if len(portfolio.events):
             covered = np.ones(len(portfolio))
-            covered[rows] = seen.lead_time_days + terms.review_days
+            covered[rows] = features.lead_time_days + terms.review_days
             lift = promotion_factors(portfolio.before(day), covered, PLANNED_DAYS)[rows]
-            lift = 1 + (lift - 1) * seen.customer_share[1]
+            lift = 1 + (lift - 1) * features.customer_share[1]
             lift = sources.passed_up(links, prediction.rate * prediction.size, lift)
             prediction = prediction.scaled(lift)
         if links.exist:
-            seen, prediction = sources.in_lots(terms, links, seen, prediction)
-        curves = curve_parameters(terms, options.service.optimised_measure, seen, prediction)
+            features, prediction = sources.in_lots(terms, links, features, prediction)
+        curves = curve_parameters(terms, options.service.optimised_measure, features, prediction)
         shift, slope = self.stated(day, rows, prediction.own_weight) if as_stated else (0.0, 1.0)
         modelled = partial(stated_service.modelled, shift=shift, slope=slope)
         items, segment = self._bound_by.take(rows), self.segments(day)[rows]
-        limits = bounds(options, items, segment, seen, prediction, curves.shape, modelled)
-        return Plan(seen, prediction, curves, limits, lift)
+        limits = bounds(options, items, segment, features, prediction, curves.shape, modelled)
+        return Plan(features, prediction, curves, limits, lift)
 
     def _candidates(
         self, day: int, rows: Ints, today: int | None = None, as_stated: bool = False
@@ -231,32 +195,31 @@ class RollingOrigin:
         return self.candidates_of(day, rows, self.plan(day, rows, today, as_stated))
 
     def candidates_of(self, day: int, rows: Ints, plan: Plan) -> Candidates:
-        seen, prediction, curves, limits, _ = plan
-        is_planned, links = self.is_planned(day)[rows], self.planning.portfolio.links
-        table = map_items(tabulate, curves.shape, limits.least, limits.most)
-        daily, chances = prediction.rate * prediction.size, np.zeros((len(rows), 0, 0), np.float32)
-        if links.exist:
-            need = np.exp(prediction.log_need[1] + prediction.log_need_sd[1] ** 2 / 2)
-            of_orders = seen.lot, prediction.order_size, need, seen.lead_time_days + 1
-            chances = waits(table, np.unique(links.among(rows).source_row), *of_orders)
-        gain = self.planning.options.optimised.min_gain
+        features, prediction, curves, limits, _ = plan
+        is_planned, daily = self.is_planned(day)[rows], prediction.rate * prediction.size
+        gain = self.options.optimised.min_gain * np.clip(prediction.rate_cv2 / _UNSURE_CV2, 0.2, 1)
         return Candidates(
-            table,
-            curves.asked * is_planned,
-            daily * seen.customer_share[1] * is_planned,
-            daily,
-            seen.pack > 0,
-            seen.lot,
-            seen.lead_time_days,
-            seen.lead_time_sd_days,
-            seen.current_point,
-            prediction.own_weight,
-            limits.modelled_floor,
-            gain * np.clip(prediction.rate_cv2 / _UNSURE_CV2, 0.2, 1),
-            is_planned,
-            self.is_due(day, rows),
-            chances,
-        )
+            table=np.empty(0),
+            waits=np.empty(0, np.float32),
+            shape=curves.shape,
+            least=limits.least,
+            most=limits.most,
+            order_size=prediction.order_size,
+            mean_need=np.exp(prediction.log_need[1] + prediction.log_need_sd[1] ** 2 / 2),
+            asked=curves.asked * is_planned,
+            sold=daily * features.customer_share[1] * is_planned,
+            daily_demand=daily,
+            is_whole=features.pack > 0,
+            lot=features.lot,
+            lead_time_days=features.lead_time_days,
+            lead_time_sd_days=features.lead_time_sd_days,
+            current_point=features.current_point,
+            own_weight=prediction.own_weight,
+            floor=limits.modelled_floor,
+            least_gain=gain,
+            is_planned=is_planned,
+            is_due=self.is_due(day, rows),
+        ).tabulated(self.portfolio.links.among(rows))
 
     def _past_candidates(self, day: int, rows: Ints, today: int) -> Candidates:
         if self.training.seasons.has_hindsight(day, today):
@@ -265,18 +228,18 @@ class RollingOrigin:
 
     def _classify(self, day: int) -> Ints:
         segment = np.zeros(len(self._cost), np.int64)
-        if self.planning.options.service.segment_floors:
-            if day == self.planning.portfolio.today:
-                segment[:] = self.planning.get(segment_numbers)
-            else:
-                rows, known = self.planning.as_planned_on(day)
-                segment[rows] = known.get(segment_numbers) if len(rows) else 0
-                known.release()
+        if self.options.service.segment_floors:
+            if day == self.portfolio.today:
+                return assign_segments(self.portfolio, self.basis, self.options).number
+            rows, known = self.portfolio.planned_on(day)
+            if len(rows):
+                basis = planning_basis(known, self.options)
+                segment[rows] = assign_segments(known, basis, self.options).number
         return segment
 
     def _multipliers(self, day: int) -> Multipliers:
         """Kept for the promises that had rows by then, as later locations shift the numbering."""
-        started = np.unique(self.groups.group[self.planning.portfolio.start_day < day])
+        started = np.unique(self.groups.group[self.portfolio.start_day < day])
         figures, targets = (
             np.zeros((len(Multipliers._fields), len(self.groups.target))),
             self.groups.target,
@@ -286,9 +249,12 @@ class RollingOrigin:
             multipliers = calibrate_multipliers(self.calibration(day), targets)
             return {"figures": np.array(multipliers, np.float64)[:, started]}
 
-        if len(started):
-            figures[:, started] = self._remembered(day, MULTIPLIERS, found)["figures"]
-        if len(started) < len(targets) and day == self.planning.portfolio.today:
+        # Today's segments may rest on today's stock, which a later cycle does not look back on.
+        if len(started) and day == self.portfolio.today and self.options.service.segment_floors:
+            figures[:, started] = found()["figures"]
+        elif len(started):
+            figures[:, started] = self.months.cached(day, MULTIPLIERS, found)["figures"]
+        if len(started) < len(targets) and day == self.portfolio.today:
             new = np.setdiff1d(self.groups.group, started)
             rows = np.flatnonzero(np.isin(self.groups.group, new))
             unproven = self._calibration(day, Panel(rows, np.ones(len(rows))), months=0)
@@ -296,16 +262,16 @@ class RollingOrigin:
         return Multipliers(*figures)
 
     def calibration(self, day: int) -> Calibration:
-        months = self.planning.options.optimised.calibration_months
+        months = self.options.optimised.calibration_months
         return self._calibration(day, self.training.price_panel(day), months)
 
     def _calibration(self, day: int, panel: Panel, months: int) -> Calibration:
         rows, weight = panel
-        portfolio, now = self.planning.portfolio, self.candidates(day, rows)
+        portfolio, now = self.portfolio, self.candidates(day, rows)
         window = replay_window(self.training.first_day, day, months, now.lead_time_days)
         past = [partial(self._past_candidates, int(edge), rows, day) for edge in window.edges[:-1]]
         return Calibration(
-            self.planning.options,
+            self.options,
             [*side_by_side(past, len(rows)), now],
             window,
             portfolio.customer_lines.take(rows).before(day),
@@ -320,14 +286,17 @@ class RollingOrigin:
         )
 
 
-def _fit_model(day: int, planning: Planning) -> None:
-    planning.get(rolling_origin).training.model(day)
+def _with_known(
+    known: _Known, task: Callable[[RollingOrigin], _Result], origin: RollingOrigin
+) -> tuple[_Result, _Known]:
+    origin.months.results.update(known)
+    result, found = task(origin), dict(origin.months.results)
+    return result, {key: found[key] for key in found.keys() - known.keys() if key[1] in _SHARED}
 
 
-def _calibrate(day: int, planning: Planning) -> None:
-    planning.get(rolling_origin).multipliers(day)
+def _fit_model(day: int, origin: RollingOrigin) -> None:
+    origin.training.model(day)
 
 
-def rolling_origin(planning: Planning) -> RollingOrigin:
-    """For `Planning.get`, so that all who ask share one."""
-    return RollingOrigin(planning)
+def _calibrate(day: int, origin: RollingOrigin) -> None:
+    origin.multipliers(day)

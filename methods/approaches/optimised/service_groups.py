@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from stockpoint.methods.core.arrays import Floats, Ints
-from stockpoint.methods.core.planning import Planning
+from stockpoint.methods.core.portfolio import Portfolio
+from stockpoint.methods.options.service import ServiceOptions
 
 
 class ServiceGroups(NamedTuple):
@@ -17,8 +18,8 @@ class ServiceGroups(NamedTuple):
     target: Floats
 
 
-def service_groups(planning: Planning) -> ServiceGroups:
-    service, sites = planning.options.service, planning.portfolio.items["location_id"]
+def service_groups(portfolio: Portfolio, service: ServiceOptions) -> ServiceGroups:
+    sites = portfolio.items["location_id"]
     if service.scope == "portfolio":
         sites = sites.where(sites.isin(list(service.location_targets)))
     group, names = pd.factorize(sites, sort=True, use_na_sentinel=False)

@@ -40,9 +40,9 @@ def fit(modelled: Floats, served: Floats, asked: Floats) -> tuple[float, float]:
 
 
 def stated(modelled: Floats, shift: Floats | float, slope: Floats | float) -> Floats:
-    """A row without any stock serves nothing, whatever the others got."""
+    """A row without any stock serves nothing, whatever the others got. NaN stays NaN."""
     return np.where(
-        modelled > _SUREST, scipy.special.expit(shift + slope * log_odds(modelled)), 0.0
+        modelled <= _SUREST, 0.0, scipy.special.expit(shift + slope * log_odds(modelled))
     )
 
 

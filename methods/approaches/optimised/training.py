@@ -1,4 +1,4 @@
-"""Any past month's first morning: what was known of some rows, and the model fitted by then."""
+"""For any origin: the features of some rows as known then, and the model fitted by then."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -18,15 +18,14 @@ from stockpoint.methods.approaches.optimised.features import Features, features
 from stockpoint.methods.approaches.optimised.outcomes import Outcomes, outcomes
 from stockpoint.methods.approaches.optimised.own_evidence import PLANNED_DAYS, periods_of
 from stockpoint.methods.approaches.optimised.season import Seasons
-from stockpoint.methods.approaches.optimised.service_groups import service_groups
-from stockpoint.methods.core.arrays import DAYS_A_MONTH, Ints, month_start
+from stockpoint.methods.core.arrays import DAYS_A_MONTH, Arrays, Ints, month_start
 from stockpoint.methods.core.links import NO_LINKS
+from stockpoint.methods.core.month_cache import MonthCache
 from stockpoint.methods.core.periods import PERIOD_DAYS
-from stockpoint.methods.core.planning import Arrays, Planning
 from stockpoint.methods.core.portfolio import ITEM_DEFAULTS, Portfolio
 from stockpoint.methods.core.shards import shared_cache, side_by_side
 from stockpoint.methods.demand.lead_times import lead_times
-from stockpoint.methods.demand.moments import inherited
+from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.simulation.panel import Panel, draw_networks, importance
 from stockpoint.methods.simulation.service_curve import curve_panel
 
@@ -67,14 +66,14 @@ class TrackedRows(Generic[_Result]):
 class Training:
     """Nothing that it gives for a day depends on what came on or after that day."""
 
-    def __init__(self, planning: Planning) -> None:
-        portfolio, options = planning.portfolio, planning.options
-        self._planning, self._portfolio, self._options = planning, portfolio, options
-        self._group = planning.get(service_groups).group
+    def __init__(
+        self, portfolio: Portfolio, options: PlanningOptions, group: Ints, months: MonthCache
+    ) -> None:
+        self._portfolio, self._options, self._group, self._cache = portfolio, options, group, months
         self.first_day = int(portfolio.start_day.min(initial=portfolio.today))
         by_unit = options.service.optimised_measure == "unit_fill_rate"
         self.terms = Terms(options.policy.review_days, PERIOD_DAYS[portfolio.grain], by_unit)
-        joined = planning.get(inherited)
+        joined = portfolio.usual
         is_source = np.isin(np.arange(len(joined)), joined.links.source_row)
         items = joined.items.assign(predecessor_row=-1, is_supplying_site=is_source)
         self._joined = replace(joined, items=items, events=joined.events[:0])
@@ -86,8 +85,7 @@ class Training:
         read = items[[name for name in items if name in ITEM_DEFAULTS and name[-3:] != "_id"]]
         self._without_names = replace(self._joined, items=read)  # text is slow to cut out
         self.seasons = Seasons(portfolio.without_events(), options.optimised.season)
-        current = portfolio.items[["current_safety_stock", "current_reorder_point"]]
-        self.has_current = bool(current.notna().any(axis=None))
+        self.has_current = portfolio.has_current_settings
         # Not by value, so that a model of demand holds whatever the items cost.
         self._fit_panel = cache(lambda day: self._panel(day, _FIT_ROWS, by_value=False))
         self.model = shared_cache(self._model)
@@ -121,9 +119,9 @@ class Training:
         today, months = self._portfolio.today, self._options.backtest.months + 9
         if len(self._portfolio) <= _FIT_ROWS:
             return np.arange(len(self._portfolio))
-        panels, last_month = [self._planning.get(curve_panel)], month_start(today - 1)
+        panels, last_month = [curve_panel(self._portfolio)], month_start(today - 1)
         for draw, name in ((self._fit_panel, MODEL), (self.price_panel, MULTIPLIERS)):
-            is_known = self._planning.recalled(last_month, name, with_terms=name != MODEL)
+            is_known = self._cache.get(last_month, name)
             days = [today, *self.months_before(today, 0 if is_known else months)]
             panels += side_by_side([partial(draw, day) for day in days], len(self._portfolio))
         return np.unique(np.concatenate([panel.rows for panel in panels]))
@@ -146,7 +144,9 @@ class Training:
 
     def _lead_times(self, day: int) -> pd.DataFrame:
         """Of all rows, as a row's may rest on its supplier's other items."""
-        found = lead_times(Planning(self._joined.before(day), self._options))
+        found = lead_times(
+            self._joined.before(day), self._options.lead_time, self._options.calendar
+        )
         return found[["lead_time_days", "lead_time_sd_days"]].copy()
 
     def _outcomes(self, day: int, rows: Ints, until: int | None = None) -> Outcomes:
@@ -159,27 +159,27 @@ class Training:
         had_lines = self._joined.lines.take(rows).before(day).counts > 0
         return Panel(rows[had_lines], weight[had_lines])
 
-    def _morning(self, day: int, today: int) -> Snapshot:
+    def _snapshot(self, day: int, today: int) -> Snapshot:
         """Today's panel on an earlier day, or on today."""
         rows, weight = self._rows_with_lines(day, today)
         return Snapshot(self.features(day, rows), weight, self.seasons.on(day, today))
 
     def _example(self, day: int, today: int) -> tuple[Snapshot, Outcomes]:
-        morning, rows = self._morning(day, today), self._rows_with_lines(day, today).rows
-        longest = self.terms.exposed_days(morning.features.lead_time_days).max(initial=0)
+        snapshot, rows = self._snapshot(day, today), self._rows_with_lines(day, today).rows
+        longest = self.terms.exposed_days(snapshot.features.lead_time_days).max(initial=0)
         if day + longest + PLANNED_DAYS <= today:
-            return morning, self._final_outcomes(day, rows)
-        return morning, self._outcomes(day, rows, today)
+            return snapshot, self._final_outcomes(day, rows)
+        return snapshot, self._outcomes(day, rows, today)
 
     def _model(self, day: int) -> Model:
         def fitted() -> Arrays:
             return {n: np.asarray(v) for n, v in self._fit(day)._asdict().items() if n != "terms"}
 
-        kept = self._planning.remembered_on(day, MODEL, fitted, with_terms=False)
+        kept = self._cache.cached(day, MODEL, fitted)
         return Model._make([self.terms, *(kept[name][()] for name in Model._fields[1:])])
 
     def _fit(self, today: int) -> Model:
-        now = self._morning(today, today)
+        now = self._snapshot(today, today)
         # A month's needs show only a lead time later.
         wait = np.median(now.features.lead_time_days) // DAYS_A_MONTH if len(now.weight) else 0
         days = self.months_before(today, _TRAINING_MONTHS + int(min(wait, _LONGEST_WAIT_MONTHS)))

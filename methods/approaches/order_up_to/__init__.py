@@ -2,19 +2,16 @@
 
 import numpy as np
 
-from stockpoint.methods.approaches.order_up_to.cycles import lacks_margins, past_cycles
-from stockpoint.methods.approaches.order_up_to.levels import (
-    forecast_error_sd,
-    most_needed,
-    safety_stocks,
-    todays_levels,
-)
+from stockpoint.methods.approaches.order_up_to.cycles import past_cycles, unit_worth
+from stockpoint.methods.approaches.order_up_to.levels import safety_stocks, todays_levels
 from stockpoint.methods.approaches.registry import approach
 from stockpoint.methods.core.arrays import DAYS_A_MONTH, Texts
-from stockpoint.methods.core.planning import Planning
+from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.core.wording import sentences
+from stockpoint.methods.demand.basis import Basis
 from stockpoint.methods.inventory.normal_model import normal_model
 from stockpoint.methods.inventory.policy import Policy
+from stockpoint.methods.options import PlanningOptions
 
 _BY_FORMULA = "covers the forecast's error in {target:%} of months, if that is normal"
 _WHY = {
@@ -41,24 +38,25 @@ _NO_MARGINS = (
 
 
 @approach
-def order_up_to(planning: Planning) -> Policy:
+def order_up_to(portfolio: Portfolio, basis: Basis, options: PlanningOptions) -> Policy:
     """Level = forecast over L + R + safety stock, which is negative under too high a forecast.
 
     Lots of one pallet with the level as reorder point give the least order that reaches it.
     """
-    options, cycles = planning.options.order_up_to, planning.get(past_cycles)
-    stocks, forecast = safety_stocks(planning, options.safety_stock), cycles.forecast[:, -1]
-    level, target = todays_levels(planning, stocks), cycles.target[:, -1]
+    past, variant = past_cycles(portfolio, basis, options), options.order_up_to.safety_stock
+    cycles, has_margins = past.cycles, unit_worth(portfolio, options)[1]
+    stocks, forecast = safety_stocks(past, variant, options), cycles.forecast[:, -1]
+    level, target = todays_levels(past, stocks), cycles.target[:, -1]
     safety = np.round(level - forecast, 9)
 
     def reasons() -> Texts:
-        asked = list(_WHY).index(options.safety_stock)
-        is_constant = (options.safety_stock == "smoothed") & (stocks.alpha == 1)
-        most = planning.get(most_needed)
+        asked = list(_WHY).index(variant)
+        is_constant = (variant == "smoothed") & (stocks.alpha == 1)
+        most = past.most_needed
         tests = [
             most == 0,
             level >= most,
-            ~stocks.is_tuned & (options.safety_stock != "normal"),
+            ~stocks.is_tuned & (variant != "normal"),
             is_constant,
         ]
         return sentences(
@@ -82,11 +80,9 @@ def order_up_to(planning: Planning) -> Policy:
         safety_stock=safety,
         order_quantity=cycles.pallet,
         service_target=target,
-        method=np.where(stocks.is_tuned, options.safety_stock, "normal").astype(object),
+        method=np.where(stocks.is_tuned, variant, "normal").astype(object),
         reasons=reasons,
         review_days=np.full(len(level), DAYS_A_MONTH),
-        demand_model=lambda: normal_model(
-            forecast, planning.get(forecast_error_sd), is_used=~stocks.is_tuned
-        ),
-        notices=(_NO_MARGINS,) if options.targets_by_class and planning.get(lacks_margins) else (),
+        demand_model=lambda: normal_model(forecast, past.error_sd, is_used=~stocks.is_tuned),
+        notices=(_NO_MARGINS,) if options.order_up_to.targets_by_class and not has_margins else (),
     )

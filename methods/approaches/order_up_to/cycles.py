@@ -1,4 +1,4 @@
-"""Each row's past order cycles: the forecast that was frozen for them, and the demand that came."""
+"""Each row's past order cycles: the forecast that was frozen for them, and the actual demand."""
 
 from typing import NamedTuple
 
@@ -14,25 +14,28 @@ from stockpoint.methods.core.arrays import (
     month_start,
 )
 from stockpoint.methods.core.lines import Lines
-from stockpoint.methods.core.planning import Planning
+from stockpoint.methods.core.portfolio import Portfolio
+from stockpoint.methods.demand.basis import Basis, planning_basis
 from stockpoint.methods.demand.forecasts import (
     days_covered,
     forecasts,
     month_days,
     statistical_model,
 )
+from stockpoint.methods.demand.forecasts.statistical import Model
 from stockpoint.methods.demand.forecasts.user_forecasts import given_forecasts
-from stockpoint.methods.demand.lead_times import lead_time_days
-from stockpoint.methods.demand.moments import inherited, whole_units
 from stockpoint.methods.inventory.lot_sizes import minimum_lots, round_up
+from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.segmentation.techniques import (
     TECHNIQUES,
     MissingInputError,
     by_forecast_error,
     margin_forecast_error,
+    unit_margins,
 )
 
 _MOST_MONTHS_AHEAD = 12
+_SD_PER_MAD = 1.25
 
 
 class Cycles(NamedTuple):
@@ -81,11 +84,9 @@ def first_months(table: Floats) -> Ints:
     return np.asarray((~np.isnan(table)).argmax(axis=1))
 
 
-def review_days(planning: Planning) -> Ints:
+def review_days(portfolio: Portfolio, years: int) -> Ints:
     """The first days of the months to tune on, and today."""
-    portfolio = planning.get(inherited)
-    begins = portfolio.start_day.min(initial=portfolio.today)
-    years = planning.options.order_up_to.years
+    begins = portfolio.usual.start_day.min(initial=portfolio.today)
     while years > 1 and month_start(portfolio.today, 12 - 12 * years) <= begins:
         years -= 1
     return month_days(portfolio.today, -12 * years, 0)
@@ -115,40 +116,61 @@ def _latest_errors(lines: Lines, edges: Ints, lead_time: Floats, daily_rate: Flo
     return np.asarray(demand - (by_month - by_since))
 
 
-def past_cycles(planning: Planning) -> Cycles:
-    edges, lead_time = planning.get(review_days), planning.get(lead_time_days)
-    forecast, daily_rate = _frozen_forecasts(planning, edges)
-    lines, is_whole = planning.get(inherited).lines, planning.get(whole_units)
-    return Cycles(
-        round_up(forecast, is_whole[:, None]),
+class Past(NamedTuple):
+    """What the safety stocks are tuned on."""
+
+    cycles: Cycles
+    edges: Ints
+    """The review days."""
+    lines: Lines
+    error_sd: Floats
+    """Of the forecast: 1.25 · MAD · √(L + R), with the time in months."""
+    most_needed: Floats
+    """What a phase-out can still sell, and nothing without recent lines or a user's forecast.
+
+    Without this, a safety stock tuned on an item's good years would outlive its demand.
+    """
+
+    def restarted(self, forecast: Floats) -> "Past":
+        """Under other forecasts, with each row's demand counted from its first."""
+        by_review, by_end, is_finished = cycle_demand(
+            self.lines, self.edges, self.cycles.lead_time_days, first_months(forecast)
+        )
+        cycles = self.cycles._replace(
+            forecast=forecast, by_review=by_review, by_end=by_end, is_finished=is_finished
+        )
+        return self._replace(cycles=cycles)
+
+
+def past_cycles(portfolio: Portfolio, basis: Basis, options: PlanningOptions) -> Past:
+    edges, lead_time = review_days(portfolio, options.order_up_to.years), basis.lead_time_days
+    lines, today = portfolio.usual.lines, forecasts(portfolio, basis, options.forecasts)
+    model = statistical_model(portfolio, basis, options.forecasts, years=(len(edges) - 1) // 12)
+    forecast, daily_rate = _frozen_forecasts(portfolio, model, today.quantity, lead_time, edges)
+    cycles = Cycles(
+        round_up(forecast, basis.is_whole[:, None]),
         _latest_errors(lines, edges, lead_time, daily_rate),
         *cycle_demand(lines, edges, lead_time, first_months(forecast)),
-        target=_yearly_targets(planning, edges[12::12]),
-        pallet=planning.get(minimum_lots),
+        target=_yearly_targets(portfolio, basis, options, edges[12::12]),
+        pallet=minimum_lots(portfolio, basis.is_whole, options.lots),
         lead_time_days=lead_time,
-        unit_cost=planning.portfolio.column("unit_cost"),
-        is_whole=is_whole,
+        unit_cost=portfolio.column("unit_cost"),
+        is_whole=basis.is_whole,
     )
+    is_idle = (basis.usual.line_count == 0) & ~(today.quantity * today.is_given).any(axis=1)
+    most = np.select([is_idle, basis.is_phasing_out], [0, today.quantity.sum(axis=1)], np.inf)
+    error_sd = _SD_PER_MAD * today.mad * np.sqrt(lead_time / DAYS_A_MONTH + 1)
+    return Past(cycles, edges, lines, error_sd, most)
 
 
-def cycles_from(planning: Planning, forecast: Floats) -> Cycles:
-    """`past_cycles`, under other forecasts, with each row's demand counted from its first."""
-    cycles, lines = planning.get(past_cycles), planning.get(inherited).lines
-    by_review, by_end, is_finished = cycle_demand(
-        lines, planning.get(review_days), cycles.lead_time_days, first_months(forecast)
-    )
-    return cycles._replace(
-        forecast=forecast, by_review=by_review, by_end=by_end, is_finished=is_finished
-    )
-
-
-def _frozen_forecasts(planning: Planning, edges: Ints) -> tuple[Floats, Floats]:
+def _frozen_forecasts(
+    portfolio: Portfolio, model: Model, todays: Floats, lead_time: Floats, edges: Ints
+) -> tuple[Floats, Floats]:
     """At each review: the quantity over lead time and review, and the rate of its own month.
 
     The user's last forecast before the review wins over the statistical one of that month.
     """
-    portfolio, lead_time, past = planning.portfolio, planning.get(lead_time_days), len(edges) - 1
-    model = statistical_model(planning, years=past // 12)
+    past = len(edges) - 1
     ahead = min(int(lead_time.max(initial=0)) // 28 + 2, _MOST_MONTHS_AHEAD)
     months = month_days(portfolio.today, -past, ahead)
     quantity, own_rate = np.empty((2, len(portfolio), len(edges)))
@@ -156,7 +178,7 @@ def _frozen_forecasts(planning: Planning, edges: Ints) -> tuple[Floats, Floats]:
     for month, day in enumerate(edges):
         coming = months[month : month + ahead + 1]
         if month == past:
-            rate = planning.get(forecasts).quantity[:, :ahead] / np.diff(coming)
+            rate = todays[:, :ahead] / np.diff(coming)
         else:
             season = model.indices[:, (month + np.arange(ahead)) % 12]
             rate = model.one_step[:, [month - past]] * season / season[:, :1]
@@ -169,26 +191,25 @@ def _frozen_forecasts(planning: Planning, edges: Ints) -> tuple[Floats, Floats]:
     return quantity, own_rate
 
 
-def lacks_margins(planning: Planning) -> bool:
-    try:
-        planning.get(margin_forecast_error)
-    except MissingInputError:
-        return True
-    return False
-
-
-def _yearly_targets(planning: Planning, year_ends: Ints) -> Floats:
-    options, count = planning.options.order_up_to, len(planning.portfolio)
-    if not options.targets_by_class:
-        return np.full((count, len(year_ends)), planning.options.service.target)
+def _yearly_targets(
+    portfolio: Portfolio, basis: Basis, options: PlanningOptions, year_ends: Ints
+) -> Floats:
+    if not options.order_up_to.targets_by_class:
+        return np.full((len(portfolio), len(year_ends)), options.service.target)
     usual = TECHNIQUES[margin_forecast_error.__name__].service_levels
-    own = {str(name): level for name, level in options.service_levels.items()}
+    own = {str(name): level for name, level in options.order_up_to.service_levels.items()}
     levels: Floats = np.array([own.get(name, level) for name, level in usual.items()])
+    worth = unit_worth(portfolio, options)[0]
+    years = [
+        (known, planning_basis(known, options)) for known in map(portfolio.known_on, year_ends[:-1])
+    ]
+    classes = [by_forecast_error(*year, options, worth) for year in (*years, (portfolio, basis))]
+    return np.asarray(levels[np.column_stack(classes)])
 
-    def classes(year: Planning) -> Ints:
-        if planning.get(lacks_margins):
-            return by_forecast_error(year, year.portfolio.column("unit_cost"))
-        return year.get(margin_forecast_error)
 
-    earlier = [classes(planning.before(int(day))) for day in year_ends[:-1]]
-    return np.asarray(levels[np.column_stack([*earlier, classes(planning)])])
+def unit_worth(portfolio: Portfolio, options: PlanningOptions) -> tuple[Floats, bool]:
+    """Each unit's margin, or its cost where no item has a margin; and whether it is the margin."""
+    try:
+        return unit_margins(portfolio, options), True
+    except MissingInputError:
+        return portfolio.column("unit_cost"), False

@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 
 from stockpoint.methods.approaches.order_up_to.cycles import (
-    Cycles,
-    cycles_from,
+    Past,
     first_months,
     past_cycles,
-    review_days,
 )
 from stockpoint.methods.approaches.order_up_to.levels import safety_stocks, todays_levels
 from stockpoint.methods.approaches.order_up_to.ordering import deliver
-from stockpoint.methods.core.arrays import Floats, month_label, ratio
-from stockpoint.methods.core.planning import Arrays, Planning
-from stockpoint.methods.demand.moments import inherited
+from stockpoint.methods.core.arrays import Arrays, Floats, Ints, month_label, ratio
+from stockpoint.methods.core.month_cache import Cache, MonthCache
+from stockpoint.methods.core.portfolio import Portfolio
+from stockpoint.methods.demand.basis import Basis, planning_basis
+from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.options.approaches import SafetyStockVariant
 from stockpoint.methods.simulation.replay import Outcome
 
@@ -29,9 +29,13 @@ _FORECAST = "forecast"
 _TRIAL_MONTHS = 12 + 3  # the first three fill the pipeline
 
 
-def order_up_to_results(planning: Planning) -> pd.DataFrame:
+def order_up_to_results(
+    portfolio: Portfolio, basis: Basis, options: PlanningOptions, cache: Cache | None = None
+) -> pd.DataFrame:
     """Long: a line for each `row`, variant, basis and year in which the row had a forecast."""
-    return pd.concat(_results(planning), ignore_index=True)
+    past = past_cycles(portfolio, basis, options)
+    trials = _as_planned(portfolio, options, past.edges, MonthCache(portfolio, options, cache))
+    return pd.concat(_results(past, trials, options), ignore_index=True)
 
 
 def last_year_totals(table: pd.DataFrame) -> dict[Any, tuple[float, float]]:
@@ -45,44 +49,46 @@ def last_year_totals(table: pd.DataFrame) -> dict[Any, tuple[float, float]]:
     return {case: (met / count, stock) for case, met, count, stock in sums.itertuples() if count}
 
 
-def _results(planning: Planning) -> Iterator[pd.DataFrame]:
-    cycles = planning.get(past_cycles)
+def _results(past: Past, trials: Arrays, options: PlanningOptions) -> Iterator[pd.DataFrame]:
+    cycles = past.cycles
     for variant in VARIANTS:
-        levels = cycles.forecast + safety_stocks(planning, variant).by_month
-        yield _by_year(planning, cycles, levels).assign(variant=variant, basis=HINDSIGHT)
+        levels = cycles.forecast + safety_stocks(past, variant, options).by_month
+        yield _by_year(past, levels, options).assign(variant=variant, basis=HINDSIGHT)
 
     # The first level is also the opening stock, so it covers the day of the review as well.
     is_first = np.arange(cycles.forecast.shape[1]) == first_months(cycles.forecast)[:, None]
     foreseen = cycles.by_end - cycles.by_review * ~is_first + 0 * cycles.forecast
-    perfect = _by_year(planning, cycles._replace(forecast=foreseen), foreseen)
+    perfect = _by_year(past._replace(cycles=cycles._replace(forecast=foreseen)), foreseen, options)
     yield perfect.assign(variant=PERFECT_INFORMATION, basis=HINDSIGHT, service_target=1.0)
 
-    last_year = month_label(planning.get(review_days)[-13])
-    trials = _as_planned(planning)
-    restarted = cycles_from(planning, trials.pop(_FORECAST))
+    last_year = month_label(past.edges[-13])
+    restarted = past.restarted(trials.pop(_FORECAST))
     for name, levels in trials.items():
-        trial = _by_year(planning, restarted, levels)
+        trial = _by_year(restarted, levels, options)
         yield trial[trial["first_month"] == last_year].assign(variant=name, basis=OUT_OF_SAMPLE)
 
 
-def _todays_figures(planning: Planning) -> Arrays:
-    forecast = planning.get(past_cycles).forecast[:, -1]
+def _figures_on(portfolio: Portfolio, origin: int, options: PlanningOptions) -> Arrays:
+    _, known = portfolio.planned_on(origin)
+    past = past_cycles(known, planning_basis(known, options), options)
+    forecast = past.cycles.forecast[:, -1]
     return {_FORECAST: forecast} | {
-        variant: todays_levels(planning, safety_stocks(planning, variant)) for variant in VARIANTS
+        variant: todays_levels(past, safety_stocks(past, variant, options)) for variant in VARIANTS
     }
 
 
-def _as_planned(planning: Planning) -> dict[str, Floats]:
+def _as_planned(
+    portfolio: Portfolio, options: PlanningOptions, edges: Ints, months: MonthCache
+) -> Arrays:
     """The forecast and levels that each recent month would have set from its own past."""
-    edges = planning.get(review_days)
     levels = {
-        name: np.full((len(planning.portfolio), len(edges)), np.nan)
-        for name in (_FORECAST, *VARIANTS)
+        name: np.full((len(portfolio), len(edges)), np.nan) for name in (_FORECAST, *VARIANTS)
     }
     for month in range(max(len(edges) - 1 - _TRIAL_MONTHS, 0), len(edges) - 1):
-        rows, earlier = planning.as_planned_on(int(edges[month]))
-        if len(rows):
-            planned = earlier.remembered("order_up_to variants", partial(_todays_figures, earlier))
+        origin = int(edges[month])
+        if len(rows := np.flatnonzero(portfolio.start_day < origin)):
+            figures = partial(_figures_on, portfolio, origin, options)
+            planned = months.cached(origin, "order_up_to variants", figures)
             for name, table in levels.items():
                 table[rows, month] = planned[name]
     for table in levels.values():
@@ -90,9 +96,9 @@ def _as_planned(planning: Planning) -> dict[str, Floats]:
     return levels
 
 
-def _by_year(planning: Planning, cycles: Cycles, levels: Floats) -> pd.DataFrame:
-    edges, lines = planning.get(review_days), planning.get(inherited).lines
-    result = deliver(lines, cycles, levels, edges, planning.options)
+def _by_year(past: Past, levels: Floats, options: PlanningOptions) -> pd.DataFrame:
+    cycles, edges, lines = past.cycles, past.edges, past.lines
+    result = deliver(lines, cycles, levels, edges, options)
     is_planned, is_finished = ~np.isnan(levels[:, :-1]), cycles.is_finished[:, :-1]
     months = is_planned.reshape(*cycles.target.shape, 12).sum(axis=2)
     row, year = np.nonzero(months)

@@ -8,9 +8,6 @@ from numpy.typing import ArrayLike
 
 from stockpoint.methods.core.arrays import Floats
 from stockpoint.methods.demand.distributions.families import FAMILIES
-from stockpoint.methods.demand.distributions.fitting import distribution_fits
-
-__all__ = ["bin_probabilities", "cumulative_probabilities", "distribution_fits"]
 
 
 def cumulative_probabilities(

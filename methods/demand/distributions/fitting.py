@@ -8,7 +8,6 @@ import pandas as pd
 
 from stockpoint.methods.core.arrays import Floats, Ints, month_start
 from stockpoint.methods.core.periods import PERIOD_DAYS, period_edges
-from stockpoint.methods.core.planning import Planning
 from stockpoint.methods.core.portfolio import Grain, Portfolio
 from stockpoint.methods.core.shards import spread_items
 from stockpoint.methods.core.wording import json_objects, labelled
@@ -16,8 +15,8 @@ from stockpoint.methods.demand import outliers
 from stockpoint.methods.demand.distributions import goodness_of_fit
 from stockpoint.methods.demand.distributions.families import FAMILIES, Moments
 from stockpoint.methods.demand.distributions.samples import Cells, Samples, cells, samples
-from stockpoint.methods.demand.moments import inherited, planning_start
-from stockpoint.methods.options import PlanningOptions
+from stockpoint.methods.demand.moments import planning_start
+from stockpoint.methods.options.demand import DistributionOptions
 
 VERDICTS = ("fits", "rejected", "too_little_data", "no_demand")
 _MOST_CELLS_AT_ONCE = 1_000_000
@@ -41,35 +40,50 @@ class Fits(NamedTuple):
         return np.asarray(self.score.argmin(axis=1))
 
 
-def candidates(options: PlanningOptions) -> list[str]:
-    return list(dict.fromkeys(options.distributions.families))
+def candidates(options: DistributionOptions) -> list[str]:
+    return list(dict.fromkeys(options.families))
 
 
-def fitted_period(planning: Planning) -> Grain:
-    periods = planning.options.distributions.period, planning.portfolio.grain
-    return max(periods, key=PERIOD_DAYS.__getitem__)
+def fitted_period(grain: Grain, options: DistributionOptions) -> Grain:
+    return max(options.period, grain, key=PERIOD_DAYS.__getitem__)
 
 
-def fit_rows(planning: Planning, rows: Ints | None = None, with_tests: bool = True) -> Fits:
+def fit_rows(
+    portfolio: Portfolio,
+    options: DistributionOptions,
+    outlier_iqr: float,
+    rows: Ints | None = None,
+    with_tests: bool = True,
+) -> Fits:
     """For some rows, given in rising order, or for all."""
-    portfolio, period = planning.get(inherited), fitted_period(planning)
-    months = planning.options.distributions.months or (36 if period == "month" else 12)
-    edges = period_edges(portfolio, period, month_start(portfolio.today, -months))
-    start = planning.get(planning_start)
+    history, start = portfolio.usual, planning_start(portfolio)
+    period = fitted_period(portfolio.grain, options)
+    months = options.months or (36 if period == "month" else 12)
+    edges = period_edges(history, period, month_start(portfolio.today, -months))
     if rows is not None:
-        portfolio, start = portfolio.take(rows), start[rows]
-    return spread_items(
-        _fit_shard, portfolio, start, edges=edges, options=planning.options, with_tests=with_tests
+        history, start = history.take(rows), start[rows]
+    shared = {"options": options, "outlier_iqr": outlier_iqr, "with_tests": with_tests}
+    return spread_items(_fit_shard, history, start, edges=edges, **shared)
+
+
+def best_fits(fits: Fits, grain: Grain, options: DistributionOptions) -> pd.DataFrame:
+    """Each row's best `family`, with the `Moments` of one period and its `period_days`."""
+    return pd.DataFrame(fits.moments, columns=Moments._fields).assign(
+        family=labelled(candidates(options), fits.best),
+        period_days=PERIOD_DAYS[fitted_period(grain, options)],
     )
 
 
 def _fit_shard(
-    portfolio: Portfolio, start: Ints, edges: Ints, options: PlanningOptions, with_tests: bool
+    portfolio: Portfolio,
+    start: Ints,
+    edges: Ints,
+    options: DistributionOptions,
+    outlier_iqr: float,
+    with_tests: bool,
 ) -> Fits:
-    if options.distributions.cap_outliers:
-        lines = outliers.capped(
-            portfolio.lines.since(int(edges[0])), options.statistics.outlier_iqr
-        )
+    if options.cap_outliers:
+        lines = outliers.capped(portfolio.lines.since(int(edges[0])), outlier_iqr)
         portfolio = replace(portfolio, lines=lines)
     names, count = candidates(options), len(portfolio)
     tables = np.full((6, count, len(names)), np.nan)
@@ -84,9 +98,9 @@ def _fit_shard(
     return Fits(observations, moments, *tables)
 
 
-def _judged(options: PlanningOptions, sample: Samples, with_tests: bool) -> Floats:
+def _judged(options: DistributionOptions, sample: Samples, with_tests: bool) -> Floats:
     """The tables of `Fits`, for rows with demand."""
-    names, least = candidates(options), options.distributions.min_expected_count
+    names, least = candidates(options), options.min_expected_count
     tables = np.full((6, len(sample.size), len(names)), np.nan)
     shared_cells: Cells = cells(sample)
     steps = goodness_of_fit.empirical_steps(sample) if with_tests else None
@@ -105,11 +119,11 @@ def _judged(options: PlanningOptions, sample: Samples, with_tests: bool) -> Floa
     return tables
 
 
-def distribution_fits(planning: Planning) -> pd.DataFrame:
+def distribution_fits(fits: Fits, grain: Grain, options: DistributionOptions) -> pd.DataFrame:
     """Long: a line for each `row` and candidate. A row without demand has a Poisson of mean 0."""
-    fits, names = fit_rows(planning), candidates(planning.options)
+    names = candidates(options)
     has_demand, best = fits.observation_count > 0, fits.best
-    significance = planning.options.distributions.significance
+    significance = options.significance
     frames = []
     rows = np.flatnonzero(has_demand)
     moments = Moments(*fits.moments[rows].T)
@@ -134,7 +148,7 @@ def distribution_fits(planning: Planning) -> pd.DataFrame:
         frames.append(pd.DataFrame(columns))
     frames.append(_without_demand(np.flatnonzero(~has_demand)))
     table = pd.concat(frames).sort_values("row", kind="stable", ignore_index=True)
-    return table.assign(period=fitted_period(planning))
+    return table.assign(period=fitted_period(grain, options))
 
 
 def _without_demand(rows: Ints) -> pd.DataFrame:

@@ -3,14 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from stockpoint.methods.core.arrays import Floats, Ints, Texts
-from stockpoint.methods.core.periods import PERIOD_DAYS
-from stockpoint.methods.core.planning import Planning
 from stockpoint.methods.core.root_finding import least_where
 from stockpoint.methods.core.wording import json_objects
 from stockpoint.methods.demand.distributions.families import FAMILIES, Moments
-from stockpoint.methods.demand.distributions.fitting import candidates, fit_rows, fitted_period
 
 # A sum of periods leaves these families, and a gamma with its two moments stands in.
 _NOT_KEPT = ("weibull", "beta", "exponential", "triangular")
@@ -53,21 +51,21 @@ def _quantile(name: str, parameters: tuple[Floats, ...], level: Floats, most: Fl
 
 
 def fitted_lead_time_demand(
-    planning: Planning, rows: Ints, days: Floats, days_sd: Floats, daily_mean: Floats | None = None
+    best: pd.DataFrame, days: Floats, days_sd: Floats, daily_mean: Floats | None = None
 ) -> LeadTimeDemand:
     """Means and variances add up over the days, whose own uncertainty adds μ²σ_L².
 
-    A `daily_mean`, where not NaN, replaces the fitted one as a change in the number of lines.
+    `best` has rows of `best_fits`. A `daily_mean`, where not NaN, replaces the fitted one as a
+    change in the number of lines.
     """
-    fits = fit_rows(planning, rows, with_tests=False)
-    period, period_days = Moments(*fits.moments.T), PERIOD_DAYS[fitted_period(planning)]
+    period = Moments(*(np.array(best[name], np.float64) for name in Moments._fields))
     has_demand = period.mean > 0
-    periods = days / period_days
+    periods = days / best["period_days"].to_numpy()
     if daily_mean is not None:
         given = has_demand & ~np.isnan(daily_mean)
         periods[given] = (daily_mean * days)[given] / period.mean[given]
     has_demand &= periods > 0
-    family = np.where(has_demand, np.array(candidates(planning.options), object)[fits.best], "")
+    family = np.where(has_demand, best["family"].to_numpy(object), "")
     mean, rate = period.mean * periods, period.line_rate * periods
     variance, extra = period.variance * periods, (mean / days * days_sd) ** 2
     variance = np.where(family == "poisson", mean, variance)

@@ -7,15 +7,15 @@ import pandas as pd
 
 from stockpoint.methods.core.arrays import Bools, Floats, Ints, month_start, ratio
 from stockpoint.methods.core.periods import period_edges
-from stockpoint.methods.core.planning import Planning
 from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.core.shards import spread_items
 from stockpoint.methods.core.wording import labelled
+from stockpoint.methods.demand.basis import Basis
 from stockpoint.methods.demand.forecasts.statistical import PROFILES, Model, fit_model
 from stockpoint.methods.demand.forecasts.user_forecasts import given_forecasts
-from stockpoint.methods.demand.lead_times import lead_time_days
 from stockpoint.methods.demand.life_cycle import is_new, is_phasing_out, run_down
-from stockpoint.methods.demand.moments import inherited, planning_start
+from stockpoint.methods.demand.moments import planning_start
+from stockpoint.methods.options.demand import ForecastOptions
 
 SOURCES = ("statistical", "user")
 
@@ -23,6 +23,7 @@ SOURCES = ("statistical", "user")
 class Forecast(NamedTuple):
     """One entry a row. Tables are rows by coming months, and errors are of monthly quantities."""
 
+    model: Model
     quantity: Floats
     statistical_quantity: Floats
     is_given: Bools
@@ -43,40 +44,49 @@ def month_days(today: int, first: int, last: int) -> Ints:
     return np.array([month_start(today, month) for month in range(first, last + 1)])
 
 
-def statistical_model(planning: Planning, rows: Ints | None = None, years: int = 0) -> Model:
+def statistical_model(
+    portfolio: Portfolio,
+    basis: Basis,
+    options: ForecastOptions,
+    rows: Ints | None = None,
+    years: int = 0,
+) -> Model:
     """For some rows or for all, from `forecasts.history_years` unless more are asked for."""
-    portfolio, options = planning.get(inherited), planning.options.forecasts
+    history, start = portfolio.usual, planning_start(portfolio)
     since = month_start(portfolio.today, -12 * max(options.history_years, years))
-    edges = period_edges(portfolio, "month", since)
-    start = planning.get(planning_start)
-    # A successor whose predecessor has a history is forecast from that.
-    has_inherited = start < month_start(portfolio.today, -planning.options.segments.new_months)
-    new = planning.get(is_new) & ~(has_inherited & (portfolio.column("predecessor_row") >= 0))
+    edges, new = period_edges(history, "month", since), basis.is_new & ~basis.has_inherited
     if rows is not None:
-        portfolio, start, new = portfolio.take(rows), start[rows], new[rows]
-    return spread_items(fit_model, portfolio, start, new, edges=edges, options=options)
+        history, start, new = history.take(rows), start[rows], new[rows]
+    return spread_items(fit_model, history, start, new, edges=edges, options=options)
 
 
-def forecast_models(planning: Planning) -> Model:
-    """Every row's statistical model."""
-    return statistical_model(planning)
+def forecasts(
+    portfolio: Portfolio, basis: Basis, options: ForecastOptions, rows: Ints | None = None
+) -> Forecast:
+    """For some rows, given in rising order, or for all."""
+    model = statistical_model(portfolio, basis, options, rows)
+    rows = np.arange(len(portfolio)) if rows is None else rows
+    part, lead_time = portfolio.take(rows), basis.lead_time_days[rows]
+    months = max(options.horizon_months, options.phase_out_months, 12)
+    edges = month_days(portfolio.today, 0, months)
+    rate = np.fmin(model.ahead(months, options.trend_damping), basis.run_down[rows, None])
+    statistical = _within_life(part, rate, edges)
+    left = np.maximum(1 - (np.arange(months) + 0.5) / options.phase_out_months, 0)
+    statistical[basis.is_phasing_out[rows]] *= left
+    given = given_forecasts(part, edges[:-1], portfolio.today)
+    is_given = ~np.isnan(given)
+    quantity = np.where(is_given, given, statistical)
+    span = np.maximum(lead_time + basis.review_days[rows], edges[1] - edges[0])
+    covered = days_covered(edges, float(edges[0]), edges[0] + span)
+    daily_rate = (quantity / np.diff(edges) * covered).sum(axis=1) / span
+    errors = _errors(part, model, lead_time, options.error_months)
+    return Forecast(model, quantity, statistical, is_given, daily_rate, *errors)
 
 
-def forecast_of(planning: Planning, rows: Ints) -> Forecast:
-    """For some rows, given in rising order, without the work for the others."""
-    return _combined(planning, rows, statistical_model(planning, rows))
-
-
-def forecasts(planning: Planning) -> Forecast:
-    """For every row."""
-    return _combined(planning, np.arange(len(planning.portfolio)), planning.get(forecast_models))
-
-
-def demand_forecasts(planning: Planning) -> pd.DataFrame:
+def demand_forecasts(forecast: Forecast, today: int, months: int) -> pd.DataFrame:
     """Long: a line for each `row` and coming month."""
-    forecast, months = planning.get(forecasts), planning.options.forecasts.horizon_months
-    count = len(planning.portfolio)
-    periods = month_days(planning.portfolio.today, 0, months - 1).astype("datetime64[D]")
+    count = len(forecast.quantity)
+    periods = month_days(today, 0, months - 1).astype("datetime64[D]")
     return pd.DataFrame(
         {
             "row": np.repeat(np.arange(count), months),
@@ -84,7 +94,7 @@ def demand_forecasts(planning: Planning) -> pd.DataFrame:
             "quantity": forecast.quantity[:, :months].ravel(),
             "source": labelled(SOURCES, forecast.is_given[:, :months].ravel().astype(np.int64)),
             "statistical_quantity": forecast.statistical_quantity[:, :months].ravel(),
-            "profile": labelled(PROFILES, np.repeat(planning.get(forecast_models).profile, months)),
+            "profile": labelled(PROFILES, np.repeat(forecast.model.profile, months)),
         }
     )
 
@@ -96,35 +106,11 @@ def days_covered(edges: Ints, from_day: Floats | float, to_day: Floats) -> Float
     return np.asarray(np.maximum(np.minimum(to_day[..., None], ends) - since, 0))
 
 
-def _combined(planning: Planning, rows: Ints, model: Model) -> Forecast:
-    portfolio = planning.portfolio
-    part = portfolio.take(rows)
-    lead_time, options = planning.get(lead_time_days)[rows], planning.options.forecasts
-    edges = month_days(
-        portfolio.today, 0, max(options.horizon_months, options.phase_out_months, 12)
-    )
-    statistical = _statistical_quantity(planning, rows, model, edges)
-    given = given_forecasts(part, edges[:-1], portfolio.today)
-    is_given = ~np.isnan(given)
-    quantity = np.where(is_given, given, statistical)
-    span = np.maximum(lead_time + planning.options.policy.review_days, edges[1] - edges[0])
-    covered = days_covered(edges, float(edges[0]), edges[0] + span)
-    daily_rate = (quantity / np.diff(edges) * covered).sum(axis=1) / span
-    errors = _errors(part, model, lead_time, options.error_months)
-    return Forecast(quantity, statistical, is_given, daily_rate, *errors)
-
-
-def _statistical_quantity(planning: Planning, rows: Ints, model: Model, edges: Ints) -> Floats:
-    """The model's, within the item's life."""
-    portfolio, options, months = planning.portfolio, planning.options.forecasts, len(edges) - 1
-    rate = np.fmin(model.ahead(months, options.trend_damping), planning.get(run_down)[rows, None])
-    # A successor has a history before its launch, which is its predecessor's.
-    is_unsold = portfolio.lines.counts[rows] == 0
-    launch_day = np.where(is_unsold, portfolio.column("launch_day")[rows], np.nan)
-    quantity = rate * days_covered(edges, np.fmax(launch_day, edges[0]), edges[-1:].astype(float))
-    left = np.maximum(1 - (np.arange(months) + 0.5) / options.phase_out_months, 0)
-    quantity[planning.get(is_phasing_out)[rows]] *= left
-    return np.asarray(quantity)
+def _within_life(portfolio: Portfolio, rate: Floats, edges: Ints) -> Floats:
+    """Each month's quantity, from the launch on. A successor's history before it is inherited."""
+    launch_day = np.where(portfolio.lines.counts == 0, portfolio.column("launch_day"), np.nan)
+    days = days_covered(edges, np.fmax(launch_day, edges[0]), edges[-1:].astype(float))
+    return np.asarray(rate * days)
 
 
 def _errors(
