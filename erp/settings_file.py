@@ -1,6 +1,5 @@
 """Changes `stockpoint.toml`, and keeps its comments and its order."""
 
-import codecs
 import tempfile
 import tomllib
 from collections.abc import Callable, Mapping, MutableMapping
@@ -16,7 +15,12 @@ from tomlkit.exceptions import TOMLKitError
 from stockpoint.errors import SettingsError
 from stockpoint.project.folder import Project
 from stockpoint.project.settings.describing import as_toml
-from stockpoint.project.settings.loading import load_settings, read_document, settings_from
+from stockpoint.project.settings.loading import (
+    load_settings,
+    read_document,
+    read_text,
+    settings_from,
+)
 
 Table = MutableMapping[str, Any]
 
@@ -28,9 +32,7 @@ def save_settings(project: Project, changes: Mapping[str, Any]) -> None:
     """
     path = project.settings_file
     load_settings(path)
-    content = path.read_bytes() if path.exists() else b""
-    is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    text = _changed(content.decode("utf-16" if is_utf16 else "utf-8-sig"), changes)
+    text = _changed(read_text(path) if path.exists() else "", changes)
     with tempfile.TemporaryDirectory(dir=project.root, prefix=".settings") as folder:
         draft = Path(folder) / path.name
         draft.write_text(text, encoding="utf-8", newline="")

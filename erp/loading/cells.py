@@ -144,9 +144,11 @@ def check_cells(batch: Batch) -> None:
         )
     guessed = [str(sheet.source_id) for sheet in batch.sheets if sheet.guessed_encoding]
     keys = ", ".join(name for name in first.positions if name.endswith(("item_id", "location_id")))
-    is_foreign = f"source_id in ({', '.join(guessed)}) and concat({keys}) ~ '.*[^ -~].*'"
+    # Another alphabet, read as Windows Western, shows as runs of accents or as stray signs.
+    garbled = ".*([^ -~]{3}|[^ -~À-ÿ°½¼¾–]).*"
+    is_foreign = f"source_id in ({', '.join(guessed)}) and concat_ws(' ', {keys}) ~ '{garbled}'"
     if guessed and keys and (found := first_where(batch, is_foreign)):
-        remedy = batch.spec.setting(f'encoding = "{found[0].guessed_encoding}", if that is right,')
+        remedy = batch.spec.setting('encoding = "cp1252", "cp1251" or whichever it is,')
         raise DataError(
             f"{found[0].name}, row {found[1]}: an item or site has letters that depend on the "
             f"file's encoding, which the file does not state. Set {remedy}."

@@ -15,6 +15,7 @@ from stockpoint.erp.reading.saved import save_rows, saved_records
 from stockpoint.erp.reading.sheets import Sheet
 from stockpoint.erp.spec import Spec
 from stockpoint.errors import DataError
+from stockpoint.project.text import detect_encoding
 
 _MARKUP = re.compile(r"\s*(<[?!a-zA-Z]|MIME-Version|From: <Saved)", re.IGNORECASE)
 _CHUNK_CHARACTERS = 1 << 20
@@ -56,10 +57,7 @@ def _texts(path: Path) -> Iterator[str]:
     for part in email.message_from_bytes(whole, policy=email.policy.default).walk():
         payload = part.get_payload(decode=True)
         if part.get_content_type() == "text/html" and isinstance(payload, bytes):
-            try:
-                yield payload.decode("utf-8")
-            except UnicodeDecodeError:
-                yield payload.decode("cp1252", "replace")
+            yield payload.decode(detect_encoding(payload) or "utf-8", "replace")
 
 
 class _Tables(HTMLParser):

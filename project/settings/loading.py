@@ -1,6 +1,5 @@
 """Reads `stockpoint.toml`, and says what is wrong with it in the user's terms."""
 
-import codecs
 import difflib
 import tomllib
 from collections.abc import Iterator, Mapping
@@ -11,6 +10,7 @@ from pydantic import BaseModel, ValidationError
 
 from stockpoint.errors import SettingsError
 from stockpoint.project.settings import Settings
+from stockpoint.project.text import detect_encoding
 
 
 def load_settings(path: Path) -> Settings:
@@ -18,13 +18,17 @@ def load_settings(path: Path) -> Settings:
     return settings_from(read_document(path), path)
 
 
+def read_text(path: Path) -> str:
+    """TOML is UTF-8, but Windows PowerShell saves UTF-16."""
+    content = path.read_bytes()
+    return content.decode("utf-16" if detect_encoding(content) == "utf_16" else "utf-8-sig")
+
+
 def read_document(path: Path) -> dict[str, Any]:
     if not path.exists():
         return {}
     try:
-        content = path.read_bytes()
-        is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        return tomllib.loads(content.decode("utf-16" if is_utf16 else "utf-8-sig"))
+        return tomllib.loads(read_text(path))
     except UnicodeDecodeError:
         raise SettingsError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
     except tomllib.TOMLDecodeError as error:

@@ -11,6 +11,7 @@ import pytest
 import xlwt
 
 from stockpoint.erp import limits
+from stockpoint.erp.reading import encodings
 
 HEADER = ["order_date", "item_id", "quantity"]
 ROWS = [("2026-05-04", "007", 1500.0), ("2026-05-19", "Ä 1", 0.25)]
@@ -247,3 +248,22 @@ def test_a_file_past_a_limit_is_refused(work, monkeypatch, limit, lowered, conte
 def test_a_small_archive_that_unpacks_to_a_great_deal_is_refused(work):
     work.put("order_lines.csv.gz", gzip.compress(b"0" * 1_000_000) * 60)
     assert "unpacked size in bytes is over the limit of 50,000,000" in work.refusal()
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "utf-16-le"])
+def test_western_letters_are_read_right_wherever_they_first_appear(work, monkeypatch, encoding):
+    monkeypatch.setattr(encodings, "_CHUNK_BYTES", 64)
+    items = ["A"] * 20 + ["Crème", "Größe ½", "Cañería", "Rør", "Conexão", "90° Écrou"] * 5
+    lines = "".join(f"2026-05-04,{item},1\n" for item in items)
+    work.put("order_lines.csv", f"order_date,item_id,quantity\n{lines}".encode(encoding))
+    work.ingest()
+    assert sorted(work.demand("item_id")) == sorted((item,) for item in items)
+
+
+def test_the_stated_code_page_leaves_unicode_files_as_they_are(work):
+    work.set('inputs.order_lines = { encoding = "cp1250", overlap = "add" }')
+    text, names = TEXT.replace("Ä 1", "Łożysko"), ["cp1250", "utf-8", "utf-8-sig", "utf-16"]
+    for name in names:
+        work.put(f"order_lines/{name}.csv", text.encode(name))
+    work.ingest()
+    assert list(work.by_file("item_id").values()) == [[("007",), ("Łożysko",)]] * len(names)
