@@ -30,7 +30,6 @@ from stockpoint.pipelines.commands import (
     check_months,
     open_project,
 )
-from stockpoint.quality import second_process
 from stockpoint.reports.terminal import printable
 
 _DEMO_CYCLES = 3
@@ -117,7 +116,6 @@ def run(
     if first is None and (finished := unchanged(project, cycle)):
         print("Nothing has changed since the last run.", file=sys.stderr)
     else:
-        second_process.start()
         with _loading():
             from stockpoint.pipelines.running import run_cycles
         finished = run_cycles(project, cycle, first)

@@ -11,7 +11,6 @@ from filelock import FileLock, Timeout
 from platformdirs import user_cache_path
 
 from stockpoint.assets.resource import signs_of_life
-from stockpoint.pipelines import event_log
 from stockpoint.project.folder import Project
 
 _CONFIG = {
@@ -44,12 +43,7 @@ def dagster_home(project: Project) -> Path:
 
 
 def open_instance(project: Project) -> dg.DagsterInstance:
-    """With the faster event log on the same files, unless the user has chosen another storage."""
-    home = dagster_home(project)
-    log = {"module": event_log.__name__, "class": event_log.LastingEventLog.__name__}
-    chosen = {"event_log_storage": log | {"config": {"base_dir": str(home / "history" / "runs")}}}
-    is_own = "storage" in (home / "dagster.yaml").read_text("utf-8").replace("_core.storage", "")
-    return dg.DagsterInstance.local_temp(str(home), overrides=None if is_own else chosen)
+    return dg.DagsterInstance.local_temp(str(dagster_home(project)))
 
 
 def fail_killed_runs(project: Project, instance: dg.DagsterInstance) -> None:

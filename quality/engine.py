@@ -7,8 +7,6 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from stockpoint.quality import second_process
-
 _EXAMPLES = 5
 
 
@@ -41,10 +39,6 @@ class Unexpected(NamedTuple):
 
 def evaluate(configuration: Mapping[str, Any], rows: pd.DataFrame) -> Unexpected:
     """An expectation, given by its JSON, on these rows."""
-    return second_process.call(_evaluate, configuration, rows)
-
-
-def _evaluate(configuration: Mapping[str, Any], rows: pd.DataFrame) -> Unexpected:
     batch = batches().get_batch({"dataframe": rows})
     from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
 

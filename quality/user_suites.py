@@ -7,7 +7,7 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from stockpoint.errors import SettingsError, StockpointError
+from stockpoint.errors import SettingsError
 from stockpoint.project.database import Connection
 from stockpoint.project.folder import Project
 from stockpoint.project.tables.schema import Table
@@ -55,8 +55,6 @@ def check_own_suite(
     for number, entry in enumerate(entries, 1):
         try:
             count, places, values, is_critical, told = evaluate(entry, rows[judged or rows.columns])
-        except StockpointError:
-            raise
         except Exception as error:  # the library has no common class for a faulty expectation
             raise SettingsError(
                 f"{path}, expectation {number}: {' '.join(str(error).split())} Correct it. The "

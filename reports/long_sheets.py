@@ -2,7 +2,7 @@
 
 XlsxWriter lays each sheet out, with a second row of blank cells in the columns' formats. That row
 is then replaced by the data's XML, built with Arrow's string functions. XlsxWriter alone takes
-about eight times as long, which on a large company would add half to a cycle's time.
+nine times as long, which makes a large company's cycle over a quarter slower (docs/performance.md).
 """
 
 import re

@@ -1,6 +1,4 @@
-import sqlite3
 import sys
-from contextlib import closing
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -10,7 +8,6 @@ from dagster._core.instance.ref import InstanceRef
 from dagster._core.workspace.context import WorkspaceProcessContext
 from dagster._core.workspace.load_target import WorkspaceFileTarget
 from projects import query, steady_lines, write_project
-from sqlalchemy import Engine, event
 
 from stockpoint.pipelines.definitions import build_definitions
 from stockpoint.pipelines.instance import open_instance
@@ -85,39 +82,6 @@ def test_command_line_runs_are_in_the_projects_instance(sample_project):
     with dg.DagsterInstance.from_config(str(sample_project / ".stockpoint/dagster")) as instance:
         assert instance.get_materialized_partitions(dg.AssetKey("recommendations")) >= {"2025-07"}
         assert not instance.telemetry_enabled
-
-
-def test_the_event_log_still_keeps_its_connections(tmp_path):
-    """It rests on a class that Dagster does not promise to keep."""
-    job, opened = dg.GraphDefinition("idle", node_defs=[]).to_job(), []
-    with open_instance(Project.at(write_project(tmp_path))) as instance:
-        run = instance.create_run_for_job(job)
-        instance.report_engine_event("first", run)
-        event.listen(Engine, "connect", note := lambda *_: opened.append(1))
-        try:
-            instance.report_engine_event("second", run)
-            assert [entry.message for entry in instance.all_logs(run.run_id)] == ["first", "second"]
-        finally:
-            event.remove(Engine, "connect", note)
-    assert opened == []
-
-
-def test_a_runs_log_has_the_layout_that_dagster_would_give_it(tmp_path):
-    def layout(instance, folder):
-        with instance:
-            run = instance.create_run_for_job(dg.GraphDefinition("idle", node_defs=[]).to_job())
-            instance.report_engine_event("first", run)
-        with closing(sqlite3.connect(next(folder.rglob(f"{run.run_id}.db")))) as log:
-            asked = (
-                "select sql from sqlite_master",
-                "select * from alembic_version",
-                "pragma journal_mode",
-            )
-            return [set(log.execute(text)) for text in asked]
-
-    (plain := tmp_path / "plain").mkdir()
-    ours = layout(open_instance(Project.at(write_project(tmp_path / "ours"))), tmp_path / "ours")
-    assert ours == layout(dg.DagsterInstance.local_temp(str(plain)), plain)
 
 
 def test_dagster_dev_in_the_checkout_sends_no_telemetry(tmp_path):
