@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from stockpoint.methods.network.cases import Case
+from stockpoint.methods.network.runs import Outcome, Simulation
 from stockpoint.methods.network.scenarios import EVALUATING, Sampler
-from stockpoint.methods.network.simulator import Outcome, Simulation
 from stockpoint.methods.network.tree import Network
 
 # (low range, high range) of each characteristic: those of a published 26-item case study.

@@ -17,8 +17,8 @@ from peers_side import cpu_seconds
 
 from stockpoint.methods.core.lines import Lines
 from stockpoint.methods.network.guaranteed_service import NO_LIMIT, service_times
+from stockpoint.methods.network.runs import Simulation
 from stockpoint.methods.network.scenarios import EVALUATING, Sampler
-from stockpoint.methods.network.simulator import Simulation
 from stockpoint.methods.network.tree import Network
 from stockpoint.methods.simulation.replay import Rules, replay
 

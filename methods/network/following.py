@@ -14,7 +14,7 @@ from stockpoint.methods.inventory.policy import Policy
 from stockpoint.methods.network.cases import in_networks
 from stockpoint.methods.options import PlanningOptions
 
-METHOD = "multi_echelon"
+METHOD = "optimised_network"
 _NAMES_SHOWN = 5
 
 
@@ -65,7 +65,7 @@ def _wanted(portfolio: Portfolio, pilots: Collection[str]) -> Bools:
 def _notice(portfolio: Portfolio, options: PlanningOptions, follows: Bools) -> str:
     following = set(portfolio.items["item_id"][follows])
     text = (
-        f"{len(following):,} item(s) follow the multi-echelon plan of optimised, which aims at "
+        f"{len(following):,} item(s) follow the joint plan of optimised, which aims at "
         f"{100 * options.service.target:g} % over all items."
     )
     if left := sorted(set(options.network.pilot_items) - following):

@@ -10,8 +10,8 @@ from stockpoint.methods.core.arrays import Floats
 from stockpoint.methods.inventory.safety_stock import Exposure, for_fill_rate
 from stockpoint.methods.network.base_stock import base_stock_levels
 from stockpoint.methods.network.guaranteed_service import NO_LIMIT, service_times
+from stockpoint.methods.network.runs import Outcome, Simulation
 from stockpoint.methods.network.scenarios import TUNING, Sampler
-from stockpoint.methods.network.simulator import Outcome, Simulation
 from stockpoint.methods.network.tuning import Tuner
 
 _SEARCH_DAYS = 20_000
@@ -43,11 +43,11 @@ class Placer:
         days, sd_days = self._planned_lead_times()
         safety_stock = self._each_alone(target, days, sd_days)
         for level in range(1, network.level.max()):
-            for site in np.flatnonzero(network.level == level).tolist():
-                self._short.flow(site, safety_stock[site])
-                for successor in network.successors[site]:
-                    delay, sd_days[successor] = self._delay(site, successor)
-                    days[successor] += delay
+            self._short.run(safety_stock)
+            orders = self._short.orders
+            for site in np.flatnonzero(network.level == level + 1):
+                if len(waited := (orders["shipped_day"] - orders["day"])[orders["site"] == site]):
+                    days[site], sd_days[site] = days[site] + waited.mean(), waited.std()
             safety_stock = self._each_alone(target, days, sd_days)
         return safety_stock
 
@@ -68,10 +68,9 @@ class Placer:
     def multi_echelon(self, target: Floats, pinned: Floats | None = None) -> Floats:
         """Search from the base-stock levels on a short run; meet the targets on a long one."""
         pinned = np.full(len(self.network), np.nan) if pinned is None else pinned
-        wished = Tuner(self._short, target, pinned).search(self._base_stock_start(target))
-        tuner = Tuner(self._long, target, pinned)
-        tuner.settle(wished)
-        return tuner.safety_stock
+        wished, stocks = Tuner(self._short, target, pinned).search(self._base_stock_start(target))
+        settled = Tuner(self._long, target, pinned).settle(wished, stocks)
+        return np.where(np.isnan(pinned), self.network.feasible(settled), pinned)
 
     def expected(self, safety_stock: Floats) -> Outcome:
         """What a placement gives on the long run that it was tuned on."""
@@ -124,19 +123,15 @@ class Placer:
         sd_days[0] = self.network.lead_time_sd_days
         return self.network.lead_time_days.astype(np.float64), sd_days
 
-    def _delay(self, site: int, successor: int) -> tuple[float, float]:
-        """Mean and deviation of the days that a successor's orders waited in the last flow."""
-        orders = self._short.requests[site]
-        waited = (self._short.ship_day[site] - orders.day)[orders.site == successor]
-        return (waited.mean(), waited.std()) if len(waited) else (0.0, 0.0)
-
     @cached_property
     def _seen_sd(self) -> Floats:
         """Of the daily demand that a site sees: its customers', and its successors' orders."""
         seen, days = self.network.sd_demand.copy(), self._short.scenario.demand.shape[1]
+        self._short.run(np.zeros(len(seen)))
         for site in self.network.supplying_sites:
-            orders = self._short.requests[site]
-            seen[site] = np.hypot(seen[site], np.bincount(orders.day, orders.quantity, days).std())
+            orders = self._short.orders[self.network.source[self._short.orders["site"]] == site]
+            daily = np.bincount(orders["day"], orders["quantity"], days)
+            seen[site] = np.hypot(seen[site], daily.std())
         return seen
 
     def _each_alone(self, target: Floats, days: Floats, sd_days: Floats) -> Floats:

@@ -9,7 +9,7 @@ import scipy
 from stockpoint.methods.core.arrays import Floats, ratio
 from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.network.cases import Case, for_each
-from stockpoint.methods.network.simulator import Outcome
+from stockpoint.methods.network.runs import Outcome
 from stockpoint.methods.network.study import APPROACHES, Findings, other_targets, study_case
 from stockpoint.methods.options import PlanningOptions
 

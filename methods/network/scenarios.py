@@ -22,16 +22,15 @@ class Scenario(NamedTuple):
     demand: Floats
     """Shaped (site, day)."""
     supply_days: Ints
-    """The lead time of an order that the top site places on each day."""
+    """The lead times to the top site to draw from. With none, they are drawn from a gamma."""
+    lead_time_seed: int
     warm_up_days: int
     lot_share: Floats
     """How much of a lot each site holds at the start, beyond its reorder point."""
 
     def first(self, days: int) -> "Scenario":
         """The warm-up and this many days after it."""
-        end = self.warm_up_days + days
-        demand = np.ascontiguousarray(self.demand[:, :end])
-        return self._replace(demand=demand, supply_days=self.supply_days[:end])
+        return self._replace(demand=self.demand[:, : self.warm_up_days + days])
 
 
 @dataclass(frozen=True)
@@ -39,7 +38,7 @@ class History:
     demand: Floats
     """The real demand, shaped (site, day)."""
     supply_days: Ints
-    """The real lead times to the top site. With none, they are drawn from a gamma."""
+    """The real lead times to the top site, if there are any."""
 
 
 @dataclass(frozen=True)
@@ -57,27 +56,20 @@ class Sampler:
 
     def draw(self, purpose: int, days: int, count: int = 1) -> list[Scenario]:
         """`count` independent runs with `days` measured days each."""
-        random, warm_up = self._stream(purpose), self.warm_up_days
-        length = warm_up + days
+        random, length = self._stream(purpose), self.warm_up_days + days
         demand = self._demand(random, length * count, _even_gamma if purpose == TUNING else _gamma)
-        supply_days = self._supply_days(random, length * count)
-        return [
-            Scenario(
-                np.ascontiguousarray(demand[:, start : start + length]),
-                supply_days[start : start + length],
-                warm_up,
-                random.random(len(self.network)),
-            )
-            for start in range(0, length * count, length)
-        ]
+        return [self._scenario(run, random) for run in np.split(demand, count, axis=1)]
 
     def replay(self, history: History) -> Scenario:
         """The real days in their order, after a warm-up on the same days."""
-        random, warm_up = self._stream(REPLAYING), self.warm_up_days
-        days = np.arange(-warm_up, history.demand.shape[1])
-        demand = np.ascontiguousarray(history.demand.take(days, axis=1, mode="wrap"))
-        supply_days = self._supply_days(random, len(days))
-        return Scenario(demand, supply_days, warm_up, random.random(len(self.network)))
+        days = np.arange(-self.warm_up_days, history.demand.shape[1])
+        demand = history.demand.take(days, axis=1, mode="wrap")
+        return self._scenario(demand, self._stream(REPLAYING))
+
+    def _scenario(self, demand: Floats, random: np.random.Generator) -> Scenario:
+        supply_days = np.empty(0, np.int64) if self.history is None else self.history.supply_days
+        seed, lot_share = int(random.integers(2**63)), random.random(len(self.network))
+        return Scenario(demand, supply_days, seed, self.warm_up_days, lot_share)
 
     def _stream(self, purpose: int) -> np.random.Generator:
         return np.random.default_rng([purpose, self.network.seed % 2**64])
@@ -96,12 +88,6 @@ class Sampler:
             else:
                 demand[site] = amounts
         return demand
-
-    def _supply_days(self, random: np.random.Generator, days: int) -> Ints:
-        if self.history is not None and len(self.history.supply_days):
-            return random.choice(self.history.supply_days, days)
-        mean, sd = self.network.lead_time_days[0], self.network.lead_time_sd_days
-        return np.rint(_gamma(random, mean, sd, days)).astype(np.int64)
 
 
 def _gamma(random: np.random.Generator, mean: float, sd: float, count: int) -> Floats:

@@ -7,8 +7,8 @@ import numpy as np
 from stockpoint.methods.core.arrays import Floats
 from stockpoint.methods.network.cases import Case
 from stockpoint.methods.network.placement import Placer
+from stockpoint.methods.network.runs import Simulation, replicate
 from stockpoint.methods.network.scenarios import EVALUATING
-from stockpoint.methods.network.simulator import Simulation, replicate
 from stockpoint.methods.options.network import NetworkOptions
 
 APPROACHES = ("current", "single_echelon", "low_upstream", "guaranteed_service", "multi_echelon")

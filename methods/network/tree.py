@@ -42,11 +42,6 @@ class Network:
         return [site for site in range(len(self)) if len(self.successors[site])]
 
     @cached_property
-    def branch_end(self) -> Ints:
-        """A site and all below it are `range(site, branch_end[site])`."""
-        return np.arange(len(self)) + self.echelon(np.ones(len(self))).astype(np.int64)
-
-    @cached_property
     def days_from_supplier(self) -> Ints:
         """The lead times from outside down to each site, added up."""
         days = self.lead_time_days.copy()

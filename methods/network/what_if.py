@@ -7,7 +7,7 @@ from stockpoint.methods.core.arrays import DAYS_A_YEAR, ratio
 from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.network.cases import Case, for_each, in_networks, network_cases
 from stockpoint.methods.network.results import interval
-from stockpoint.methods.network.simulator import Outcome
+from stockpoint.methods.network.runs import Outcome
 from stockpoint.methods.network.study import judged_placement
 from stockpoint.methods.options import PlanningOptions
 

@@ -8,8 +8,6 @@ from stockpoint.methods.core.arrays import Floats
 from stockpoint.methods.options.service import Measure
 
 Rate = Measure | Literal["value_fill_rate", "transfer_fill_rate"]
-LINES, LINES_SHIPPED, UNITS, UNITS_SHIPPED, CYCLES, CYCLES_MET, UNIT_DAYS, ORDERS = range(8)
-VALUE, VALUE_SHIPPED, TRANSFERS, TRANSFERS_SHIPPED, WAIT_DAYS, TRANSIT_DAYS = range(8, 14)
 
 
 class Outcome(NamedTuple):

@@ -33,7 +33,7 @@ class Item:
         figures = {n: self.override[f"computed_{n}"] for n in ("safety_stock", "reorder_point")}
         if any(own[name] != value for name, value in figures.items()):
             own |= {
-                "method": "multi_echelon",
+                "method": "optimised_network",
                 "reason": "Placed for all the item's sites together.",
             }
         return self.recommended | own | figures

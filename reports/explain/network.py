@@ -35,7 +35,7 @@ def network(item: Item) -> Step | None:
 
     points, plan = by_site("recommendations"), by_site("stock_plan")
     approach = item.recommended["approach"]
-    is_joint = approach == "optimised" or item.recommended["method"] == "multi_echelon"
+    is_joint = approach == "optimised" or item.recommended["method"] == "optimised_network"
     waits = (
         by_site("optimised_workings") if is_joint else by_site("backtest_items", approach=approach)
     )

@@ -1,4 +1,4 @@
--- Each item-location overridden in the year before this cycle, with its rules in each of them.
+-- Each item-location overridden in the year before this cycle, with its points in each cycle.
 with overridden as (
     select
         item_id,
@@ -24,11 +24,7 @@ select
         {
             'cycle': cycle,
             'reorder_point': advice.reorder_point,
-            'computed_reorder_point': coalesce(costs.computed_reorder_point, advice.reorder_point),
-            'order_quantity': advice.order_quantity,
-            'order_up_to': advice.order_up_to,
-            'review_days': advice.review_days,
-            'lead_time_days': advice.lead_time_days
+            'computed_reorder_point': coalesce(costs.computed_reorder_point, advice.reorder_point)
         }
         order by cycle
     ) as cycles

@@ -51,6 +51,7 @@ order by item_row;
 create table workbench.lines as
 select
     served.item_row,
+    served.served_row,
     order_lines.order_date,
     order_lines.source_row::integer as place,
     order_lines.quantity

@@ -1,4 +1,4 @@
--- One item-location's rules, its curve under `optimised`, and the fields of `GammaDemand`.
+-- One item-location's plan, its curve under `optimised`, and the fields of `GammaDemand`.
 with item as (
     select
         item_id,
@@ -13,7 +13,6 @@ select
     advice.reorder_point,
     plans.expected_service,
     plans.expected_stock,
-    advice.order_quantity,
     advice.lead_time_days,
     advice.review_days,
     item.is_whole,

@@ -142,12 +142,12 @@ def test_following_gives_the_items_with_lanes_the_joint_plan(cycle):
         assert policy.reorder_point[rows].tolist() == expected.reorder_point[rows].tolist()
         assert policy.reasons()[rows].tolist() == expected.reasons()[rows].tolist()
     assert (joint.reorder_point != before.reorder_point).any()
-    assert set(policy.method[~is_local]) == {"multi_echelon"}
+    assert set(policy.method[~is_local]) == {"optimised_network"}
 
 
 def test_with_a_pilot_list_only_those_items_follow_and_strays_are_named(cycle):
     policy = followed(cycle, pilot_items=("B", "LOCAL", "TYPO"))
-    assert set(cycle.portfolio.items["item_id"][policy.method == "multi_echelon"]) == {"B"}
+    assert set(cycle.portfolio.items["item_id"][policy.method == "optimised_network"]) == {"B"}
     assert policy.notices[-1].endswith(": LOCAL, TYPO.")
 
 

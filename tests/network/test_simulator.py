@@ -1,3 +1,4 @@
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -7,9 +8,11 @@ from hypothesis import strategies as st
 from network_cases import PROFILES, random_network
 
 from stockpoint.methods.core.lines import Lines
+from stockpoint.methods.core.links import NO_LINKS, Links
+from stockpoint.methods.network.runs import Simulation, replicate
 from stockpoint.methods.network.scenarios import EVALUATING, TUNING, History, Sampler, Scenario
-from stockpoint.methods.network.simulator import Simulation, replicate
 from stockpoint.methods.simulation.replay import Rules, replay
+from stockpoint.methods.simulation.simulator import TRACED, Simulator
 
 A_MONDAY = 4
 seeded = settings(max_examples=40, deadline=None, derandomize=True, database=None)
@@ -17,7 +20,7 @@ seeded = settings(max_examples=40, deadline=None, derandomize=True, database=Non
 
 def scenario(demand, supply_days):
     demand = np.array(demand, float)
-    return Scenario(demand, np.full(demand.shape[1], supply_days), 0, np.zeros(len(demand)))
+    return Scenario(demand, np.array([supply_days]), 0, 0, np.zeros(len(demand)))
 
 
 @st.composite
@@ -41,32 +44,23 @@ def runs(draw):
         is_time_phased=draw(st.booleans()),
     )
     demand = 2.0 * random.poisson(network.mean_demand[:, None] / 2, (sites, 120))
-    drawn = Scenario(demand, random.integers(0, 15, 120), 0, random.random(sites))
-    safety_stock = np.maximum(random.integers(-20, 30, sites), -network.cover)
+    drawn = Scenario(demand, random.integers(0, 15, 1), 0, 0, random.random(sites))
+    safety_stock = np.maximum(random.integers(-20, 30, sites), network.least_safety_stock)
     return Simulation(network, drawn), safety_stock
 
 
-@seeded
-@given(runs())
-def test_every_unit_is_on_hand_in_transit_or_with_a_customer(run):
-    simulation, safety_stock = run
-    outcome, days = simulation.run(safety_stock), simulation.scenario.demand.shape[1]
-    in_transit = 0.0
-    for site in simulation.network.supplying_sites:
-        orders, shipped = simulation.requests[site], simulation.ship_day[site]
-        due = shipped + simulation.network.lead_time_days[orders.site]
-        in_transit += orders.quantity[(shipped < days) & (due >= days)].sum()
-    came = (simulation.opening + safety_stock).sum() + simulation.arrivals[0].sum()
-    delivered = outcome.demand.sum() - outcome.last_backordered.sum()
-    assert came == outcome.last_on_hand.sum() + in_transit + delivered
-
-
-def plain_simulation(network, drawn, stock, safety_stock):
+def plain_simulation(network, drawn, safety_stock):
     """Every site on every day, with queues and inventory positions as an ERP keeps them."""
-    sites, days = drawn.demand.shape
-    on_hand, position = stock.copy(), stock.copy()
-    owed, served, sent, unit_days = np.zeros((4, sites))
-    arriving, waiting = np.zeros((sites, days + 20)), [[] for _ in range(sites)]
+    (sites, days), lots = drawn.demand.shape, network.order_quantity
+    whole_lots = np.ceil(network.cover / lots) * lots if network.is_time_phased else network.cover
+    opening = network.cover + np.floor(drawn.lot_share * lots)
+    on_hand = np.where(network.mean_demand > 0, opening, whole_lots) + safety_stock
+    position, arriving = on_hand.copy(), np.zeros((sites, days + 20))
+    served, sent, unit_days = np.zeros((3, sites))
+    customers, waiting, asked = ([[] for _ in range(sites)] for _ in range(3))
+
+    def height(site):
+        return max((height(below) + 1 for below in network.successors[site]), default=0)
 
     def order(site, horizon):
         """What a site is expected to order until its own order of `horizon` days on arrives."""
@@ -74,36 +68,42 @@ def plain_simulation(network, drawn, stock, safety_stock):
         need = network.cover[site]
         if network.is_time_phased:
             need = network.mean_demand[site] * (horizon + network.review_days)
-            need += sum(order(below, horizon) for below in network.successors[site])
-        lot = network.order_quantity[site]
-        return max(np.ceil((need + safety_stock[site] - position[site]) / lot), 0) * lot
+            need += sum(order(below, horizon + 1) for below in network.successors[site])
+        short = need + safety_stock[site] - position[site]
+        return max(np.ceil(short / lots[site]), 0) * lots[site]
 
     def ship(site, to, quantity, day):
         on_hand[site] -= quantity
-        arriving[to, day + network.lead_time_days[to]] += quantity
+        arriving[to, day + 1 + network.lead_time_days[to]] += quantity
 
-    for day in range(days):
-        reviews, is_off = divmod(day, network.review_days)
-        ordered = [0 if is_off else order(site, 0) for site in range(sites)]
-        arriving[0, day + drawn.supply_days[day]] += ordered[0]
-        position += ordered - drawn.demand[:, day]
-        for site in range(sites):
-            on_hand[site] += arriving[site, day]
-            late = min(owed[site], on_hand[site])
-            on_hand[site], owed[site] = on_hand[site] - late, owed[site] - late
-            while waiting[site] and waiting[site][0][1] <= on_hand[site]:
-                ship(site, *waiting[site].pop(0), day)
-            now = min(drawn.demand[site, day], on_hand[site])
-            on_hand[site], served[site] = on_hand[site] - now, served[site] + now
-            owed[site] += drawn.demand[site, day] - now
-            for below in sorted(network.successors[site], key=lambda s: (s - reviews - 1) % sites):
-                position[site] -= ordered[below]
-                if ordered[below] > on_hand[site]:
-                    waiting[site].append((below, ordered[below]))
-                else:
-                    ship(site, below, ordered[below], day)
-                    sent[site] += ordered[below]
-        unit_days += on_hand
+    for day, site in itertools.product(range(days), sorted(range(sites), key=height)):
+        on_hand[site] += arriving[site, day]
+        while customers[site] and customers[site][0] <= on_hand[site]:
+            on_hand[site] -= customers[site].pop(0)
+        while waiting[site] and waiting[site][0][1] <= on_hand[site]:
+            ship(site, *waiting[site].pop(0), day)
+        wanted, owed = drawn.demand[site, day], sum(q for _, q in waiting[site])
+        served[site] += np.clip(on_hand[site] - owed - sum(customers[site]), 0, wanted)
+        position[site] -= wanted
+        if wanted <= on_hand[site]:
+            on_hand[site] -= wanted
+        else:
+            customers[site].append(wanted)
+        while asked[site]:
+            below, quantity = asked[site].pop(0)
+            position[site] -= quantity
+            if quantity > on_hand[site]:
+                waiting[site].append((below, quantity))
+            else:
+                ship(site, below, quantity, day)
+                sent[site] += quantity
+        if (day - A_MONDAY) % network.review_days == 0 and (ordered := order(site, 0)):
+            position[site] += ordered
+            if site == 0:
+                arriving[0, day + 1 + drawn.supply_days[0]] += ordered
+            else:
+                asked[network.source[site]].append((site, ordered))
+        unit_days[site] += on_hand[site]
     return served, sent, unit_days / days
 
 
@@ -111,14 +111,41 @@ def plain_simulation(network, drawn, stock, safety_stock):
 @given(runs())
 def test_it_agrees_with_a_plain_simulation_of_every_site_and_day(run):
     simulation, safety_stock = run
-    stock = simulation.opening + safety_stock
-    served, sent, on_hand = plain_simulation(
-        simulation.network, simulation.scenario, stock, safety_stock
-    )
+    served, sent, on_hand = plain_simulation(simulation.network, simulation.scenario, safety_stock)
     outcome = simulation.run(safety_stock)
     assert outcome.demand_served.tolist() == served.tolist()
     assert outcome.requested_served.tolist() == sent.tolist()
     assert outcome.mean_on_hand == pytest.approx(on_hand)
+
+
+@seeded
+@given(runs())
+def test_every_unit_is_on_hand_in_transit_or_with_a_customer(run):
+    simulation, safety_stock = run
+    network, (sites, days) = simulation.network, simulation.scenario.demand.shape
+    points, lead_time = network.cover + safety_stock, network.lead_time_days
+    rules = Rules(points, network.order_quantity, lead_time, 0.0, network.review_days)
+    edges, zeros, trace = np.array([0, days]), np.zeros(sites, int), np.zeros((sites, days, 6))
+    simulator = Simulator(simulation.lines, edges, zeros, zeros, Links.to_sources(network.source))
+    _, orders = simulator.run(rules, points, trace=trace)
+    site, quantity, left = orders["site"], orders["quantity"], orders["shipped_day"]
+    has_come = left + 1 + lead_time[site] < days
+    in_transit = quantity[(site > 0) & (left < days) & ~has_come].sum()
+    on_hand, owed = (trace[:, -1, TRACED.index(name)].sum() for name in ("on_hand", "backordered"))
+    delivered = simulation.scenario.demand.sum() - (owed - quantity[left == days].sum())
+    assert points.sum() + quantity[(site == 0) & has_come].sum() == on_hand + in_transit + delivered
+
+
+@seeded
+@given(runs())
+def test_safety_stock_lifts_a_sites_net_stock_and_changes_no_order(run):
+    """The tuning rests on this."""
+    simulation, safety_stock = run
+    simulation.run(safety_stock)
+    before, orders = simulation.net_stock.copy(), simulation.orders[["site", "day", "quantity"]]
+    simulation.run(safety_stock + 9 * (simulation.network.source < 0))
+    assert (simulation.net_stock - before)[: simulation.lines.ends[0]] == pytest.approx(9)
+    assert simulation.orders[["site", "day", "quantity"]].tolist() == orders.tolist()
 
 
 @pytest.mark.parametrize("is_time_phased", [True, False])
@@ -128,13 +155,10 @@ def test_it_agrees_with_a_plain_simulation_of_every_site_and_day(run):
 def test_one_site_matches_the_single_site_replay(tree, days, lot, review_days, is_time_phased):
     network = tree([-1], days, 2.5, 0, lot, review_days=review_days, is_time_phased=is_time_phased)
     demand = np.random.default_rng(days).poisson(2.5, 700)
-    point, first = network.cover[0] + 1, A_MONDAY + 1  # Monday evening is Tuesday morning
-    sold = np.flatnonzero(demand)
-    lines = Lines.from_rows(
-        np.zeros(demand.sum(), int), np.repeat(first + sold, demand[sold]), np.ones(demand.sum()), 1
-    )
+    point, sold = network.cover[0] + 1, np.flatnonzero(demand)
+    lines = Lines.from_rows(np.zeros_like(sold), sold, demand[sold], 1)
     rules = Rules(point, lot, days, review_days=review_days)
-    single = replay(lines, np.array([first, first + 700]), rules, np.zeros(1), opening_stock=point)
+    single = replay(lines, np.array([0, 700]), rules, np.zeros(1), opening_stock=point)
     outcome = Simulation(network, scenario([demand], days)).run(np.ones(1))
     assert outcome.demand_served[0] == single.units_shipped.sum() < demand.sum()
     assert outcome.mean_on_hand[0] == pytest.approx(single.unit_days.sum() / 700)
@@ -143,24 +167,47 @@ def test_one_site_matches_the_single_site_replay(tree, days, lot, review_days, i
 def test_without_demand_nothing_is_ordered_and_stock_stays(tree):
     simulation = Simulation(tree([-1, 0, 1], 4, 0, lot=10), scenario(np.zeros((3, 50)), 4))
     assert simulation.run(np.array([7.0, 3, 2])).mean_on_hand.tolist() == [7, 3, 2]
-    assert not len(simulation.orders.day)
+    assert not len(simulation.orders)
 
 
-def test_without_lead_times_goods_cross_every_level_in_a_morning(tree):
-    simulation = Simulation(
-        tree([-1, 0, 1], 0, [0, 0, 5]), scenario([[0] * 50] * 2 + [[5] * 50], 0)
-    )
-    outcome = simulation.run(np.zeros(3))
+def test_without_lead_times_goods_cross_one_level_a_night(tree):
+    network = tree([-1, 0, 1], 0, [0, 0, 5])
+    outcome = Simulation(network, scenario([[0] * 50] * 2 + [[5] * 50], 0)).run(np.zeros(3))
     assert outcome.demand_served[2] == 250
-    assert outcome.last_on_hand.tolist() == [0, 0, 0]
+    assert outcome.mean_on_hand.tolist() == [0, 0, 0]
 
 
-def test_when_supply_never_comes_stock_runs_out_and_the_rest_is_owed(tree):
+def test_a_time_phased_source_buys_a_lead_time_before_its_successor_orders(tree):
+    simulation = Simulation(
+        tree([-1, 0], [4, 1], [0, 1], lot=10),
+        scenario([[0] * 30, [1] * 30], 4)._replace(lot_share=np.array([0, 0.9])),
+    )
+    outcome = simulation.run(np.zeros(2))
+    # The shop opens with 11 and orders below 2. The hub opens with the first of the shop's lots.
+    orders = simulation.orders
+    assert orders["day"][orders["site"] == 1].tolist() == [9, 19, 29]
+    assert orders["day"][orders["site"] == 0].tolist() == [14, 24]
+    assert outcome.demand_served[1] == 30
+
+
+def test_when_supply_never_comes_stock_runs_out(tree):
     demand = [[0] * 100, [2] * 100, [3] * 100]
     outcome = Simulation(tree([-1, 0, 0], 1, [0, 2, 3]), scenario(demand, 10**6)).run(np.zeros(3))
     # The sites open with two days of demand each: 10, 4 and 6 units.
-    assert outcome.last_on_hand.tolist() == [0, 0, 0]
-    assert outcome.last_backordered.tolist() == [0, 200 - 8, 300 - 12]
+    assert outcome.demand_served.tolist() == [0, 8, 12]
+    assert outcome.requested_served.tolist() == [10, 0, 0]
+
+
+def test_observed_lead_times_are_drawn_equally_often(tree):
+    lines = Lines.from_rows(np.arange(3000), np.zeros(3000), np.ones(3000), 3000)
+    rows = np.arange(3000)
+    simulator = Simulator(
+        lines, np.array([0, 20]), rows, 0 * rows, NO_LINKS, observed_lead_times=np.array([3, 3, 11])
+    )
+    outcome, _ = simulator.run(Rules(1, 1, 7), np.ones(3000))
+    days, counts = np.unique(20 - 1 - outcome.unit_days, return_counts=True)
+    assert days.tolist() == [3, 11]
+    assert counts / 3000 == pytest.approx([2 / 3, 1 / 3], abs=0.03)
 
 
 def test_the_warm_up_leaves_no_trace_of_the_opening_stock(tree):
@@ -178,20 +225,29 @@ def test_the_warm_up_leaves_no_trace_of_the_opening_stock(tree):
 
 
 @pytest.mark.parametrize("purpose", [TUNING, EVALUATING])
-def test_drawn_demand_and_lead_times_have_the_given_moments(tree, purpose):
+def test_drawn_demand_has_the_given_moments(tree, purpose):
     network = tree([-1, 0], 20, [0.2, 30], [1, 45], lead_time_sd_days=8.0)
     (drawn,) = Sampler(network).draw(purpose, 200_000)
     assert (drawn.demand == drawn.demand.round()).all()
     assert drawn.demand.mean(axis=1) == pytest.approx([0.2, 30], rel=0.03)
     assert drawn.demand.std(axis=1) == pytest.approx([1, 45], rel=0.05)
-    assert [drawn.supply_days.mean(), drawn.supply_days.std()] == pytest.approx([20, 8], rel=0.02)
+
+
+def test_the_outside_supplier_has_the_given_lead_times(tree):
+    network = tree([-1], 20, 1 / 100, lead_time_sd_days=8.0)
+    drawn = Sampler(network, 0).draw(EVALUATING, 100)[0]
+    demand, days = np.eye(1, 100), []
+    for seed in range(3000):  # one unit is sold at once, and is on hand again after the lead time
+        run = drawn._replace(demand=demand, lead_time_seed=seed, warm_up_days=0)
+        days.append(99 - 100 * Simulation(network, run).run(np.zeros(1)).mean_on_hand[0])
+    assert [np.mean(days), np.std(days)] == pytest.approx([20, 8], rel=0.02)
 
 
 def test_tuning_and_judging_draw_unrelated_days(tree):
     sampler = Sampler(tree([-1], 20, 30, 45, lead_time_sd_days=8.0))
     tuned, judged = (sampler.draw(purpose, 20_000)[0] for purpose in (TUNING, EVALUATING))
     assert abs(np.corrcoef(tuned.demand[0], judged.demand[0])[0, 1]) < 0.03
-    assert abs(np.corrcoef(tuned.supply_days, judged.supply_days)[0, 1]) < 0.03
+    assert tuned.lead_time_seed != judged.lead_time_seed
 
 
 def test_real_history_keeps_the_days_that_sites_have_in_common(tree):

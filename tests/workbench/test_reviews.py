@@ -164,7 +164,19 @@ def test_the_what_if_agrees_with_the_plan_and_with_the_order_lines(unchanged, sa
 
     assert tried(point)["at"] == pytest.approx({"x": stock, "y": service}, rel=1e-6)
     assert tried(0)["at"]["y"] < service
-    assert tried(1e6)["texts"]["shipped"] == f"{line_count:,} of {line_count:,}"
+    # However much HAMBURG holds, the sites below it still miss lines of their own.
+    ((own_count,),) = query(
+        sample_project,
+        """select count(*) from order_lines
+        where item_id = ? and location_id = 'HAMBURG' and quantity > 0
+            and order_date >= '2024-07-01' and order_date < '2025-07-01'""",
+        item,
+    )
+    (starved, _), (shipped, asked) = (
+        [int(text.replace(",", "")) for text in tried(own)["texts"]["shipped"].split(" of ")]
+        for own in (0, 1e6)
+    )
+    assert max(starved, own_count) < shipped <= asked == line_count
 
 
 def test_the_what_if_has_no_service_to_show_for_a_site_without_customers(client, folder):

@@ -140,7 +140,7 @@ def _replay_chart(what_if: WhatIf, point: float) -> Markup:
         days["day"],
         series("On hand", "area", "blue", days["on_hand"].clip(lower=0)),
         series("Reorder point", "dashed", "grey", days["reorder_point"]),
-        series("A line had to wait", "dots", "red", np.where(days["lines_short"] > 0, 0, np.nan)),
+        series("A line was short", "dots", "red", np.where(days["lines_short"] > 0, 0, np.nan)),
     )
 
 
