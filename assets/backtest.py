@@ -55,7 +55,7 @@ _RULES = ("reorder_point", "order_quantity", "review_days", "order_up_to")
 def past_plans(
     portfolio: Portfolio, planning_basis: Basis, options: PlanningOptions, cache: Cache
 ) -> Results:
-    """Each month of the back-test, as the approaches other than `optimised` would have planned it."""
+    """Each month of the back-test, as each approach but `optimised` would have planned it."""
     window = backtest_window(portfolio, planning_basis, options.backtest)
     names = [n for n in switched_on(portfolio, options) if n != _OPTIMISED and window.scored_months]
     yield PAST_PLANS, planned_months(portfolio, options, names, window.origins, cache)

@@ -93,8 +93,9 @@ class StepTables:
         if isinstance(rows, Portfolio):
             return self._store_portfolio(name, rows)
         if isinstance(rows, Query):
-            query = f"create or replace table {place} as select {columns} from (\n{sql.load(rows.name)}\n)"
-            self.connection.execute(query, dict(rows.parameters))
+            query = f"select {columns} from (\n{sql.load(rows.name)}\n)"
+            statement = f"create or replace table {place} as {query}"
+            self.connection.execute(statement, dict(rows.parameters))
         elif isinstance(table, Table) and not isinstance(rows, pd.DataFrame):
             listed = ", ".join(f"{sql.identifier(each.name)} {each.type}" for each in table.columns)
             self.connection.execute(f"create or replace table {place} ({listed})")

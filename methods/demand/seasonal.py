@@ -31,7 +31,7 @@ def same_months_demand(portfolio: Portfolio, basis: Basis, options: PlanningOpti
 def in_season(
     recent: Demand, portfolio: Portfolio, basis: Basis, options: PlanningOptions
 ) -> tuple[Demand, Bools]:
-    """`recent`, with `same_months_demand` for the rows that follow a season; and which those are."""
+    """`recent`, with `same_months_demand` for the rows that follow a season, and those rows."""
     if (mode := options.segmented.seasonal) == "off":
         return recent, np.zeros(len(portfolio), bool)
     same_months = same_months_demand(portfolio, basis, options)

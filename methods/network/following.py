@@ -21,7 +21,7 @@ _NAMES_SHOWN = 5
 def follow_network(
     portfolio: Portfolio, options: PlanningOptions, policy: Policy, joint: Policy
 ) -> Policy:
-    """`policy`, with the `joint` plan of `optimised` at the sites of the items that follow the network."""
+    """`policy`, with the `joint` plan of `optimised` for the items that follow the network."""
     follows = _wanted(portfolio, options.network.pilot_items)
     if options.policy.approach == "optimised":
         text = "network.follow changes nothing, as optimised plans all of an item's sites together."

@@ -13,7 +13,6 @@ from stockpoint.methods.core.wording import labelled
 from stockpoint.methods.demand.basis import Basis
 from stockpoint.methods.demand.forecasts.statistical import PROFILES, Model, fit_model
 from stockpoint.methods.demand.forecasts.user_forecasts import given_forecasts
-from stockpoint.methods.demand.life_cycle import is_new, is_phasing_out, run_down
 from stockpoint.methods.demand.moments import planning_start
 from stockpoint.methods.options.demand import ForecastOptions
 
