@@ -1,17 +1,17 @@
 import numpy as np
 import pandas as pd
 import pytest
-from demand_cases import portfolio_from_frames
+from demand_cases import plan, portfolio_from_frames
+from demand_tables import forecast_of
 
 from stockpoint.methods.approaches import APPROACHES
 from stockpoint.methods.core.arrays import day_number
-from stockpoint.methods.core.planning import Planning
 from stockpoint.methods.demand.bom_demand import (
     component_demand,
     with_bom,
     with_dependent_demand,
 )
-from stockpoint.methods.demand.forecasts import forecasts, month_days
+from stockpoint.methods.demand.forecasts import month_days
 from stockpoint.methods.demand.production_issues import own_sales
 from stockpoint.methods.network.cases import in_networks, network_cases
 from stockpoint.methods.options import PlanningOptions
@@ -43,12 +43,16 @@ def uses(*links):
 
 
 def planned(customers, links):
-    customers = Planning(with_bom(customers, links), PlanningOptions())
-    return Planning(with_dependent_demand(customers, links), customers.options)
+    return plan(with_dependent_demand(with_bom(customers, links), links, PlanningOptions()))
+
+
+def cases_of(planning):
+    portfolio, _, options = planning
+    return network_cases(portfolio, options, in_networks(portfolio))
 
 
 def daily_forecast(planning, row):
-    return planning.get(forecasts).quantity[row, :6] / MONTH_DAYS
+    return forecast_of(*planning).quantity[row, :6] / MONTH_DAYS
 
 
 def totals(lines):
@@ -114,21 +118,22 @@ def test_a_launch_adds_to_a_shared_component_and_phases_in_its_own():
     assert daily_forecast(planning, C) == pytest.approx([4 * 2 + 10] * 6)
     assert daily_forecast(planning, D) == pytest.approx([30] * 6)
     assert planning.portfolio.items["lifecycle_status"][[C, D]].tolist() == ["active", "phase_in"]
-    assert planning.before(TODAY - 31).portfolio.forecasts.empty
+    assert planning.portfolio.known_on(TODAY - 31).forecasts.empty
 
 
 def test_a_back_test_sees_the_forecast_of_its_own_month():
     june = day_number("2025-06")
     given = [(B, june, june - 40, 300), (B, june, june + 3, 900)]
     planning = planned(company(daily("A", 4), given=given), uses((A, C, 2), (B, C, 1)))
-    assert planning.before(june).get(forecasts).quantity[C, 0] == pytest.approx(8 * 30 + 300)
+    then = forecast_of(*plan(planning.portfolio.known_on(june)))
+    assert then.quantity[C, 0] == pytest.approx(8 * 30 + 300)
 
 
 def test_components_are_needed_a_parents_lead_time_earlier():
     given = [(A, month, TODAY - 1, 0) for month in month_days(TODAY, 0, 1)]
     given.append((A, day_number("2026-03"), TODAY - 1, 100))
     customers = company(daily("H", 1), given=given, lead_time_days={"A": 1.25 * 365.25 / 12})
-    needed = planned(customers, uses((A, B, 2))).get(forecasts).quantity[B, :3]
+    needed = forecast_of(*planned(customers, uses((A, B, 2)))).quantity[B, :3]
     assert needed == pytest.approx([50, 150, 0])
 
 
@@ -138,7 +143,7 @@ def test_a_phase_out_takes_its_share_from_a_shared_component_and_ends_its_own():
     planning = planned(customers, links)
     assert daily_forecast(planning, C) == pytest.approx(4 + np.array([11, 9, 7, 5, 3, 1]))
     assert planning.portfolio.items["lifecycle_status"][[C, D]].tolist() == ["active", "phase_out"]
-    drivers = component_demand(Planning(with_bom(customers, links), planning.options), links)
+    drivers = component_demand(with_bom(customers, links), links, planning.options)
     shared = drivers[drivers["row"] == C].set_index("parent_row")
     assert shared["past_monthly_quantity"].to_dict() == pytest.approx({A: 4 * 184 / 6, B: 368})
     assert shared["coming_monthly_quantity"][B] == pytest.approx(
@@ -170,7 +175,7 @@ def test_the_network_study_counts_production_as_demand_at_the_components_site():
     customers = company(daily("A", 4), daily("C", 1), source_row={"C": D})
     customers.items["source_row"] = customers.items["source_row"].astype(int)
     planning = planned(customers, uses((A, B, 2), (B, C, 3)))
-    (case,) = network_cases(planning, in_networks(planning))
+    (case,) = cases_of(planning)
     assert case.rows.tolist() == [D, C]
     assert case.network.mean_demand.tolist() == [0, 4 * 2 * 3 + 1]
 
@@ -184,7 +189,7 @@ def test_the_network_study_takes_what_a_replaced_item_still_sells(still_sold):
     customers.items["source_row"] = customers.items["source_row"].astype(int)
     customers.items.loc[B, "predecessor_row"] = A
     planning = planned(customers, uses())
-    found = {case.rows[1]: case for case in network_cases(planning, in_networks(planning))}
+    found = {case.rows[1]: case for case in cases_of(planning)}
     assert set(found) == ({A, B} if still_sold else {B})
     if still_sold:
         assert found[A].network.mean_demand == pytest.approx([0, 1])
@@ -196,7 +201,7 @@ def test_a_hubs_forecast_includes_the_sites_that_have_none():
     given = [(A, TODAY, TODAY - 5, 500)]
     customers = company(daily("A", 4), daily("B", 2), given=given, source_row={"A": C, "B": C})
     customers.items["source_row"] = customers.items["source_row"].astype(int)
-    needed = planned(customers, uses()).get(forecasts).quantity[C, :2]
+    needed = forecast_of(*planned(customers, uses())).quantity[C, :2]
     assert needed == pytest.approx([500 + 2 * 31, 6 * 28])
 
 
@@ -205,7 +210,7 @@ def test_a_shared_components_reorder_point_follows_a_launch_and_a_phase_out():
         customers = company(daily("A", 4), *lines, lead_time_days={"C": 40.0}, **more)
         customers.items.loc[[A, B], "unit_cost"] = 50.0
         planning = planned(customers, uses((A, C, 1), (B, C, 1)))
-        return planning.get(APPROACHES["optimised"]).reorder_point[C]
+        return APPROACHES["optimised"](*planning).reorder_point[C]
 
     given = [(B, month, TODAY - 5, 360) for month in month_days(TODAY, 0, 6)]
     launched = point(given=given, lifecycle_status={"B": "phase_in"})

@@ -8,19 +8,17 @@ import numpy as np
 import pandas as pd
 import pytest
 from demand_cases import TODAY, by_period, company, daily, plan, portfolio_of
+from demand_tables import fit_table, forecast_table, statistics_table
 
 from stockpoint.methods.approaches import APPROACHES
 from stockpoint.methods.core import shards
 from stockpoint.methods.core.arrays import month_start
-from stockpoint.methods.demand.distributions import distribution_fits
-from stockpoint.methods.demand.forecasts import demand_forecasts
-from stockpoint.methods.demand.statistics import demand_statistics
 from stockpoint.methods.inventory.expected_performance import expected_performance
 from stockpoint.methods.segmentation.guidelines import METHODS
-from stockpoint.methods.segmentation.segment_table import segments
+from stockpoint.methods.segmentation.segment_table import segment_table
 from stockpoint.methods.segmentation.techniques import TECHNIQUES
 
-STEPS = [demand_statistics, demand_forecasts, segments, distribution_fits]
+STEPS = [statistics_table, forecast_table, segment_table, fit_table]
 CASES = {
     "days": company,
     "weeks": lambda: by_period(company(), "week"),
@@ -54,32 +52,34 @@ def with_other_future(portfolio, day):
 @pytest.mark.parametrize("name", TECHNIQUES)
 def test_a_technique_classifies_every_row_from_the_past_of_its_own_location(name):
     technique, whole = TECHNIQUES[name], company()
-    codes = plan(whole).get(technique.classify)
+    codes = technique.classify(*plan(whole))
     assert len(codes) == len(whole)
     assert len(set(codes)) > 1 and set(codes) <= set(range(len(technique.groups)))
 
     unlinked = replace(whole, items=whole.items.assign(predecessor_row=-1))
     north = np.flatnonzero(whole.items.location_id == "north")
-    alone = technique.classify(plan(unlinked.take(north)))
-    assert alone.tolist() == technique.classify(plan(unlinked))[north].tolist()
+    alone = technique.classify(*plan(unlinked.take(north)))
+    assert alone.tolist() == technique.classify(*plan(unlinked))[north].tolist()
 
     day = month_start(TODAY, -3)
-    then = [technique.classify(plan(p).before(day)) for p in (whole, with_other_future(whole, day))]
+    then = [
+        technique.classify(*plan(p.known_on(day))) for p in (whole, with_other_future(whole, day))
+    ]
     assert then[0].tolist() == then[1].tolist()
 
 
 @pytest.mark.parametrize("name", TECHNIQUES)
 def test_a_technique_can_be_chosen_in_the_settings(name):
     planning = plan(company(), segments={"technique": name})
-    assert set(segments(planning).technique_class) <= set(TECHNIQUES[name].groups)
-    assert np.isfinite(figures(APPROACHES["segmented"](planning))).all()
+    assert set(segment_table(*planning).technique_class) <= set(TECHNIQUES[name].groups)
+    assert np.isfinite(figures(APPROACHES["segmented"](*planning))).all()
 
 
 @pytest.mark.parametrize("case", CASES)
 @pytest.mark.parametrize("name", APPROACHES)
 def test_an_approach_gives_every_row_usable_figures_and_a_reason(name, case):
     planning = planning_of(case)
-    policy, count = planning.get(APPROACHES[name]), len(planning.portfolio)
+    policy, count = APPROACHES[name](*planning), len(planning.portfolio)
     assert figures(policy).shape == (3, count)
     assert np.isfinite(figures(policy)).all()
     assert (policy.reorder_point >= 0).all() and (policy.order_quantity > 0).all()
@@ -94,7 +94,7 @@ def test_an_approach_gives_every_row_usable_figures_and_a_reason(name, case):
         model = policy.demand_model()
         assert len(model) == count
         assert all(json.loads(text) for text in model.parameters[model.distribution.notna()])
-    expected = expected_performance(planning, policy)
+    expected = expected_performance(planning.basis, policy)
     assert (expected >= 0).all(axis=None) and np.isfinite(expected).all(axis=None)
 
 
@@ -103,7 +103,7 @@ def test_an_approach_keeps_a_fixed_lot_and_the_minimum_order(name):
     whole = company(40)
     fixed = np.where(np.arange(40) % 2, 17.0, np.nan)
     portfolio = replace(whole, items=whole.items.assign(fixed_lot_size=fixed))
-    lot = APPROACHES[name](plan(portfolio)).order_quantity
+    lot = APPROACHES[name](*plan(portfolio)).order_quantity
     assert (lot[1::2] == 17).all()
     assert (lot >= whole.items.min_order_quantity).all()
 
@@ -112,35 +112,35 @@ def test_an_approach_keeps_a_fixed_lot_and_the_minimum_order(name):
 def test_an_approach_does_not_see_the_future(name):
     day = month_start(TODAY, -3)
     portfolios = company(40), with_other_future(company(40), day)
-    first, second = (figures(APPROACHES[name](plan(p).before(day))) for p in portfolios)
+    first, second = (figures(APPROACHES[name](*plan(p.known_on(day)))) for p in portfolios)
     assert first.tolist() == second.tolist()
 
 
 @pytest.mark.parametrize("name", APPROACHES)
 def test_sharding_changes_no_bit_of_an_approach(name, monkeypatch):
-    whole = figures(planning_of("days").get(APPROACHES[name]))
+    whole = figures(APPROACHES[name](*planning_of("days")))
     monkeypatch.setattr(shards, "_LEAST_ROWS", 1)
-    assert figures(APPROACHES[name](plan(company()))).tolist() == whole.tolist()
+    assert figures(APPROACHES[name](*plan(company()))).tolist() == whole.tolist()
 
 
 @pytest.mark.parametrize("step", STEPS)
 def test_sharding_changes_no_bit_of_a_table(step, monkeypatch):
-    whole = step(plan(company(20)))
+    whole = step(*plan(company(20)))
     monkeypatch.setattr(shards, "_MOST_ROWS", 1)
-    pd.testing.assert_frame_equal(step(plan(company(20))), whole, check_exact=True)
+    pd.testing.assert_frame_equal(step(*plan(company(20))), whole, check_exact=True)
 
 
 @pytest.mark.parametrize("case", CASES)
 def test_statistics_forecasts_and_segments_have_no_gaps(case):
     for step in STEPS[:3]:
-        table = planning_of(case).get(step).drop(columns="last_demand_date", errors="ignore")
+        table = step(*planning_of(case)).drop(columns="last_demand_date", errors="ignore")
         assert table.notna().all(axis=None)
         assert np.isfinite(table.select_dtypes("number")).all(axis=None)
-    assert np.isfinite(planning_of(case).get(distribution_fits).score).all()
+    assert np.isfinite(fit_table(*planning_of(case)).score).all()
 
 
 def reorder_points(name, portfolio, target=0.95, **settings):
-    return APPROACHES[name](plan(portfolio, service={"target": target}, **settings)).reorder_point
+    return APPROACHES[name](*plan(portfolio, service={"target": target}, **settings)).reorder_point
 
 
 RISING = [

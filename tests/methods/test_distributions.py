@@ -3,16 +3,13 @@ import json
 import numpy as np
 import pytest
 from demand_cases import TODAY, by_period, company, daily, plan, portfolio_of
+from demand_tables import best_fit_table, fit_table
 from pytest import approx
 from scipy import stats
 
 from stockpoint.methods.core.lines import Lines
 from stockpoint.methods.core.portfolio import Portfolio
-from stockpoint.methods.demand.distributions import (
-    bin_probabilities,
-    cumulative_probabilities,
-    distribution_fits,
-)
+from stockpoint.methods.demand.distributions import bin_probabilities, cumulative_probabilities
 from stockpoint.methods.demand.distributions.families import FAMILIES
 from stockpoint.methods.demand.distributions.goodness_of_fit import merged_bins
 from stockpoint.methods.demand.distributions.lead_time_demand import fitted_lead_time_demand
@@ -64,7 +61,7 @@ def as_portfolio(days, sizes=None):
 
 def fits(portfolio, *families, period="day", **options):
     chosen = {"families": families} if families else {}
-    return distribution_fits(plan(portfolio, distributions={"period": period, **chosen, **options}))
+    return fit_table(*plan(portfolio, distributions={"period": period, **chosen, **options}))
 
 
 def fitted(sample, family):
@@ -218,5 +215,5 @@ def test_a_fit_scaled_to_nine_days_has_the_quantile_of_their_sum(family):
     sample = drawn(family)
     planning = plan(as_portfolio(sample), distributions={"period": "day", "families": [family]})
     sums = fitted(sample, family)[1].rvs((40_000, 9), random_state=0).sum(axis=1)
-    nine_days = fitted_lead_time_demand(planning, np.array([0]), np.array([9.0]), np.array([0.0]))
+    nine_days = fitted_lead_time_demand(best_fit_table(*planning), np.array([9.0]), np.array([0.0]))
     assert nine_days.quantile(np.array([0.95]))[0] == approx(np.quantile(sums, 0.95), abs=1.01)

@@ -8,7 +8,6 @@ import pytest
 from demand_cases import TODAY, plan, portfolio_of
 
 from stockpoint.methods.core.arrays import day_number
-from stockpoint.methods.demand.moments import planning_demand
 from stockpoint.methods.demand.promotions import planned_promotions
 
 FIRSTS = {
@@ -34,7 +33,7 @@ def with_events(grain, *events, successors=0):
 @pytest.mark.parametrize("grain", FIRSTS)
 @pytest.mark.parametrize("is_one_off", [True, False])
 def test_an_event_takes_its_whole_periods_out_of_the_history(grain, is_one_off):
-    demand = plan(with_events(grain, (BEGIN, BEGIN + 10, is_one_off))).get(planning_demand)
+    demand = plan(with_events(grain, (BEGIN, BEGIN + 10, is_one_off))).basis.usual
     assert (demand.mean[0], demand.sd[0]) == pytest.approx((10, 0), abs=1e-6)
 
 
@@ -47,4 +46,4 @@ def test_a_promotions_lift_is_that_of_its_own_days(grain):
 @pytest.mark.parametrize("grain", FIRSTS)
 def test_successors_do_not_take_the_days_left_out_for_days_without_demand(grain):
     portfolio = with_events(grain, (BEGIN, BEGIN + 10, True), successors=2)
-    assert plan(portfolio).get(planning_demand).mean == pytest.approx([10, 10, 10])
+    assert plan(portfolio).basis.usual.mean == pytest.approx([10, 10, 10])

@@ -3,13 +3,13 @@ import json
 import numpy as np
 import pytest
 from demand_cases import TODAY, daily, evenly, monthly, plan, portfolio_of
+from demand_tables import forecast_of, forecast_table, statistics_table
 from pytest import approx
 from scipy import stats
 
 from stockpoint.methods.core.arrays import month_start
-from stockpoint.methods.demand.forecasts import demand_forecasts, forecasts, significance
+from stockpoint.methods.demand.forecasts import significance
 from stockpoint.methods.demand.forecasts.smoothing import croston, holt_winters
-from stockpoint.methods.demand.statistics import demand_statistics
 
 SEASON = np.array([4, 4, 6, 8, 12, 18, 22, 18, 12, 8, 4, 4])
 
@@ -56,19 +56,19 @@ def test_the_forecast_of_an_item_that_stopped_selling_fades():
     ],
 )
 def test_each_profile_is_recognised_and_continued(history, profile, january):
-    first = demand_forecasts(plan(portfolio_of(history))).iloc[0]
+    first = forecast_table(*plan(portfolio_of(history))).iloc[0]
     assert first.profile == profile
     assert first.quantity == approx(january, rel=0.08 if profile == "intermittent" else 1e-6)
 
 
 def test_seasonal_indices_start_in_january_whatever_the_cycle():
     portfolio = portfolio_of(evenly(np.tile(SEASON, 4)), today=month_start(TODAY, -5))
-    indices = json.loads(demand_statistics(plan(portfolio)).seasonal_indices[0])
+    indices = json.loads(statistics_table(*plan(portfolio)).seasonal_indices[0])
     assert indices == approx(SEASON / SEASON.mean(), abs=0.006)
 
 
 def test_a_season_needs_two_years():
-    table = demand_statistics(plan(portfolio_of(*(evenly(np.tile(SEASON, 2)[n:]) for n in (0, 1)))))
+    table = statistics_table(*plan(portfolio_of(*(evenly(np.tile(SEASON, 2)[n:]) for n in (0, 1)))))
     assert table.is_seasonal.tolist() == [True, False]
 
 
@@ -104,7 +104,7 @@ def test_the_users_newest_forecast_wins_where_it_is_given():
         (0, TODAY, TODAY - 2, 620.0),
         (0, TODAY, TODAY + 3, 1.0),
     ]
-    table = demand_forecasts(plan(portfolio_of(evenly([10] * 12), forecasts=given)))
+    table = forecast_table(*plan(portfolio_of(evenly([10] * 12), forecasts=given)))
     assert table.quantity[:2].tolist() == approx([620, 280])
     assert table.source[:2].tolist() == ["user", "statistical"]
 
@@ -115,17 +115,17 @@ def test_errors_score_the_forecast_that_stood_when_the_lead_time_began():
         month = month_start(TODAY, -back)
         given += [(0, month, month - 50, 150.0 if back % 2 else 90.0), (0, month, month - 5, 100.0)]
     portfolio = portfolio_of(monthly([100] * 12), forecasts=given, lead_time_days=30.0)
-    row = demand_statistics(plan(portfolio)).iloc[0]
+    row = statistics_table(*plan(portfolio)).iloc[0]
     assert (row.forecast_bias, row.forecast_mad, row.forecast_mape) == approx((0.2, 30, 0.3))
 
 
 def test_a_successor_is_forecast_from_its_predecessors_history():
     old = daily([10] * 400, until=TODAY - 10)
     portfolio = portfolio_of(old, daily([10] * 10), [], predecessor_row=[-1, 0, -1])
-    assert forecasts(plan(portfolio)).quantity[1:, 0].tolist() == approx([310, 0])
+    assert forecast_of(*plan(portfolio)).quantity[1:, 0].tolist() == approx([310, 0])
 
 
 def test_a_phase_out_runs_down_to_nothing():
     portfolio = portfolio_of(evenly([10] * 12), lifecycle_status="phase_out")
-    quantity = forecasts(plan(portfolio, forecasts={"phase_out_months": 2})).quantity[0]
+    quantity = forecast_of(*plan(portfolio, forecasts={"phase_out_months": 2})).quantity[0]
     assert quantity[:3].tolist() == approx([310 * 0.75, 280 * 0.25, 0])

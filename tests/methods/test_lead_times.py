@@ -3,21 +3,27 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from demand_cases import TODAY, daily, plan, portfolio_of
+from demand_cases import TODAY, daily, portfolio_of
 from pytest import approx
 
 from stockpoint.methods.core.arrays import day_number
 from stockpoint.methods.core.calendar import WorkingCalendar
 from stockpoint.methods.demand.lead_times import available_day, lead_times
+from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.options.demand import CalendarOptions
 
 FRIDAY = day_number("2025-08-01")
 
 
+def lead_time_table(portfolio, **settings):
+    options = PlanningOptions(**settings)
+    return lead_times(portfolio, options.lead_time, options.calendar)
+
+
 def lead_time(durations=(), settings=None, **columns):
     if durations:
         columns["receipts"] = [(0, TODAY - 5 - days, TODAY - 5) for days in durations]
-    return lead_times(plan(portfolio_of(daily([1]), **columns), **settings or {})).iloc[0]
+    return lead_time_table(portfolio_of(daily([1]), **columns), **settings or {}).iloc[0]
 
 
 def test_ordered_on_friday_1_august_is_available_on_monday_18_august():
@@ -75,8 +81,8 @@ def received(receipts, rows=1, **columns):
     row, ago, took, quantity = np.array(receipts).T
     frame = {"row": row, "order_day": TODAY - ago, "receipt_day": TODAY - ago + took}
     portfolio = portfolio_of(*[daily([1])] * rows, **columns)
-    return lead_times(
-        plan(replace(portfolio, receipts=pd.DataFrame(frame).assign(quantity=quantity)))
+    return lead_time_table(
+        replace(portfolio, receipts=pd.DataFrame(frame).assign(quantity=quantity))
     )
 
 
@@ -117,6 +123,6 @@ def test_an_item_with_few_orders_leans_on_its_suppliers_others():
 
 
 def test_a_lead_time_of_zero_is_believed_of_a_lane_but_not_of_a_supplier():
-    table = lead_times(plan(portfolio_of([], [], lead_time_days=0.0, source_row=[1, -1])))
+    table = lead_time_table(portfolio_of([], [], lead_time_days=0.0, source_row=[1, -1]))
     assert table["lead_time_days"].tolist() == [0, 14]
     assert table["lead_time_source"].tolist() == ["master_data", "default"]

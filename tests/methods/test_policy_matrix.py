@@ -16,8 +16,8 @@ RARE = [(YEAR_AGO, 30), (TODAY - 9, 43)]
 def one_item(history, policy, **columns):
     portfolio = portfolio_of(history, **{"lead_time_days": 16.0, "unit_cost": 10.0} | columns)
     planning = plan(portfolio, policy_matrix=dict.fromkeys(["fast", "slow"], [policy] * 3))
-    result = policy_matrix(planning)
-    return result, expected_performance(planning, result).iloc[0]
+    result = policy_matrix(*planning)
+    return result, expected_performance(planning.basis, result).iloc[0]
 
 
 def test_each_class_and_movement_gets_its_policy():
@@ -25,7 +25,7 @@ def test_each_class_and_movement_gets_its_policy():
     portfolio = portfolio_of(
         *[FAST, SLOW, RARE] * 3, [], unit_cost=[*yearly_value / ([3650, 73, 73] * 3), 1]
     )
-    assert policy_matrix(plan(portfolio)).method.tolist() == [
+    assert policy_matrix(*plan(portfolio)).method.tolist() == [
         *("lot_for_lot", "just_in_time", "just_in_time"),
         *("min_max", "base_stock", "base_stock") * 2,
         "none",
@@ -64,4 +64,4 @@ def test_lot_for_lot_ranges_from_one_lead_times_demand_to_two():
 
 def test_a_technique_without_the_classes_a_b_and_c_is_refused():
     with pytest.raises(SettingsError, match=r"Choose from teunter, price"):
-        policy_matrix(plan(portfolio_of(FAST), policy_matrix={"technique": "frequency"}))
+        policy_matrix(*plan(portfolio_of(FAST), policy_matrix={"technique": "frequency"}))

@@ -136,7 +136,7 @@ def test_the_economic_lot():
 )
 def test_lots(columns, lot):
     portfolio = portfolio_of(daily([10] * 365), **{"unit_cost": 10.0} | columns)
-    assert order_quantities(plan(portfolio))[0] == lot
+    assert order_quantities(*plan(portfolio))[0] == lot
 
 
 ALTERNATING = daily([6, 14] * 200)  # μ = 10, and σ = 4.011 over 182 days
@@ -144,7 +144,7 @@ ALTERNATING = daily([6, 14] * 200)  # μ = 10, and σ = 4.011 over 182 days
 
 def planned(approach, history=ALTERNATING, settings=None, **columns):
     portfolio = portfolio_of(history, **{"lead_time_days": 16.0} | columns)
-    return APPROACHES[approach](plan(portfolio, **settings or {}))
+    return APPROACHES[approach](*plan(portfolio, **settings or {}))
 
 
 def by_method(method, level=0.95, **segmented):
@@ -200,7 +200,7 @@ def test_lines_of_10_on_one_day_in_ten_need_10_where_the_normal_formula_gives_6(
 )
 def test_a_method_names_the_distribution_that_it_rests_on(method, family):
     settings = by_method(method) | {"distributions": {"families": ["lognormal"]}}
-    model = APPROACHES["segmented"](plan(portfolio_of(ALTERNATING, []), **settings)).demand_model()
+    model = APPROACHES["segmented"](*plan(portfolio_of(ALTERNATING, []), **settings)).demand_model()
     assert model.distribution.fillna("none").tolist() == [family, "none"]
 
 

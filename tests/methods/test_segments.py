@@ -4,7 +4,7 @@ from demand_cases import TODAY, YEAR_AGO, daily, evenly, plan, portfolio_of
 from pytest import approx
 
 from stockpoint.errors import SettingsError
-from stockpoint.methods.segmentation.segment_table import segments
+from stockpoint.methods.segmentation.segment_table import segment_table
 from stockpoint.methods.segmentation.techniques import TECHNIQUES, MissingInputError, entropy_scores
 
 
@@ -19,7 +19,7 @@ def items(quantities, **columns):
 
 
 def classes(portfolio, technique, **settings):
-    table = segments(plan(portfolio, segments={"technique": technique, **settings}))
+    table = segment_table(*plan(portfolio, segments={"technique": technique, **settings}))
     return " ".join(table.technique_class)
 
 
@@ -148,7 +148,7 @@ def test_margin_by_forecast_error_brings_its_own_service_levels():
     portfolio = portfolio_of(
         *[evenly([1] * 12)] * 3, unit_cost=2.0, unit_price=[87.0, 14, 5], forecasts=given
     )
-    table = segments(plan(portfolio, segments={"technique": "margin_forecast_error"}))
+    table = segment_table(*plan(portfolio, segments={"technique": "margin_forecast_error"}))
     assert table.technique_class.tolist() == ["AX", "BY", "CZ"]
     assert table.guideline_service_level.tolist() == [0.90, 0.70, 0.50]
 
@@ -190,7 +190,7 @@ def nine_segments(**columns):
 
 def test_the_nine_segments_and_their_guidelines():
     portfolio, options = nine_segments()
-    table = segments(plan(portfolio, segments=options, service={"target": 0.97}))
+    table = segment_table(*plan(portfolio, segments=options, service={"target": 0.97}))
     assert table.segment.tolist() == list(range(1, 10))
     assert " ".join(table.guideline_method) == "SB1 SB1 SB9 SB9 SB9 SB9 none SBB SB1"
     assert table.guideline_service_level[2:6].tolist() == [0.995, 0.995, 0.985, 0.65]
@@ -212,13 +212,13 @@ def test_the_nine_segments_and_their_guidelines():
 )
 def test_central_and_distant_local_sites_have_their_own_methods(role, methods):
     portfolio, options = nine_segments(lead_time_days=47.0)
-    table = segments(plan(portfolio, segments=options | {role: ["main"]}))
+    table = segment_table(*plan(portfolio, segments=options | {role: ["main"]}))
     assert " ".join(table.guideline_method[2:8]) == methods
 
 
 def test_the_users_levels_win_by_class_and_then_by_segment():
     portfolio, options = nine_segments()
     changes = {"service_levels": {3: 0.7, 4: 0.8}, "class_service_levels": {"C": 0.6, "CG5": 0.55}}
-    table = segments(plan(portfolio, segments=options, segmented=changes))
+    table = segment_table(*plan(portfolio, segments=options, segmented=changes))
     assert table.guideline_service_level[[2, 3, 6]].tolist() == [0.7, 0.6, 0.55]
     assert table.guideline_method[6] == "SB9"

@@ -2,15 +2,14 @@ import numpy as np
 import pandas as pd
 import pytest
 from demand_cases import TODAY, YEAR_AGO, by_period, company, daily, monthly, plan, portfolio_of
+from demand_tables import statistics_table
 from pytest import approx
 
-from stockpoint.methods.demand.moments import planning_demand
 from stockpoint.methods.demand.outliers import capped, outlier_counts
-from stockpoint.methods.demand.statistics import demand_statistics
 
 
 def statistics(history, settings=None, **columns):
-    return demand_statistics(plan(portfolio_of(history, **columns), **settings or {})).iloc[0]
+    return statistics_table(*plan(portfolio_of(history, **columns), **settings or {})).iloc[0]
 
 
 def test_days_without_demand_count_as_zeros_from_the_first_line():
@@ -24,7 +23,7 @@ def test_days_without_demand_count_as_zeros_from_the_first_line():
 
 def test_days_count_from_the_launch_where_there_is_one():
     portfolio = portfolio_of(daily([10]), daily([1] * 50), launch_day=[TODAY - 20, np.nan])
-    assert demand_statistics(plan(portfolio)).mean_daily_demand[0] == 0.5
+    assert statistics_table(*plan(portfolio)).mean_daily_demand[0] == 0.5
 
 
 def test_lines_of_one_day_add_up_before_the_daily_deviation_is_taken():
@@ -34,7 +33,7 @@ def test_lines_of_one_day_add_up_before_the_daily_deviation_is_taken():
 
 def test_moments_agree_with_a_dense_table_of_the_last_year():
     portfolio = company()
-    table, lines = demand_statistics(plan(portfolio)), portfolio.lines
+    table, lines = statistics_table(*plan(portfolio)), portfolio.lines
     rows = np.flatnonzero(portfolio.start_day <= YEAR_AGO)
     dense = np.zeros((len(portfolio), 1096))
     np.add.at(
@@ -87,7 +86,7 @@ def test_period_totals_do_not_pass_for_the_demand_of_one_day(grain):
     """Independent days: the deviation derived from period totals is the true daily one."""
     random = np.random.default_rng(1)
     portfolio = portfolio_of(*(daily(random.poisson(9, 500)) for _ in range(40)))
-    table = demand_statistics(plan(by_period(portfolio, grain)))
+    table = statistics_table(*plan(by_period(portfolio, grain)))
     assert table.mean_daily_demand.mean() == approx(9, rel=0.01)
     assert np.sqrt((table.sd_daily_demand**2).mean()) == approx(3, rel=0.08)
 
@@ -152,11 +151,11 @@ def test_confidence_is_low_under_ten_lines_or_over_a_variation_of_five():
 def test_idle_history_is_discounted_by_the_years_since_the_last_demand():
     portfolio = portfolio_of(daily([10] + [0] * 729))
     plain, discounted = (
-        planning_demand(plan(portfolio, statistics={"months": 36, "idle_discount": beta})).mean[0]
+        plan(portfolio, statistics={"months": 36, "idle_discount": beta}).basis.usual.mean[0]
         for beta in (1, 0.5)
     )
     assert discounted == approx(plain / 4, rel=1e-3)
 
 
 def test_a_first_order_yesterday_is_not_planned_on_as_a_daily_rate():
-    assert planning_demand(plan(portfolio_of(daily([28])))).mean[0] == 1
+    assert plan(portfolio_of(daily([28]))).basis.usual.mean[0] == 1

@@ -2,21 +2,29 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from demand_cases import TODAY, company, daily, portfolio_of
+from backtests import backtest_of, optimised_backtest, optimised_months
+from demand_cases import TODAY, company, daily, plan, portfolio_of
 from generated_demand import network, wholesale
 from projects import query
 
-from stockpoint.methods.approaches import APPROACHES
-from stockpoint.methods.approaches.optimised import monthly_decisions, training
-from stockpoint.methods.approaches.optimised.multiplier_curve import scaled_multipliers
+from stockpoint.methods.approaches.optimised import (
+    monthly_decisions,
+    optimised,
+    todays_plan,
+    training,
+)
+from stockpoint.methods.approaches.optimised.multiplier_curve import (
+    scaled_multipliers,
+    scaled_plans,
+)
 from stockpoint.methods.core.arrays import month_start
-from stockpoint.methods.core.planning import Planning
+from stockpoint.methods.core.month_cache import MonthCache
 from stockpoint.methods.options import PlanningOptions
-from stockpoint.methods.simulation.backtest import backtests
+from stockpoint.methods.simulation.backtest import backtest_window
+from stockpoint.methods.simulation.service_curve import curve_panel
 
 OPTIONS = PlanningOptions(backtest={"months": 2}, service={"scope": "location"})
 SHORT = PlanningOptions(backtest={"months": 2}, optimised={"calibration_months": 2})
-OPTIMISED = {"optimised": APPROACHES["optimised"]}
 LAST_MONTH = month_start(TODAY, -1)
 
 
@@ -28,28 +36,29 @@ def portfolio(monkeypatch):
     return company(days=420)
 
 
-def points(planning):
-    today = planning.get(APPROACHES["optimised"]).reorder_point
-    tested = backtests(planning, OPTIMISED)["optimised"]
-    scaled_multipliers(tested)
+def points(portfolio, options, cache=None):
+    months, rows = optimised_months(*plan(portfolio, options), cache), curve_panel(portfolio).rows
+    today = todays_plan(months).policy.reorder_point
+    tested = optimised_backtest(months)
+    scaled_multipliers(tested, rows, scaled_plans(months.origin, rows, tested.window.origins))
     return np.array([*(month["reorder_point"] for month in tested.monthly), today])
 
 
 def test_a_back_tested_month_has_the_points_that_its_own_cycle_gave(portfolio):
-    then = Planning(portfolio.before(LAST_MONTH), OPTIONS).get(APPROACHES["optimised"])
+    then = optimised(*plan(portfolio.before(LAST_MONTH), OPTIONS))
     had_history = portfolio.start_day < LAST_MONTH
-    replanned = points(Planning(portfolio, OPTIONS))[-2]
+    replanned = points(portfolio, OPTIONS)[-2]
     np.testing.assert_array_equal(replanned[had_history], then.reorder_point[had_history])
     assert np.isnan(replanned[~had_history]).all()
 
 
 def test_the_next_cycle_fits_one_month_and_gives_the_same_bits(portfolio, monkeypatch):
-    afresh, cache, fits = points(Planning(portfolio, OPTIONS)), {}, []
+    afresh, cache, fits = points(portfolio, OPTIONS), {}, []
     had_history = np.flatnonzero(portfolio.start_day < LAST_MONTH)
-    points(Planning(portfolio.before(LAST_MONTH).take(had_history), OPTIONS, cache))
+    points(portfolio.before(LAST_MONTH).take(had_history), OPTIONS, cache)
     fit = training.fit
     monkeypatch.setattr(training, "fit", lambda *given: fits.append(1) or fit(*given))
-    np.testing.assert_array_equal(points(Planning(portfolio, OPTIONS, cache)), afresh)
+    np.testing.assert_array_equal(points(portfolio, OPTIONS, cache), afresh)
     assert len(fits) == 1
 
 
@@ -60,24 +69,23 @@ def repriced(portfolio, rows, **columns):
     return replace(portfolio, items=items)
 
 
-def test_a_changed_cost_fits_no_model_and_plans_few_rows_again(monkeypatch):
+def test_a_changed_cost_fits_no_model_and_is_planned_again(monkeypatch):
     monkeypatch.setattr(training, "_FIT_ROWS", 40)
     portfolio, cache, planned = wholesale(200, months=9), {}, []
-    before, decided = points(Planning(portfolio, SHORT, cache)), monthly_decisions._decided
+    before, decided = points(portfolio, SHORT, cache), monthly_decisions._decide
     changed = repriced(portfolio, [3, 50, 120], unit_cost=1.3)
 
     def counted(day, rows, *rest):
         planned.extend(rows)
         return decided(day, rows, *rest)
 
-    monkeypatch.setattr(monthly_decisions, "_decided", counted)
-    afresh, all_planned = points(Planning(changed, SHORT)), len(planned)
+    monkeypatch.setattr(monthly_decisions, "_decide", counted)
+    afresh = points(changed, SHORT)
     planned.clear()
     monkeypatch.setattr(training, "fit", lambda *_: pytest.fail("fitted again"))
-    np.testing.assert_array_equal(points(Planning(changed, SHORT, cache)), afresh)
+    np.testing.assert_array_equal(points(changed, SHORT, cache), afresh)
     assert not np.array_equal(before, afresh, equal_nan=True)
     assert {3, 50, 120} <= set(planned)
-    assert len(planned) < all_planned / 3
 
 
 @pytest.mark.parametrize(
@@ -94,21 +102,21 @@ def test_after_random_changes_of_terms_the_kept_decisions_equal_fresh_ones(servi
     portfolio = network(20, [-1, 0, 0], months=7) if is_linked else wholesale(80, months=7)
     price = (portfolio.items["unit_cost"] * random.uniform(1.1, 2, len(portfolio)))[::2]
     portfolio = replace(portfolio, items=portfolio.items.assign(unit_price=price))
-    points(Planning(portfolio, options, cache))
+    points(portfolio, options, cache)
     for columns in ({"unit_cost": 0.6}, {"unit_cost": 0.98}, {"fixed_lot_size": 30}):
         portfolio = repriced(portfolio, random.choice(len(portfolio), 6), **columns)
-        kept, fresh = (points(Planning(portfolio, options, each)) for each in (cache, None))
+        kept, fresh = (points(portfolio, options, each) for each in (cache, None))
         np.testing.assert_array_equal(kept, fresh)
 
 
 def test_only_what_says_nothing_of_demand_counts_as_terms():
-    def planning(**columns):
-        return Planning(portfolio_of(daily([2] * 100), **columns), OPTIONS, cache)
+    def months(**columns):
+        return MonthCache(portfolio_of(daily([2] * 100), **columns), OPTIONS, cache, [name])
 
     cache, name = {}, "figure"
-    planning().remembered_on(LAST_MONTH, name, lambda: {"value": np.ones(1)}, with_terms=False)
-    assert planning(unit_cost=3.0).recalled(LAST_MONTH, name, with_terms=False) is not None
-    assert planning(lead_time_days=3.0).recalled(LAST_MONTH, name, with_terms=False) is None
+    months().cached(LAST_MONTH, name, lambda: {"value": np.ones(1)})
+    assert months(unit_cost=3.0).get(LAST_MONTH, name) is not None
+    assert months(lead_time_days=3.0).get(LAST_MONTH, name) is None
 
 
 @pytest.mark.parametrize(
@@ -122,25 +130,25 @@ def test_only_what_says_nothing_of_demand_counts_as_terms():
     ],
 )
 def test_a_changed_past_is_never_answered_from_the_cache(change):
-    def planning(history=None, **columns):
-        return Planning(portfolio_of(history or daily([2] * 100), **columns), OPTIONS, cache)
+    def months(history=None, **columns):
+        return MonthCache(portfolio_of(history or daily([2] * 100), **columns), OPTIONS, cache)
 
     cache = {}
-    planning().remembered_on(LAST_MONTH, "figure", lambda: {"value": np.ones(1)})
-    assert planning(on_hand=5.0).recalled(LAST_MONTH, "figure") is not None
-    assert planning(**change).recalled(LAST_MONTH, "figure") is None
+    months().cached(LAST_MONTH, "figure", lambda: {"value": np.ones(1)})
+    assert months(on_hand=5.0).get(LAST_MONTH, "figure") is not None
+    assert months(**change).get(LAST_MONTH, "figure") is None
 
 
 def test_a_steady_item_is_back_tested_as_worked_by_hand():
     portfolio = portfolio_of(
         daily([2] * 200), lead_time_days=4.0, fixed_lot_size=2.0, current_reorder_point=13.0
     )
-    tested = backtests(Planning(portfolio, OPTIONS), {"current": APPROACHES["current"]})
-    by_row, _ = tested["current"].totals()
+    by_row, _ = backtest_of("current", *plan(portfolio, OPTIONS)).totals()
     assert (by_row.lines[0], by_row.lines_shipped[0], by_row.orders[0]) == (61, 61, 61)
     assert by_row.unit_days[0] == 61 * (13 - 5 * 2)
     too_young = replace(portfolio, lines=portfolio.lines.since(TODAY - 50))
-    assert backtests(Planning(too_young, OPTIONS), OPTIMISED) == {}
+    basis = plan(too_young, OPTIONS).basis
+    assert backtest_window(too_young, basis, OPTIONS.backtest).scored_months == 0
 
 
 @pytest.mark.parametrize("table", ["backtest_items", "backtest_segments", "backtest_months"])

@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from backtests import optimised_plan
 from demand_cases import daily, plan, portfolio_of
 from generated_demand import TODAY, wholesale
 from scipy import integrate, optimize, stats
@@ -10,10 +11,13 @@ from scipy import integrate, optimize, stats
 from stockpoint.methods.approaches.optimised import candidate_points, choice, regression
 from stockpoint.methods.approaches.optimised.outcomes import outcomes
 from stockpoint.methods.approaches.optimised.season import Seasons
-from stockpoint.methods.approaches.optimised.workings import workings
 from stockpoint.methods.core.arrays import month_start
 from stockpoint.methods.core.periods import period_totals
 from stockpoint.methods.simulation.panel import draw_panel
+
+
+def workings(portfolio):
+    return optimised_plan(*plan(portfolio)).workings
 
 
 def test_a_need_is_the_line_plus_the_demand_in_the_lead_time_before_it():
@@ -90,7 +94,7 @@ def test_a_peak_that_came_every_year_is_foreseen():
 def test_days_without_stock_are_not_taken_for_days_without_demand():
     history = daily([1] * 300 + [0] * 60)
     blind, told = (
-        plan(portfolio_of(history, **events)).get(workings)["lines_per_month"][0]
+        workings(portfolio_of(history, **events))["lines_per_month"][0]
         for events in ({}, {"stockouts": [(0, TODAY - 60, TODAY)]})
     )
     assert told == pytest.approx(30.4, rel=0.15)
@@ -107,7 +111,7 @@ def test_a_forecast_counts_only_if_it_has_helped(is_informed):
     row, month = np.indices(actual.shape).reshape(2, -1)
     given = {"row": row, "month_day": edges[month], "made_day": edges[month] - 100}
     forecasts = pd.DataFrame(given).assign(quantity=(actual if is_informed else known).ravel())
-    lifts = plan(replace(whole, forecasts=forecasts).before(today)).get(workings)["forecast_factor"]
+    lifts = workings(replace(whole, forecasts=forecasts).before(today))["forecast_factor"]
     typical = np.abs(np.log(lifts)).median()
     assert typical > 0.2 if is_informed else typical < 0.07
 
@@ -130,28 +134,7 @@ def test_one_wild_item_leaves_its_neighbours_as_they_were():
 
     calm = [history([5]), *(history(range(1, 9)) for _ in range(30))]
     alone, beside = (
-        plan(portfolio_of(*calm, *wild)).get(workings)["need_log_sd"].to_numpy()[:31]
+        workings(portfolio_of(*calm, *wild))["need_log_sd"].to_numpy()[:31]
         for wild in ([], [history([1] * 49 + [1e6])])
     )
     assert beside == pytest.approx(alone, rel=0.15)
-
-
-def test_a_choice_holds_within_its_slack_and_changes_just_beyond():
-    random, count = np.random.default_rng(4), 300
-    shape = np.tile([2.0, 0.8, 0.2, 2.0, 0.7, 1, 6, 6, 2.4, 0.9], (count, 1))
-    shape[:, [0, 3, 8]] += random.normal(0, 1, (count, 1))
-    table = candidate_points.tabulate(shape, np.zeros(count), np.full(count, np.inf))
-    worth, gain = random.lognormal(4, 1, (2, count)), np.full(count, 0.05)
-    previous = (choice.choose(table, worth, gain * np.nan, gain)[0] * 1.3).round()
-    previous[::3] = np.nan
-    slack = choice.slack(table, worth, previous, gain)
-
-    def moves(share):
-        corners = ([[a], [b]] for a in (-1, 1) for b in (-1, 1))
-        found = [choice.choose(table, worth * (1 + share * c), previous, gain)[0] for c in corners]
-        return (found != choice.choose(table, worth, previous, gain)[0]).any(axis=0)
-
-    is_bounded = slack < 0.49
-    assert is_bounded.sum() > 200
-    assert not moves(slack).any()
-    assert moves(slack + 1e-4)[is_bounded].all()

@@ -4,14 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from backtests import backtest_of, optimised_backtest, optimised_months
 from demand_cases import by_period, plan
 from generated_demand import KINDS, NETWORKS, score, wholesale
 
-from stockpoint.methods.approaches import APPROACHES
-from stockpoint.methods.approaches.optimised.monthly_decisions import monthly_decisions
-from stockpoint.methods.approaches.optimised.rolling_origin import rolling_origin
-from stockpoint.methods.demand.moments import planning_demand
-from stockpoint.methods.simulation.backtest import backtests
+from stockpoint.methods.approaches.optimised import stated_service
 
 pytestmark = pytest.mark.long
 
@@ -63,22 +60,27 @@ def test_a_value_target_is_met_beside_the_line_target_and_costs_stock():
 
 def test_by_default_the_plan_ships_the_value_that_the_current_settings_ship():
     planning = plan(wholesale(1000, seed=2), backtest=SHORT)
-    generous = np.ceil(12 * planning.get(planning_demand).sd)
+    generous = np.ceil(12 * planning.basis.usual.sd)
     items = planning.portfolio.items.assign(current_safety_stock=generous)
     planning = plan(replace(planning.portfolio, items=items), backtest=SHORT)
-    tested = backtests(planning, {name: APPROACHES[name] for name in ("current", "optimised")})
-    current, own = (each.totals()[1].total().service("value_fill_rate") for each in tested.values())
+    tested = [backtest_of(name, *planning) for name in ("current", "optimised")]
+    current, own = (each.totals()[1].total().service("value_fill_rate") for each in tested)
     assert current > 0.88
     assert own == pytest.approx(min(current, 0.95), abs=0.02)
 
 
 def test_each_tenth_of_stated_service_is_what_such_items_get():
-    planning = plan(wholesale(1000, seed=3))
-    tested = backtests(planning, {"optimised": APPROACHES["optimised"]})["optimised"]
-    origin, decisions = planning.get(rolling_origin), planning.get(monthly_decisions)
+    months = optimised_months(*plan(wholesale(1000, seed=3)))
+    origin, tested = months.origin, optimised_backtest(months)
+
+    def stated_on(day):
+        rows, service = np.flatnonzero(origin.is_planned(day)), np.full(1000, np.nan)
+        line = origin.stated(day, rows, origin.final_candidates(day, rows).own_weight)
+        service[rows] = stated_service.stated(months._decided(day, rows).modelled_service, *line)
+        return service
+
     days = tested.window.scored_edges[:-1].tolist()
-    months = [origin.stated_service(day, np.arange(1000), decisions.on(day)) for day in days]
-    stated = np.column_stack(months).ravel()
+    stated = np.column_stack([stated_on(day) for day in days]).ravel()
     outcome = tested.outcome(np.arange(1000))
     order = np.argsort(stated)[: np.isfinite(stated).sum()]
     lines, shipped = outcome.lines.ravel()[order], outcome.lines_shipped.ravel()[order]
@@ -96,9 +98,7 @@ def test_for_profit_a_higher_margin_gets_more_stock_and_the_plan_beats_a_service
     def replayed(objective):
         service = {"objective": objective, "unmet_demand": "lost"}
         planning = plan(portfolio, service=service, backtest=SHORT)
-        by_row, _ = backtests(planning, {"optimised": APPROACHES["optimised"]})[
-            "optimised"
-        ].totals()
+        by_row, _ = backtest_of("optimised", *planning).totals()
         cost = (by_row.units - by_row.units_shipped) @ (
             mark_up - 1
         ) + by_row.unit_days.sum() * 0.2 / 365
@@ -139,7 +139,7 @@ def test_each_location_meets_its_own_target_however_dear_its_items():
     )
     service = {"scope": "location", "target": 0.9, "location_targets": {"north": 0.97}}
     planning = plan(portfolio, service=service, backtest=SHORT)
-    by_row, _ = backtests(planning, {"optimised": APPROACHES["optimised"]})["optimised"].totals()
+    by_row, _ = backtest_of("optimised", *planning).totals()
     achieved = [
         by_row.part(rows).total().service("line_fill_rate") for rows in (is_north, ~is_north)
     ]

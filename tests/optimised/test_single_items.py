@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from backtests import optimised_plan
 from demand_cases import daily, monthly, plan, portfolio_of
 from generated_demand import TODAY, store_sales, wholesale
 
 from stockpoint.methods.approaches.optimised import optimised
-from stockpoint.methods.approaches.optimised.workings import service_prices, workings
 from stockpoint.methods.core.arrays import month_start
 from stockpoint.methods.core.lines import Lines
 from stockpoint.methods.core.portfolio import ITEM_DEFAULTS, Portfolio
@@ -64,7 +64,7 @@ def planted(request):
         TODAY,
         forecasts=pd.DataFrame(months).assign(row=rows["forecast"], quantity=3 * 21.7 * size),
     )
-    return optimised(plan(portfolio)), rows, size, size * lead_time * 5 / 7
+    return optimised(*plan(portfolio)), rows, size, size * lead_time * 5 / 7
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -99,15 +99,16 @@ def test_dear_but_regular_demand_is_covered_unless_the_setting_lifts_that(cover,
     histories = daily([10] * 400), monthly([500] * 13, day=12), *cheap
     portfolio = portfolio_of(*histories, unit_cost=[900.0] * 2 + [0.1] * 20, fixed_lot_size=10.0)
     planning = plan(portfolio, service={"target": 0.9, "cover_regular_demand": cover})
-    assert planning.get(optimised).reorder_point[:2] == pytest.approx(points, rel=0.05)
-    rules = planning.get(workings)["rule"][:2].dropna().tolist()
+    policy, workings, _, prices = optimised_plan(*planning)
+    assert policy.reorder_point[:2] == pytest.approx(points, rel=0.05)
+    rules = workings["rule"][:2].dropna().tolist()
     assert rules == ["regular_demand", "periodic_order"] * cover
-    assert (planning.get(service_prices)["regular_demand_stock_value"][0] > 0) == cover
+    assert (prices["regular_demand_stock_value"][0] > 0) == cover
 
 
 def test_a_works_holiday_is_not_the_end_of_an_items_demand():
     history = [(day, 10) for day in DAYS if not day >= TODAY - 28]
-    found = plan(portfolio_of(history, history)).get(workings)
+    found = optimised_plan(*plan(portfolio_of(history, history))).workings
     assert found["pattern"].isna().all()
     assert (found["reorder_point"] >= 100).all()
 
@@ -123,13 +124,15 @@ PAST = (0, TODAY - 60, TODAY - 30, np.nan, False), (0, TODAY - 10, TODAY, np.nan
 
 @pytest.mark.parametrize(("factor", "expected"), [(1.0, 1), (2.0, 2), (np.nan, 3)])
 def test_past_events_are_left_out_and_a_planned_promotion_counts(factor, expected):
-    found = plan(with_events(*PAST, (0, TODAY + 5, TODAY + 40, factor, False))).get(workings)
+    found = optimised_plan(
+        *plan(with_events(*PAST, (0, TODAY + 5, TODAY + 40, factor, False)))
+    ).workings
     assert found["promotion_factor"][0] == pytest.approx(expected)
     assert found["mean"][0] == pytest.approx(expected * 150, rel=0.03)
 
 
 def test_a_blocked_item_gets_no_stock():
     planning = plan(portfolio_of(*[daily([10] * 100)] * 2, is_blocked=[True, False]))
-    policy = without_blocked(planning, planning.get(optimised))
+    policy = without_blocked(planning.portfolio, optimised(*planning))
     assert (policy.reorder_point > 0).tolist() == [False, True]
     assert "blocked" in policy.reasons()[0]

@@ -1,9 +1,10 @@
 import numpy as np
+from backtests import backtest_of, optimised_backtest, optimised_months
+from demand_cases import plan
 from generated_demand import network
 
-from stockpoint.methods.approaches import APPROACHES
+from stockpoint.methods.approaches.optimised import todays_plan
 from stockpoint.methods.core import shards
-from stockpoint.methods.core.planning import Planning
 from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.simulation import backtest
 
@@ -15,11 +16,11 @@ def test_blocks_and_months_in_threads_give_the_plans_of_one_thread(monkeypatch):
 
     def plans(cores):
         monkeypatch.setattr(shards, "_core_count", lambda: cores)
-        planning = Planning(portfolio, OPTIONS, cache={})
-        names = ("optimised", "segmented")
-        today = planning.get(APPROACHES["optimised"]).reorder_point
-        tested = backtest.backtests(planning, {name: APPROACHES[name] for name in names})
-        return [today, *(m["reorder_point"] for name in names for m in tested[name].monthly)]
+        planning = plan(portfolio, OPTIONS)
+        months = optimised_months(*planning, cache={})
+        today = todays_plan(months).policy.reorder_point
+        tested = optimised_backtest(months), backtest_of("segmented", *planning, cache={})
+        return [today, *(month["reorder_point"] for each in tested for month in each.monthly)]
 
     alone = plans(1)
     monkeypatch.setattr(shards, "_LEAST_ROWS", 4)

@@ -12,7 +12,7 @@ from stockpoint.methods.segmentation.techniques import TECHNIQUES
 from stockpoint.methods.studies.class_levels import ClassLevels, class_codes, worthwhile_steps
 from stockpoint.methods.studies.class_sizes import best_class_sizes
 from stockpoint.methods.studies.techniques import compare_techniques
-from stockpoint.methods.studies.trials import back_tested, past_months
+from stockpoint.methods.studies.trials import back_tested, past_months, study_window
 
 SHORT = {"backtest": {"months": 5}}
 EVERY = range(1, 9)
@@ -27,9 +27,9 @@ def under_segmented(portfolio, technique, levels, **boundaries):
         "history_days": 365,
     }
     segments = {"technique": technique, **boundaries}
-    return back_tested(
-        plan(portfolio, segments=segments, segmented=segmented, **SHORT), "segmented"
-    )
+    _, basis, options = plan(portfolio, segments=segments, segmented=segmented, **SHORT)
+    window = study_window(portfolio, basis, options.backtest)
+    return back_tested(portfolio, basis, options, "segmented", window)[0]
 
 
 def test_a_step_that_pays_only_together_with_the_next_is_taken_with_it():
@@ -38,11 +38,12 @@ def test_a_step_that_pays_only_together_with_the_next_is_taken_with_it():
 
 
 def test_the_levels_found_need_no_more_stock_than_the_best_of_a_grid():
-    planning = plan(company(), **SHORT)
-    replays, technique = ClassLevels(planning), TECHNIQUES["annual_value"]
+    portfolio, basis, options = plan(company(), **SHORT)
+    window = study_window(portfolio, basis, options.backtest)
+    replays, technique = ClassLevels(portfolio, basis, options), TECHNIQUES["annual_value"]
     classes = replays.no_classes()
-    for month, (rows, earlier) in enumerate(past_months(planning)):
-        classes[rows, month] = class_codes(earlier, technique)
+    for month, (rows, *earlier) in enumerate(past_months(portfolio, options, window)):
+        classes[rows, month] = class_codes(*earlier, options, technique)
     (found,) = replays.solve(classes, 3, [0.9])
     grid = [
         replays.figures(classes, np.array(z))
@@ -58,7 +59,7 @@ def test_the_levels_found_need_no_more_stock_than_the_best_of_a_grid():
 def comparison():
     whole = company()
     portfolio = replace(whole, items=whole.items.assign(min_order_quantity=0.0))
-    return portfolio, compare_techniques(plan(portfolio, **SHORT), [0.85, 0.93])
+    return portfolio, compare_techniques(*plan(portfolio, **SHORT), [0.85, 0.93])
 
 
 def test_every_technique_is_compared_or_named_with_what_it_lacks(comparison):
@@ -99,7 +100,7 @@ def test_a_techniques_levels_in_the_settings_give_the_figures_of_the_study(compa
 
 def test_a_target_out_of_reach_is_reported_with_the_most_service_there_is():
     planning = plan(company(40), **SHORT)
-    replays = ClassLevels(planning)
+    replays = ClassLevels(*planning)
     (found,) = replays.solve(replays.no_classes(), 1, [0.99999])
     assert not found.is_reached
     assert found.figures["line_fill_rate"] == approx(replays.unsegmented_curve()[0].max())
@@ -107,7 +108,7 @@ def test_a_target_out_of_reach_is_reported_with_the_most_service_there_is():
 
 def test_class_sizes_move_a_boundary_that_tells_nothing_apart():
     segments = {"technique": "price", "abc_shares": [0.9999, 0.9999]}
-    found = best_class_sizes(plan(company(), segments=segments, service={"target": 0.9}, **SHORT))
+    found = best_class_sizes(*plan(company(), segments=segments, service={"target": 0.9}, **SHORT))
     best = found.best.solution
     assert best.figures["stock_value"] < 0.95 * found.current.solution.figures["stock_value"]
     assert {boundary.setting for boundary, _ in found.around_best} == {"abc_shares"}
@@ -121,8 +122,8 @@ def test_class_sizes_move_a_boundary_that_tells_nothing_apart():
 
 def test_a_study_refuses_to_run_without_months_to_replay():
     with pytest.raises(DataError, match="cover too few"):
-        ClassLevels(plan(portfolio_of(daily([1] * 20))))
+        ClassLevels(*plan(portfolio_of(daily([1] * 20))))
     with pytest.raises(DataError, match="hold no order line"):
-        ClassLevels(plan(portfolio_of(daily([1] + [0] * 900))))
+        ClassLevels(*plan(portfolio_of(daily([1] + [0] * 900))))
     with pytest.raises(SettingsError, match=r"backtest\.months"):
-        ClassLevels(plan(company(), backtest={"months": 0}))
+        ClassLevels(*plan(company(), backtest={"months": 0}))

@@ -1,14 +1,15 @@
 """Portfolios for tests of the methods: written out by hand, or drawn from a seed."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from stockpoint.methods.core.arrays import day_number
 from stockpoint.methods.core.lines import Lines
-from stockpoint.methods.core.planning import Planning
 from stockpoint.methods.core.portfolio import ITEM_DEFAULTS, Portfolio
+from stockpoint.methods.demand.basis import Basis, planning_basis
 from stockpoint.methods.options import PlanningOptions
 
 TODAY = day_number("2026-01")
@@ -71,8 +72,17 @@ def portfolio_of(*histories, grain="day", today=TODAY, **columns):
     return Portfolio(items, flat, today, grain, **events).before(today)
 
 
-def plan(portfolio, **settings):
-    return Planning(portfolio, PlanningOptions(**settings))
+class Arguments(NamedTuple):
+    """What most methods take: `textbook(*plan(portfolio))`."""
+
+    portfolio: Portfolio
+    basis: Basis
+    options: PlanningOptions
+
+
+def plan(portfolio, options=None, **settings):
+    options = options or PlanningOptions(**settings)
+    return Arguments(portfolio, planning_basis(portfolio, options), options)
 
 
 def by_period(portfolio, grain):

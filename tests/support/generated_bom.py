@@ -5,14 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from backtests import backtest_of
+from demand_cases import plan
 from generated_demand import wholesale
 
-from stockpoint.methods.approaches import APPROACHES
 from stockpoint.methods.core.lines import Lines
-from stockpoint.methods.core.planning import Planning
 from stockpoint.methods.inventory.lot_sizes import order_quantities
-from stockpoint.methods.options import PlanningOptions
-from stockpoint.methods.simulation.backtest import backtests, figures
+from stockpoint.methods.simulation.backtest import figures
 
 
 def manufacturer(
@@ -47,9 +46,9 @@ def manufacturer(
     return replace(company, lines=sold, bom=bom).with_dependent_demand()
 
 
-def with_issues_as_lines(planning):
+def with_issues_as_lines(company, basis, options):
     """Without the bill: each row has its sales, and an issue for each lot that a parent began."""
-    company, lot = planning.portfolio, planning.get(order_quantities)
+    lot = order_quantities(company, basis, options)
     sold = company.customer_lines.packed()
     row = np.repeat(np.arange(len(company)), sold.counts)
     lines = pd.DataFrame({"row": row, "day": sold.day, "quantity": sold.quantity})
@@ -79,20 +78,17 @@ def together_and_alone(company):
     raised in hindsight until customers get as much as under the first.
     """
 
-    def backtest(portfolio, target):
-        planning = Planning(portfolio, PlanningOptions(service={"target": target}))
-        return backtests(planning, {"optimised": APPROACHES["optimised"]})["optimised"]
-
-    def result(plan):
-        assert plan.window.edges.tolist() == joint.window.edges.tolist()
-        total = replace(joint, monthly=plan.monthly).totals()[1].total()
-        own = figures(joint.planning, total, np.ptp(joint.window.scored_edges)).iloc[0]
+    def result(tested):
+        assert tested.window.edges.tolist() == joint.window.edges.tolist()
+        total = replace(joint, monthly=tested.monthly).totals()[1].total()
+        own = figures(planning.options.costs, total, np.ptp(joint.window.scored_edges)).iloc[0]
         return Result(own["line_fill_rate"], own["stock_value"])
 
-    joint = backtest(company, 0.95)
-    together, issues, alone = result(joint), with_issues_as_lines(joint.planning), []
+    planning = plan(company, service={"target": 0.95})
+    joint = backtest_of("optimised", *planning)
+    together, issues, alone = result(joint), with_issues_as_lines(*planning), []
     for target in (0.95, 0.985, 0.995, 0.999):
-        alone.append(result(backtest(issues, target)))
+        alone.append(result(backtest_of("optimised", *plan(issues, service={"target": target}))))
         if alone[-1].service >= together.service:
             break
     # Stock is nearly linear in the logarithm of the share that is short.

@@ -4,16 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from backtests import backtest_of
+from demand_cases import plan
 from scipy.signal import lfilter
 
-from stockpoint.methods.approaches import APPROACHES
 from stockpoint.methods.core.arrays import day_number, month_start
 from stockpoint.methods.core.lines import Lines
-from stockpoint.methods.core.planning import Planning
 from stockpoint.methods.core.portfolio import ITEM_DEFAULTS, Portfolio
 from stockpoint.methods.options import PlanningOptions
-from stockpoint.methods.simulation.backtest import backtests, figures
+from stockpoint.methods.simulation.backtest import figures
 from stockpoint.methods.simulation.service_curve import (
+    curve_panel,
     scaled_safety_stocks,
     service_curve,
     stock_needed,
@@ -121,13 +122,13 @@ def score(portfolio, months=12, **service):
     # From one year of such sparse totals, the textbook never reaches the target at all.
     window = {"months": 60 if portfolio.grain == "month" else 12}
     options = PlanningOptions(service=service, backtest={"months": months}, statistics=window)
-    planning = Planning(portfolio, options)
-    tested = backtests(planning, {name: APPROACHES[name] for name in ("optimised", "textbook")})
-    days = np.ptp(tested["optimised"].window.scored_edges)
-    own = figures(planning, tested["optimised"].totals()[1].total(), days).iloc[0]
-    rival = tested["textbook"]
-    curve = service_curve(rival, rival.totals()[1].total(), scaled_safety_stocks(rival))
-    achieved = own[planning.options.service.measure]
+    planning, panel = plan(portfolio, options), curve_panel(portfolio)
+    tested, rival = (backtest_of(name, *planning) for name in ("optimised", "textbook"))
+    days = np.ptp(tested.window.scored_edges)
+    own = figures(options.costs, tested.totals()[1].total(), days).iloc[0]
+    steps = scaled_safety_stocks(rival, panel.rows)
+    curve = service_curve(rival, rival.totals()[1].total(), panel, steps, options.costs)
+    achieved = own[options.service.measure]
     return Score(
         achieved,
         own["stock_value"],

@@ -2,11 +2,9 @@
 
 import numpy as np
 import pandas as pd
-from demand_cases import portfolio_from_frames
+from demand_cases import plan, portfolio_from_frames
 
 from stockpoint.methods.core.arrays import day_number
-from stockpoint.methods.core.planning import Planning
-from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.options.orders import OrderOptions
 from stockpoint.methods.orders.book import OrderInputs, order_book
 from stockpoint.methods.orders.demand import demand_to_plan
@@ -90,15 +88,15 @@ def plan_of(*rows, settings=None, events=None, today=MONDAY, **tables):
     lines = pd.DataFrame({"item_id": items["item_id"][:0], "quantity": 1.0, "order_date": today})
     given = {} if events is None else {"events": events}
     portfolio = portfolio_from_frames(items, lines, day_number(today.date()) + 1, **given)
-    planning = Planning(portfolio, PlanningOptions(lots={"min_order_value": 0}, **settings or {}))
+    planning = plan(portfolio, lots={"min_order_value": 0}, **settings or {})
     months = pd.DataFrame({"period": pd.date_range("2026-03", periods=6, freq="MS")})
     monthly = items.merge(months, how="cross")
     monthly["quantity"] = monthly["mean_daily_demand"] * monthly["period"].dt.days_in_month
     monthly["statistical_quantity"] = monthly["quantity"]
     book = order_book(
-        planning, order_inputs(items[[*KEY, *CYCLE]], monthly, **tables), OrderOptions()
+        *planning, order_inputs(items[[*KEY, *CYCLE]], monthly, **tables), OrderOptions()
     )
-    weekly = cycle_forecast(planning, book, monthly)
+    weekly = cycle_forecast(portfolio, planning.basis, book, monthly)
     return plan_orders(book, demand_to_plan(book, weekly, portfolio))
 
 

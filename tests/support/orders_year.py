@@ -13,11 +13,12 @@ from functools import cache
 import numpy as np
 import pandas as pd
 from cycles import built
+from demand_cases import plan
 from orders_cases import KEY, frame
 
+from stockpoint.assets.framework import INPUT_VIEWS
 from stockpoint.assets.orders_inputs import order_inputs
 from stockpoint.methods.core.arrays import day_number
-from stockpoint.methods.core.planning import Planning
 from stockpoint.methods.orders.book import CYCLE_FIGURES, order_book
 from stockpoint.methods.orders.demand import demand_to_plan
 from stockpoint.methods.orders.plan import plan_orders
@@ -48,13 +49,18 @@ def write_year(folder, item_count):
 def _cycle(folder, month):
     """What the month's cycle knows, and what orders take from it."""
     with built(folder, str(month), *CYCLE_FIGURES, "demand_forecasts") as cycle:
-        given = order_inputs(cycle, lambda table, _: cycle.connection.sql(f"from {table}").df())
-        lines = cycle.connection.sql(
+        tables = cycle.connection
+        tables.execute(f"create temp view cycle_lines as {INPUT_VIEWS['cycle_lines'][1]}")
+        for name in ("receipts", "suppliers"):
+            tables.execute(f"create temp view {name} as from staged.{name}")
+        given = order_inputs(tables, lambda table, _: tables.sql(f"from {table}").df())
+        customers = cycle.portfolio.of_customers(tables.sql("from customer_forecasts").df())
+        lines = tables.sql(
             "select item_id, location_id, order_date, quantity from staged.order_lines"
             " where known_until is null and quantity > 0 order by source_file, source_row"
         ).df()
         own = lines[lines["order_date"].dt.to_period("M") == month]
-        return cycle.customers, given._replace(stock_moves=given.stock_moves[:0]), own
+        return customers, given._replace(stock_moves=given.stock_moves[:0]), own
 
 
 @dataclass
@@ -157,10 +163,10 @@ def _order(company, day, keys, portfolio, given, settings):
         backordered=[owed[key] for key in keys],
         on_order=0,
     )
-    planning = Planning(replace(portfolio, items=items, today=day_number(day.date()) + 1), settings)
+    planning = plan(replace(portfolio, items=items, today=day_number(day.date()) + 1), settings)
     given = given._replace(open_orders=frame(OPEN_ORDERS, pd.DataFrame(company.orders)))
-    book = order_book(planning, given, settings.orders)
-    weekly = cycle_forecast(planning, book, given.demand_forecasts)
+    book = order_book(*planning, given, settings.orders)
+    weekly = cycle_forecast(planning.portfolio, planning.basis, book, given.demand_forecasts)
     proposals = order_proposals(plan_orders(book, demand_to_plan(book, weekly, portfolio)))
     links, master = book.links, items.to_dict("records")
     for order in proposals.to_dict("records"):
