@@ -15,8 +15,8 @@ import pandas as pd
 from stockpoint.methods.approaches import APPROACHES
 from stockpoint.methods.core.arrays import day_number
 from stockpoint.methods.core.lines import Lines
-from stockpoint.methods.core.planning import Planning
 from stockpoint.methods.core.portfolio import ITEM_DEFAULTS, Portfolio
+from stockpoint.methods.demand.basis import planning_basis
 from stockpoint.methods.options import PlanningOptions
 
 TODAY = day_number("2026-01")
@@ -43,9 +43,9 @@ def generated(count: int) -> Portfolio:
 
 
 def milliseconds_an_item(portfolio: Portfolio, variant: str) -> float:
-    planning = Planning(portfolio, PlanningOptions(order_up_to={"safety_stock": variant}))
+    options = PlanningOptions(order_up_to={"safety_stock": variant})
     started = time.process_time()
-    policy = APPROACHES["order_up_to"](planning)
+    policy = APPROACHES["order_up_to"](portfolio, planning_basis(portfolio, options), options)
     seconds = time.process_time() - started
     if set(policy.method) != {variant}:
         raise SystemExit(f"Some items were not tuned by {variant}.")

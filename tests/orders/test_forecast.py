@@ -3,13 +3,11 @@
 import numpy as np
 import pandas as pd
 import pytest
-from demand_cases import portfolio_from_frames
+from demand_cases import plan, portfolio_from_frames
+from demand_tables import forecast_table
 from orders_cases import CYCLE, KEY, MASTER, MONDAY, order_inputs
 
 from stockpoint.methods.core.arrays import day_number, month_start
-from stockpoint.methods.core.planning import Planning
-from stockpoint.methods.demand.forecasts import demand_forecasts
-from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.options.orders import OrderOptions
 from stockpoint.methods.orders.book import order_book
 from stockpoint.methods.orders.weekly_forecast import best_forecast, cycle_forecast
@@ -26,13 +24,15 @@ def forecast(rate, setting="best", **known):
     dates = MONDAY - pd.to_timedelta(7 * (rate.shape[1] - week), unit="D")
     lines = items[KEY].take(row).assign(order_date=dates, quantity=sales[row, week])
     portfolio = portfolio_from_frames(items, lines, TODAY, grain="week", **known)
-    planning = Planning(portfolio, PlanningOptions())
-    monthly = planning.before(month_start(TODAY)).get(demand_forecasts).join(items[KEY], on="row")
+    planning = plan(portfolio)
+    monthly = forecast_table(*plan(portfolio.known_on(month_start(TODAY)))).join(
+        items[KEY], on="row"
+    )
     demand = ["mean_daily_demand", "sd_daily_demand", "usual_daily_demand", "sd_usual_daily_demand"]
     cycle = items[KEY].assign(**CYCLE | dict.fromkeys(demand, 1.0))
-    book = order_book(planning, order_inputs(cycle, monthly), OrderOptions(forecast=setting))
-    plain = cycle_forecast(planning, book, monthly)
-    return best_forecast(planning, book, plain), plain
+    book = order_book(*planning, order_inputs(cycle, monthly), OrderOptions(forecast=setting))
+    plain = cycle_forecast(portfolio, planning.basis, book, monthly)
+    return best_forecast(portfolio, book, plain), plain
 
 
 def wandering():

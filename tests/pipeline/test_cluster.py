@@ -5,21 +5,20 @@ from functools import partial
 
 import numpy as np
 import pytest
+from backtests import optimised_backtest, optimised_months
+from demand_cases import plan
 from distributed import Client, LocalCluster
 from generated_demand import wholesale
 from projects import cycle_rows, steady_lines, stockpoint, write_project
 
 from stockpoint.assets import cluster
 from stockpoint.errors import StockpointError
-from stockpoint.methods.approaches.optimised import optimised, own_evidence
+from stockpoint.methods.approaches.optimised import own_evidence, todays_plan
 from stockpoint.methods.core import mapped_arrays, shards
 from stockpoint.methods.core.lines import Lines
 from stockpoint.methods.core.mapped_arrays import mapping_into
 from stockpoint.methods.core.periods import period_totals
-from stockpoint.methods.core.planning import Planning
-from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.simulation import backtest
-from stockpoint.methods.simulation.backtest import backtests
 
 pytestmark = pytest.mark.long
 
@@ -61,9 +60,11 @@ def test_the_tables_equal_the_local_runs_also_when_a_worker_is_killed_midway(
         return task()
 
     def with_a_kill(workers, tasks):
-        own = tasks[0].args[-1] if tasks[0].func.__name__ == "_on_worker" else tasks[0]
+        own = tasks[0]
+        while getattr(own, "func", own).__name__ in ("_with_sent", "_with_known"):
+            own = own.args[-1]
         sent.append(getattr(own, "func", own).__name__)
-        if sent[-1] == "_calibrate":  # when the worker holds a planning and its models
+        if sent[-1] == "_calibrate":  # when the worker holds a portfolio and its models
             tasks = [partial(dying_once, tasks[0]), *tasks[1:]]
         return run_on(workers, tasks)
 
@@ -73,7 +74,7 @@ def test_the_tables_equal_the_local_runs_also_when_a_worker_is_killed_midway(
     stockpoint("run", sharded, "--cycle", CYCLE)
     stockpoint("study", "network", sharded, "--cycle", CYCLE)
     assert int(mark.read_text()) in workers.values()
-    assert {"_fit_model", "_calibrate", "_decided", "_of_rows", "_month"} <= set(sent)
+    assert {"_fit_model", "_calibrate", "_decide", "_of_rows", "_month"} <= set(sent)
     assert {"_value_steps", "_scaled_points", "_fit_shard", "_batch"} <= set(sent)
     expected, found = (cycle_rows(each, CYCLE, but=["cycles"]) for each in (local, sharded))
     assert len(expected["recommendations"]) == 8
@@ -85,9 +86,8 @@ def test_workers_decide_the_same_blocks_and_this_machine_examines_no_history(
     scheduler, monkeypatch
 ):
     def planned():
-        planning = Planning(portfolio, PlanningOptions(backtest={"months": 2}), {})
-        today = planning.get(optimised).reorder_point
-        tested = backtests(planning, {"optimised": optimised})["optimised"]
+        months = optimised_months(*plan(portfolio, backtest={"months": 2}), cache={})
+        today, tested = todays_plan(months).policy.reorder_point, optimised_backtest(months)
         return [today, *(month["reorder_point"] for month in tested.monthly)]
 
     portfolio = wholesale(40, months=8)

@@ -3,10 +3,9 @@ from contextlib import contextmanager
 import numpy as np
 import pandas as pd
 import pytest
-from demand_cases import portfolio_from_frames
+from demand_cases import plan, portfolio_from_frames
 
 from stockpoint.methods.core.arrays import day_number
-from stockpoint.methods.core.planning import Planning
 from stockpoint.methods.inventory.policy import Policy
 from stockpoint.methods.options import PlanningOptions
 
@@ -35,7 +34,7 @@ def open_report(chromium):
 
 @pytest.fixture
 def planning_of():
-    """A planning on 2025-01-01 of items A, B, …, from each one's `{date: quantity}`."""
+    """`plan` on 2025-01-01 of items A, B, …, from each one's `{date: quantity}`."""
 
     def build(demand, options=None, forecasts=None, **columns):
         names = [chr(ord("A") + row) for row in range(len(demand))]
@@ -50,7 +49,7 @@ def planning_of():
         )
         events = {} if forecasts is None else {"forecasts": forecasts}
         portfolio = portfolio_from_frames(items, lines, day_number("2025-01-01"), **events)
-        return Planning(portfolio, PlanningOptions.model_validate(options or {}))
+        return plan(portfolio, PlanningOptions.model_validate(options or {}))
 
     return build
 

@@ -12,6 +12,11 @@ from stockpoint.methods.performance.stock_health import is_counted, stock_health
 LONG_AGO = {"2021-06-15": 5}
 
 
+def health_of(planning, policy):
+    portfolio, basis, _ = planning
+    return stock_health(portfolio, basis, policy, demand_chances(portfolio), dead_after_years=3)
+
+
 def forecasts(*rows):
     return pd.DataFrame(
         [(row, day_number(month), day_number(made), size) for row, month, made, size in rows],
@@ -28,7 +33,7 @@ def test_stock_is_judged_against_the_safety_stock_and_the_reorder_point_plus_a_l
         on_hand=[80, 100, 10, 4, 12, -5],
         backordered=[0, 0, 0, 0, 7, 0],
     )
-    health = stock_health(planning, policy_of([30] * 6, 10, 50), dead_after_years=3)
+    health = health_of(planning, policy_of([30] * 6, 10, 50))
     assert list(health["status"]) == ["healthy", "excess", "healthy", "short", "short", "short"]
     assert list(health["excess_value"]) == [0, (100 - 80) * 3, 0, 0, 0, 0]
     assert list(health["short_value"]) == [0, 0, 0, 6 * 3, (10 + 7 - 12) * 3, (10 + 5) * 3]
@@ -37,7 +42,7 @@ def test_stock_is_judged_against_the_safety_stock_and_the_reorder_point_plus_a_l
 
 def test_stock_that_is_owed_to_customers_is_no_excess(planning_of, policy_of, daily):
     planning = planning_of([daily(2)] * 2, on_hand=100, backordered=[15, 25])
-    health = stock_health(planning, policy_of([30] * 2, 10, 50), dead_after_years=3)
+    health = health_of(planning, policy_of([30] * 2, 10, 50))
     assert list(health["excess_quantity"]) == [100 - 15 - 80, 0]
     assert list(health["status"]) == ["excess", "healthy"]
 
@@ -53,7 +58,7 @@ def test_idle_stock_is_dead_unless_it_is_strategic_forecast_or_not_idle_long_eno
         is_strategic=[False, True, False, False, False],
         write_down_share=[0.9, np.nan, 0, 0.25, 0],
     )
-    health = stock_health(planning, policy_of([0] * 5, 0, 1), dead_after_years=3)
+    health = health_of(planning, policy_of([0] * 5, 0, 1))
     assert list(health["status"]) == ["dead", "strategic", "excess", "excess", "dead"]
     assert list(health["idle_years"]) == [3, 3, 3, 2, 3]
     assert list(health["written_down_value"]) == [18, 0, 0, 5, 0]
@@ -68,7 +73,7 @@ def test_stock_is_deferrable_when_no_demand_is_due_within_its_lead_time(
         forecasts=forecasts((2, "2025-03", "2024-12-01", 5), (3, "2025-01", "2024-12-01", 5)),
         on_hand=7,
     )
-    health = stock_health(planning, policy_of([5] * 4, 1, 5), dead_after_years=3)
+    health = health_of(planning, policy_of([5] * 4, 1, 5))
     # One line in 366 days gives ten days a chance of 2.7 %.
     assert list(health["deferrable_value"]) == [0, 7, 7, 0]
 
@@ -85,7 +90,7 @@ def test_the_chance_of_demand_counts_each_year_that_began_after_a_first_sale(pla
     planning = planning_of(
         [sold_in(2021, 2022, 2023, 2024), sold_in(2021, 2023), sold_in(2021), sold_in(2024)]
     )
-    assert demand_chances(planning).to_numpy().tolist() == [
+    assert demand_chances(planning.portfolio).to_numpy().tolist() == [
         [0, 6, 3, 0.5],  # A three times; B in 2022 and 2024; C in 2022
         [1, 2, 1, 0.5],  # B and C in 2023
         [2, 1, 0, 0.0],  # C in 2024
@@ -96,7 +101,7 @@ def test_kpis_are_ratios_of_sums_over_the_counted_sites(planning_of, policy_of, 
     planning = planning_of(
         [daily(1, 3), daily(4), daily(100)], unit_cost=[10.0, 5.0, 1.0], on_hand=[2, 156, np.nan]
     )
-    health = stock_health(planning, policy_of([20] * 3, 5, 30), dead_after_years=3)
+    health = health_of(planning, policy_of([20] * 3, 5, 30))
     facts = health.where(health.index.to_series() < 2).assign(
         expected_stock_value=[100, 200, 400],
         follows_guideline=[1, 0, np.nan],

@@ -14,6 +14,16 @@ from stockpoint.methods.recommendations.stockout_risk import StockoutRisk
 from stockpoint.methods.simulation.replay import Rules, replay
 
 
+def risk_of(planning, computed, demand):
+    measure, cost = planning.options.service.measure, planning.portfolio.column("unit_cost")
+    return StockoutRisk(computed, demand, measure, cost, workings=pd.DataFrame(), curves=None)
+
+
+def overridden(planning, computed):
+    demand = gamma_demand(planning.basis, computed, computed.model())
+    return apply_overrides(planning.portfolio, risk_of(planning, computed, demand))
+
+
 def test_a_safety_stock_wins_keeps_its_reason_and_leaves_other_rows_alone(
     planning_of, policy_of, daily
 ):
@@ -24,7 +34,7 @@ def test_a_safety_stock_wins_keeps_its_reason_and_leaves_other_rows_alone(
         override_reason=["Strike {at} port", None, "Consignment"],
     )
     computed = policy_of([30] * 3, 10, 50, order_up_to=np.full(3, 80.0))
-    policy = apply_overrides(planning, computed)
+    policy = overridden(planning, computed)
     assert list(policy.safety_stock) == [25, 10, 0]
     assert list(policy.reorder_point) == [45, 30, 20]
     assert list(policy.order_up_to) == [95, 80, 70]
@@ -38,13 +48,13 @@ def test_a_safety_stock_comes_on_top_of_demand_that_the_method_left_uncovered(
     planning_of, policy_of, daily
 ):
     planning = planning_of([daily(2), {"2024-01-01": 1}, {}], override_safety_stock=3)
-    policy = apply_overrides(planning, policy_of([0] * 3, 0, 1))
+    policy = overridden(planning, policy_of([0] * 3, 0, 1))
     assert list(policy.reorder_point) == [9 * 2 + 3, 3, 3]
 
 
 def test_a_service_target_replaces_the_level_of_a_normal_formula(planning_of, daily):
     planning = planning_of([daily(0, 20), {}], override_service_target=0.999)
-    policy = apply_overrides(planning, APPROACHES["textbook"](planning))
+    policy = overridden(planning, APPROACHES["textbook"](*planning))
     days = np.resize([0, 20], 366)[1:]  # the history begins with the first line
     point = stats.norm.ppf(0.999, 10 * days.mean(), 10**0.5 * days.std(ddof=1))
     assert list(policy.reorder_point) == [np.ceil(point), 0]
@@ -61,8 +71,8 @@ def test_a_service_target_takes_the_least_point_that_reaches_it(
     )
     computed = policy_of([40] * 4, 10, 20)
     point, item = (
-        apply_overrides(planning, computed).reorder_point,
-        gamma_demand(planning, computed, None),
+        overridden(planning, computed).reorder_point,
+        gamma_demand(planning.basis, computed, None),
     )
     assert (item.service(point, measure) >= targets - 1e-9).all()
     assert (item.service(point - 1, measure) < targets).all()
@@ -70,16 +80,23 @@ def test_a_service_target_takes_the_least_point_that_reaches_it(
 
 def test_a_higher_target_than_the_methods_never_lowers_the_stock(planning_of, policy_of, daily):
     planning = planning_of([daily(1, 3)] * 2, override_service_target=[0.96, 0.94])
-    policy = apply_overrides(planning, policy_of([500, 2], [480, 0], 20, target=0.95))
+    policy = overridden(planning, policy_of([500, 2], [480, 0], 20, target=0.95))
     assert list(policy.reorder_point) == [500, 2]
 
 
 def test_an_override_costs_the_stock_that_it_adds(planning_of, policy_of, daily):
-    planning = planning_of([daily(2)] * 2, unit_cost=4.0, override_safety_stock=[np.nan, 25])
+    planning = planning_of(
+        [daily(2)] * 2,
+        unit_cost=4.0,
+        override_safety_stock=[np.nan, 25],
+        override_reason=[None, "Strike"],
+        override_valid_to=pd.NaT,
+    )
     computed = policy_of([30] * 2, 10, 50)
-    policy = apply_overrides(planning, computed)
-    risk = StockoutRisk(planning, computed, gamma_demand(planning, policy, None))
-    (cost,) = override_costs(risk, policy).itertuples()
+    policy = overridden(planning, computed)
+    risk = risk_of(planning, computed, gamma_demand(planning.basis, policy, None))
+    holding_rate = planning.options.costs.holding_rate
+    (cost,) = override_costs(planning.portfolio, risk, policy, holding_rate).itertuples()
     assert (cost.row, cost.computed_safety_stock, cost.safety_stock) == (1, 10, 25)
     assert cost.added_stock_value == pytest.approx(15 * 4)
     assert cost.added_yearly_cost == pytest.approx(0.2 * 15 * 4)
@@ -89,7 +106,7 @@ def test_the_policys_own_demand_model_outweighs_the_statistics(planning_of, poli
     planning = planning_of([daily(2)] * 2)
     policy = replace(policy_of([100] * 2, 10, 41), review_days=np.ones(2))
     model = pd.DataFrame({"mean": [70, None], "sd": [1, None]})
-    stock = gamma_demand(planning, policy, model).stock(policy.reorder_point)
+    stock = gamma_demand(planning.basis, policy, model).stock(policy.reorder_point)
     assert stock == pytest.approx([100 + 20 - 70, 100 + 20 - 20])
 
 

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from demand_tables import best_fit_table
 from scipy import stats
 
 from stockpoint.methods.inventory.gamma_demand import gamma_demand
@@ -31,7 +32,7 @@ def listed(planning_of, policy_of, daily):
             "expected_stock_value": 20.0,
         }
     )
-    expected = gamma_demand(planning, policy_of([30] * 7, 10, 50), None)
+    expected = gamma_demand(planning.basis, policy_of([30] * 7, 10, 50), None)
     return lambda count: review_items(planning.portfolio, expected, facts, count)
 
 
@@ -61,12 +62,18 @@ def test_history_begins_with_the_first_line_and_keeps_empty_months(planning_of):
     assert history.to_numpy().tolist() == [[0, "2024-10", 5], [0, "2024-11", 0], [0, "2024-12", 7]]
 
 
+def bins_of(planning, policy, model):
+    portfolio, basis, _ = planning
+    fits, expected = best_fit_table(*planning), gamma_demand(basis, policy, None)
+    rows, points = np.array([0]), policy.reorder_point
+    return binned_demand(portfolio, basis, fits, expected, rows, model, points)
+
+
 def test_bins_hold_the_stretches_seen_and_the_distribution_used(planning_of, policy_of):
     planning = planning_of([{"2024-12-03": 1, "2024-12-08": 2}])
     policy = policy_of([3], 1, 5)
     model = pd.DataFrame({"distribution": ["poisson"], "parameters": ['{"mean": 1.5}']})
-    expected = gamma_demand(planning, policy, None)
-    bins = binned_demand(planning, expected, np.array([0]), model, policy.reorder_point)
+    bins = bins_of(planning, policy, model)
     # Twenty runs of ten days: one holds both lines, five the second alone.
     assert list(bins["observed_share"][:4]) == pytest.approx([14 / 20, 0, 5 / 20, 1 / 20])
     assert list(bins["fitted_share"]) == pytest.approx(stats.poisson(1.5).pmf(bins["quantity"]))
@@ -79,8 +86,7 @@ def test_a_model_of_needs_is_set_against_each_line_with_the_demand_before_it(
     policy = policy_of([3], 1, 5)
     parameters = '{"median": 2, "log_sd": 0.5}'
     model = pd.DataFrame({"distribution": ["log_logistic"], "parameters": [parameters]})
-    expected = gamma_demand(planning, policy, None)
-    bins = binned_demand(planning, expected, np.array([0]), model, policy.reorder_point)
+    bins = bins_of(planning, policy, model)
     assert list(bins["observed_share"][:4]) == [0, 1 / 4, 1 / 4, 2 / 4]
     need = stats.fisk(stats.logistic.std() / 0.5, scale=2)
     shares = need.cdf(bins["quantity"] + 0.5) - need.cdf(bins["quantity"] - 0.5)

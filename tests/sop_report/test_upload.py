@@ -13,7 +13,7 @@ from stockpoint.reports.files import written_whole
 
 def test_figures_are_rounded_up_and_never_negative(planning_of, policy_of, daily):
     policy = policy_of([7.2, 7.20004], [-3, 0.5], [10, 0.00001])
-    figures = rounded_figures(planning_of([daily(1), daily(0.5)]), policy)
+    figures = rounded_figures(planning_of([daily(1), daily(0.5)]).basis, policy)
     assert figures.to_dict("list") == {
         "safety_stock": [0, 0.5],
         "reorder_point": [8, 7.201],
