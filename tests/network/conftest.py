@@ -3,8 +3,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from single_steps import rows_of
 
-from stockpoint.assets.studies import network as steps
+from stockpoint.assets.interface import Request
 from stockpoint.methods.network.tree import Network
 
 # The generated networks and design problems are those of the benchmark.
@@ -23,13 +24,13 @@ def tree():
 
 
 @pytest.fixture
-def what_if(cycle, tmp_path, monkeypatch):
+def what_if(cycle, tmp_path):
     """Both scenarios by site, for these other lanes in the module's `cycle`."""
 
     def run(lanes):
         (tmp_path / "other.csv").write_text(lanes, encoding="utf-8")
-        monkeypatch.setattr(type(cycle), "what_if_lanes", tmp_path / "other.csv")
-        rows = steps.network_what_if(cycle).set_index(["scenario", "location_id"])
+        rows = rows_of(cycle, "network_what_if", request=Request(tmp_path / "other.csv"))
+        rows = rows.set_index(["scenario", "location_id"])
         return rows.loc["current_lanes"], rows.loc["what_if"]
 
     return run

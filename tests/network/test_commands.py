@@ -3,11 +3,10 @@
 import html
 
 import pytest
-from cycles import built
+from cycles import build_all, opened
 from projects import query, steady_lines, stockpoint, write_project
+from single_steps import rows_of
 
-from stockpoint.assets.studies import network as network_steps
-from stockpoint.assets.studies import network_design as design_steps
 from stockpoint.erp.ingest import ingest_table
 from stockpoint.errors import DataError
 from stockpoint.project.sample import write_sample_company
@@ -64,11 +63,12 @@ def test_the_design_study_runs_on_the_sample_company(sample):
 
 def test_each_study_names_the_inputs_that_it_lacks(tmp_path):
     write_project(tmp_path, order_lines=steady_lines(["2024-11", "2024-12"]))
-    with built(tmp_path, "2025-01", "network_what_if") as cycle:
+    with opened(tmp_path, "2025-01") as cycle:
+        build_all(cycle, "network_what_if")
         with pytest.raises(DataError, match=r"Add the lanes in .*lanes\.csv"):
-            network_steps.network_placement(cycle)
+            rows_of(cycle, "network_placement")
         with pytest.raises(DataError, match="no rows of design_products, design_factories"):
-            design_steps.design_assignments(cycle)
+            rows_of(cycle, "design_assignments")
 
 
 def test_a_product_that_cannot_be_made_is_refused_with_its_row(tmp_path):
@@ -94,13 +94,13 @@ def test_a_product_that_cannot_be_made_is_refused_with_its_row(tmp_path):
         3: 'the item_id "HUGE" has more demand than any one factory can make',
     }
     products = tmp_path / "inputs/design_products.csv"
-    with built(tmp_path, "2025-01") as cycle:
+    with opened(tmp_path, "2025-01") as cycle:
         for row, message in faults.items():
             with pytest.raises(DataError, match=f"design_products.csv, row {row}: {message}"):
-                design_steps.design_assignments(cycle)
+                rows_of(cycle, "design_assignments")
             products.write_text("\n".join(products.read_text().splitlines()[: row - 1]))
             ingest_table(cycle.connection, cycle.project, "design_products")
-        assert design_steps.design_assignments(cycle)["item_id"].tolist() == ["FINE"]
+        assert rows_of(cycle, "design_assignments")["item_id"].tolist() == ["FINE"]
 
 
 def test_the_map_puts_a_source_amid_its_sites_and_survives_opposite_lanes():

@@ -2,10 +2,9 @@
 
 import pandas as pd
 import pytest
-from cycles import built
+from cycles import build_all, opened
 from projects import write_project
-
-from stockpoint.assets.studies import network as steps
+from single_steps import rows_of
 
 pytestmark = pytest.mark.long
 
@@ -33,7 +32,8 @@ def cycle(tmp_path_factory):
         events="""item_id,location_id,from_date,to_date,kind
             BIKE,NORTH,2024-06-01,2024-06-30,promotion""",
     )
-    with built(folder, "2025-01", "network_what_if") as ready:
+    with opened(folder, "2025-01") as ready:
+        build_all(ready, "network_what_if")
         yield ready
 
 
@@ -43,7 +43,7 @@ def usual(**changed):
 
 
 def test_a_promotion_does_not_make_transfers_count_as_customers(cycle):
-    rows = steps.network_placement(cycle).query("approach == 'multi_echelon'")
+    rows = rows_of(cycle, "network_placement").query("approach == 'multi_echelon'")
     assert dict(rows.groupby("location_id")["mean_daily_demand"].sum()) == usual()
 
 

@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from cycles import built
+from cycles import build_all, opened
+from demand_cases import plan
 from projects import write_project
+from single_steps import rows_of
 
-from stockpoint.assets.studies import network as steps
+from stockpoint.assets.io_manager import step_tables
 from stockpoint.errors import DataError, SettingsError
 from stockpoint.methods.approaches import APPROACHES
-from stockpoint.methods.core.planning import Planning
 from stockpoint.methods.core.shards import running_on
 from stockpoint.methods.network import cases
 from stockpoint.methods.network.following import follow_network
@@ -56,33 +57,41 @@ def cycle(tmp_path_factory):
     ]
     folder = write_project(
         tmp_path_factory.mktemp("company"),
-        '[policy]\napproach = "textbook"\n[network]\ntuning_days = 20000',
+        # With ten replications, chance can outweigh the stock that a new centre adds.
+        '[policy]\napproach = "textbook"\n[network]\ntuning_days = 20000\nreplications = 100',
         order_lines="\n".join(["order_date,item_id,location_id,quantity", *lines]),
         items=ITEMS,
         lanes=LANES,
     )
-    with built(folder, "2025-01", "network_what_if") as ready:
+    with opened(folder, "2025-01") as ready:
+        build_all(ready, "network_what_if")
         yield ready
 
 
 def planning(cycle, items=None, **settings):
-    network = cycle.settings.network.model_copy(update=settings)
-    portfolio = replace(cycle.portfolio, items=cycle.portfolio.items.assign(**items or {}))
-    return Planning(portfolio, cycle.settings.model_copy(update={"network": network}))
+    with step_tables(cycle) as tables:
+        portfolio, options = tables.portfolio("portfolio"), cycle.project.settings
+    network = options.network.model_copy(update=settings)
+    portfolio = replace(portfolio, items=portfolio.items.assign(**items or {}))
+    return plan(portfolio, options.model_copy(update={"network": network}))
 
 
 def study(cycle, **settings):
-    own = planning(cycle, **settings)
-    return NetworkStudy(own, cases.network_cases(own, cases.in_networks(own)))
+    portfolio, _, options = planning(cycle, **settings)
+    found = cases.network_cases(portfolio, options, cases.in_networks(portfolio))
+    return NetworkStudy(portfolio, options, found)
 
 
 def followed(cycle, **settings):
     own = planning(cycle, follow=True, **settings)
-    return follow_network(own, own.get(APPROACHES["textbook"]))
+    policy, joint = (APPROACHES[name](*own) for name in ("textbook", "optimised"))
+    return follow_network(own.portfolio, own.options, policy, joint)
 
 
 def test_each_customer_counts_once_at_its_own_site(cycle):
-    rows = steps.network_placement(cycle).query("approach == 'multi_echelon' and item_id == 'A'")
+    rows = rows_of(cycle, "network_placement").query(
+        "approach == 'multi_echelon' and item_id == 'A'"
+    )
     rows = rows.set_index("location_id")
     own = {site: SOLD["A", site].mean() for site in ("NORTH", "SOUTH")}
     assert dict(rows["mean_daily_demand"]) == pytest.approx({"HUB": 0, "REGION": 0, **own})
@@ -91,15 +100,15 @@ def test_each_customer_counts_once_at_its_own_site(cycle):
 
 
 def test_current_is_the_erps_safety_stock_and_absent_where_it_has_none(cycle):
-    rows = steps.network_placement(cycle).query("approach == 'current'")
+    rows = rows_of(cycle, "network_placement").query("approach == 'current'")
     assert set(rows["item_id"]) == {"A"}
     held = dict(zip(rows["location_id"], rows["safety_stock"], strict=True))
     assert held == {"HUB": 90, "REGION": 0, "NORTH": 11, "SOUTH": 12}
 
 
 def test_items_are_ranked_by_saving_and_labelled(cycle):
-    savings = steps.network_savings(cycle).set_index("item_id")
-    stock = steps.network_comparison(cycle).pivot_table("stock_value", "item_id", "approach")
+    savings = rows_of(cycle, "network_savings").set_index("item_id")
+    stock = rows_of(cycle, "network_comparison").pivot_table("stock_value", "item_id", "approach")
     assert dict(savings["saving_rank"]) == {"A": 1, "B": 2}
     assert dict(savings["stock_saving"]) == pytest.approx(
         dict(stock["single_echelon"] - stock["multi_echelon"])
@@ -110,7 +119,9 @@ def test_items_are_ranked_by_saving_and_labelled(cycle):
 
 
 def test_a_higher_target_takes_more_stock(cycle):
-    rows = steps.network_targets(cycle).query("item_id == 'A'").set_index("unit_fill_rate_target")
+    rows = (
+        rows_of(cycle, "network_targets").query("item_id == 'A'").set_index("unit_fill_rate_target")
+    )
     assert rows["stock_value"][0.95] < rows["stock_value"][0.98] < rows["stock_value"][0.99]
 
 
@@ -135,9 +146,9 @@ def test_shards_that_travel_to_other_workers_give_the_same_rows(cycle, monkeypat
 
 
 def test_following_gives_the_items_with_lanes_the_joint_plan(cycle):
-    policy, before = followed(cycle), cycle.policy("textbook")
-    joint = planning(cycle).get(APPROACHES["optimised"])
-    is_local = (cycle.portfolio.items["item_id"] == "LOCAL").to_numpy()
+    policy, own = followed(cycle), planning(cycle)
+    before, joint = (APPROACHES[name](*own) for name in ("textbook", "optimised"))
+    is_local = (own.portfolio.items["item_id"] == "LOCAL").to_numpy()
     for rows, expected in ((is_local, before), (~is_local, joint)):
         assert policy.reorder_point[rows].tolist() == expected.reorder_point[rows].tolist()
         assert policy.reasons()[rows].tolist() == expected.reasons()[rows].tolist()
@@ -147,31 +158,30 @@ def test_following_gives_the_items_with_lanes_the_joint_plan(cycle):
 
 def test_with_a_pilot_list_only_those_items_follow_and_strays_are_named(cycle):
     policy = followed(cycle, pilot_items=("B", "LOCAL", "TYPO"))
-    assert set(cycle.portfolio.items["item_id"][policy.method == "optimised_network"]) == {"B"}
+    items = planning(cycle).portfolio.items
+    assert set(items["item_id"][policy.method == "optimised_network"]) == {"B"}
     assert policy.notices[-1].endswith(": LOCAL, TYPO.")
 
 
 def test_following_leaves_optimised_alone_and_says_so(cycle):
     own = planning(cycle, follow=True)
     chosen = own.options.policy.model_copy(update={"approach": "optimised"})
-    own = Planning(own.portfolio, own.options.model_copy(update={"policy": chosen}))
-    policy = follow_network(own, cycle.policy("textbook"))
-    assert policy.reorder_point is cycle.policy("textbook").reorder_point
+    options = own.options.model_copy(update={"policy": chosen})
+    before, joint = (APPROACHES[name](*own) for name in ("textbook", "optimised"))
+    policy = follow_network(own.portfolio, options, before, joint)
+    assert policy.reorder_point is before.reorder_point
     assert "changes nothing" in policy.notices[-1]
 
 
 def test_an_override_holds_and_the_other_sites_adapt(cycle):
-    items = cycle.portfolio.items
+    items = planning(cycle).portfolio.items
     hub, south = (
         items.query(f"item_id == 'A' and location_id == '{s}'").index[0] for s in ("HUB", "SOUTH")
     )
     override = {"override_safety_stock": np.where(items.index == hub, 900, np.nan)}
     pinned, free = (
-        NetworkStudy(own, cases.network_cases(own, cases.in_networks(own)))
-        .placement()
-        .query("approach == 'multi_echelon'")
-        .set_index("row")["safety_stock"]
-        for own in (planning(cycle, items=override), planning(cycle))
+        own.placement().query("approach == 'multi_echelon'").set_index("row")["safety_stock"]
+        for own in (study(cycle, items=override), study(cycle))
     )
     assert pinned[hub] == 900
     assert pinned[south] < free[south]
