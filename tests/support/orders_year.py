@@ -53,7 +53,7 @@ def _cycle(folder, month):
         tables.execute(f"create temp view cycle_lines as {INPUT_VIEWS['cycle_lines'][1]}")
         for name in ("receipts", "suppliers"):
             tables.execute(f"create temp view {name} as from staged.{name}")
-        given = order_inputs(tables, lambda table, _: tables.sql(f"from {table}").df())
+        given = order_inputs(tables, lambda table, names: tables.sql(f"from {table}").df()[names])
         customers = cycle.portfolio.of_customers(tables.sql("from customer_forecasts").df())
         lines = tables.sql(
             "select item_id, location_id, order_date, quantity from staged.order_lines"
