@@ -89,7 +89,7 @@ def _step(project: Project, step: Step, common: _Common) -> dg.AssetsDefinition:
             description=table.description if table else step.run.__doc__,
             deps=_deps(step, name),
             metadata=(metadata.column_schema(table) if table else {}) | shown,
-            kinds={"duckdb"},
+            kinds={"duckdb" if table else "python"},
             code_version=code_version(),
             skippable=True,
         )

@@ -12,12 +12,16 @@ def detect_encoding(content: bytes) -> str | None:
 
     More code pages would make ordinary files ambiguous: "Crème" in cp1252 is "Crčme" in cp1250.
     """
-    best = charset_normalizer.from_bytes(
+    matches = charset_normalizer.from_bytes(
         content,
         steps=1,
         chunk_size=48,  # all bytes must be valid, but only the header has to look right
         threshold=math.inf,  # exports are full of codes and signs, and need not look like prose
         cp_isolation=_CANDIDATES,
         preemptive_behaviour=False,  # a charset that the text declares is often wrong
-    ).best()
-    return best.encoding if best else None
+    )
+    # The library ranks by how much a text looks like prose, which a short table of "€" does not.
+    ranked = sorted(
+        matches, key=lambda match: not (match.encoding == "utf_8" and match.multi_byte_usage)
+    )
+    return ranked[0].encoding if ranked else None

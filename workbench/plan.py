@@ -59,7 +59,8 @@ class Plan:
             if len(new) or self._decision_id < 0:
                 cursor.begin()
                 cursor.from_arrow(new).insert_into("staged.decisions")
-                in_force = sql.load("decisions/in_force")
+                newest = sql.load("decisions/in_force")
+                in_force = f"with decisions as (from staged.decisions)\n{newest}"
                 cursor.execute(f"create or replace table staged.decisions as {in_force}")
                 cursor.execute(sql.load("workbench/apply_decisions"))
                 cursor.commit()

@@ -6,12 +6,12 @@ with network as (
 
 own_lines as (
     select
-        served_row as item_row,
-        list(order_date - date '1970-01-01' order by order_date, place) as days,
-        list(quantity order by order_date, place) as quantities
+        lines.served_row as item_row,
+        list(lines.order_date - date '1970-01-01' order by lines.order_date, lines.place) as days,
+        list(lines.quantity order by lines.order_date, lines.place) as quantities
     from workbench.lines as lines
     where lines.item_row = (select network.top_row from network)
-    group by served_row
+    group by lines.served_row
 )
 
 select

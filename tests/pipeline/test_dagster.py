@@ -45,7 +45,8 @@ def test_a_tick_publishes_the_month_that_has_begun_in_the_schedules_time_zone(tm
     result = job.execute_in_process(partition_key=request.partition_key)
     assert query(tmp_path, "select distinct cycle from recommendations") == [("2025-04",)]
     assert (tmp_path / "outputs/2025-04/report.html").exists()
-    (shown,) = result.asset_materializations_for_node("recommendations")
+    of_step = result.asset_materializations_for_node("recommendations")
+    (shown,) = (each for each in of_step if each.asset_key.path == ["recommendations"])
     assert shown.metadata["dagster/row_count"].value == 2
     assert "reorder\\_point" in shown.metadata["preview"].value
 
