@@ -58,7 +58,10 @@ def past_plans(
     """Each month of the back-test, as each approach but `optimised` would have planned it."""
     window = backtest_window(portfolio, planning_basis, options.backtest)
     names = [n for n in switched_on(portfolio, options) if n != _OPTIMISED and window.scored_months]
-    yield PAST_PLANS, planned_months(portfolio, options, names, window.origins, cache)
+    yield (
+        PAST_PLANS,
+        planned_months(portfolio, planning_basis, options, names, window.origins, cache),
+    )
 
 
 def stored_backtest(

@@ -7,7 +7,6 @@ from stockpoint.assets.framework import table_asset
 from stockpoint.assets.interface import Relation, keyed
 from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.demand import bom_demand
-from stockpoint.methods.options import DemandOptions
 from stockpoint.project.database import Connection
 from stockpoint.project.tables.bom import BOM_LINKS, COMPONENT_DEMAND
 
@@ -20,15 +19,14 @@ def bom_links(exploded_bom: pd.DataFrame) -> pd.DataFrame:
 @table_asset(COMPONENT_DEMAND)
 def component_demand(
     portfolio: Portfolio,
-    customer_forecasts: pd.DataFrame,
+    customer_plan: pd.DataFrame,
     exploded_bom: Relation,
     item_sites: Relation,
     tables: Connection,
-    options: DemandOptions,
 ) -> pd.DataFrame | None:
     if (uses := bom_uses(tables)).empty:
         return None
-    frame = bom_demand.component_demand(portfolio.of_customers(customer_forecasts), uses, options)
+    frame = bom_demand.component_demand(portfolio.of_customers(), uses, customer_plan.to_numpy())
     items = portfolio.items[["item_id", "lifecycle_status"]]
     parents = items.set_axis(["parent_item_id", "parent_status"], axis=1)
     frame = frame.join(items["lifecycle_status"], on="row").join(parents, on="parent_row")

@@ -2,48 +2,86 @@
 
 import pandas as pd
 
+from stockpoint.assets.bom_history import bom_uses
 from stockpoint.assets.framework import table_asset
 from stockpoint.assets.interface import Earlier, Query, Relation, Results, keyed
+from stockpoint.methods.core.month_cache import Cache
 from stockpoint.methods.core.portfolio import Portfolio
-from stockpoint.methods.demand import basis, forecasts, statistics
-from stockpoint.methods.demand.basis import Basis
+from stockpoint.methods.demand import statistics
+from stockpoint.methods.demand.basis import Basis, planning_basis
 from stockpoint.methods.demand.distributions import fitting
 from stockpoint.methods.demand.distributions.selection import with_selection
+from stockpoint.methods.demand.forecasts.tables import plan_tables
 from stockpoint.methods.demand.lead_times import lead_times as lead_times_of
 from stockpoint.methods.inventory.policy import Policy
 from stockpoint.methods.options import DemandOptions, PlanningOptions
 from stockpoint.methods.options.demand import (
     DistributionOptions,
-    ForecastOptions,
     StatisticsOptions,
 )
 from stockpoint.methods.segmentation.segment_table import segment_table
+from stockpoint.project.database import Connection
 from stockpoint.project.tables.demand import (
-    DEMAND_FORECASTS,
     DEMAND_STATISTICS,
     DISTRIBUTION_FITS,
     SEGMENT_MOVES,
     SEGMENTS,
 )
+from stockpoint.project.tables.demand_plan import (
+    DEMAND_FORECASTS,
+    DEMAND_REVIEW,
+    DEMAND_SEASON,
+    FORECAST_ACCURACY,
+    FORECAST_MODELS,
+    FORECAST_WORKINGS,
+)
 from stockpoint.project.tables.schema import ITEM_KEY
 
 
-@table_asset(name="planning_basis", working=("lead_times",))
-def planning_basis(portfolio: Portfolio, options: DemandOptions) -> Results:
-    """Each item-location's usual demand, lead time and stage of life."""
-    supply = lead_times_of(portfolio, options.lead_time, options.calendar)
-    yield "lead_times", supply
-    yield "planning_basis", basis.planning_basis(portfolio, options, supply)
-
-
-@table_asset(DEMAND_FORECASTS, working=("forecast_statistics",))
+@table_asset(
+    *(DEMAND_FORECASTS, FORECAST_WORKINGS, FORECAST_MODELS, DEMAND_SEASON),
+    *(FORECAST_ACCURACY, DEMAND_REVIEW),
+    working=(
+        "planning_basis",
+        "lead_times",
+        "forecast_statistics",
+        "customer_plan",
+        "users_months",
+    ),
+)
 def demand_forecasts(
-    portfolio: Portfolio, planning_basis: Basis, options: ForecastOptions
+    portfolio: Portfolio,
+    exploded_bom: Relation,
+    item_sites: Relation,
+    tables: Connection,
+    options: DemandOptions,
+    cache: Cache,
 ) -> Results:
-    found, today = forecasts.forecasts(portfolio, planning_basis, options), portfolio.today
-    monthly = forecasts.demand_forecasts(found, today, options.horizon_months)
+    """The demand plan of today and of each earlier month, which `planning_basis` carries on."""
+    plan = plan_tables(portfolio, options, bom_uses(tables), cache)
+    supply = lead_times_of(portfolio, options.lead_time, options.calendar)
+    basis = planning_basis(portfolio, options, supply, plan.plans)
+    described = statistics.forecast_statistics(
+        portfolio, basis, plan.seasonal_indices, options.forecasts
+    )
+    monthly = plan.demand_forecasts
+    monthly["profile"] = described["forecast_profile"].take(monthly["row"].to_numpy()).array
     yield DEMAND_FORECASTS, keyed(monthly, portfolio)
-    yield "forecast_statistics", statistics.forecast_statistics(found, today, options.significance)
+    yield FORECAST_WORKINGS, keyed(plan.forecast_workings, portfolio)
+    yield FORECAST_MODELS, plan.forecast_models
+    yield DEMAND_SEASON, plan.demand_season
+    yield DEMAND_REVIEW, plan.demand_review
+    if plan.forecast_accuracy is not None:
+        yield FORECAST_ACCURACY, plan.forecast_accuracy
+    given = monthly[monthly["source"] == "user"]
+    yield (
+        "users_months",
+        given[["row", "quantity"]].assign(month_day=(given["period"] - pd.Timestamp(0)).dt.days),
+    )
+    yield "planning_basis", basis
+    yield "lead_times", supply
+    yield "forecast_statistics", described
+    yield "customer_plan", pd.DataFrame(plan.customers_by_month).add_prefix("month_")
 
 
 @table_asset(DEMAND_STATISTICS)

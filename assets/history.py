@@ -1,30 +1,32 @@
 """Gathers what was known on a cycle's first morning, from the staged inputs into a Portfolio."""
 
 import zlib
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from stockpoint import sql
-from stockpoint.assets.bom_history import bom_uses, with_components
+from stockpoint.assets.bom_history import named, with_components
 from stockpoint.assets.framework import table_asset
 from stockpoint.assets.interface import Notice, Period, Relation, Results
 from stockpoint.erp.reading.measures import spellings
-from stockpoint.methods.core.arrays import day_number
+from stockpoint.methods.core.arrays import Floats, day_number
 from stockpoint.methods.core.line_sorting import sorted_lines
 from stockpoint.methods.core.lines import Lines
-from stockpoint.methods.core.portfolio import ITEM_DEFAULTS, Portfolio, merged_spans
-from stockpoint.methods.demand.bom_demand import with_dependent_demand
-from stockpoint.methods.options import DemandOptions
+from stockpoint.methods.core.portfolio import ITEM_DEFAULTS, Portfolio
+from stockpoint.methods.core.spans import merged_spans
 from stockpoint.project.database import Connection
 from stockpoint.project.settings.inputs import InputsSettings
 
 _LINES_A_BATCH = 500_000
-_PIECES = [spelling for spelling, measure, *_ in spellings() if measure == "piece"]
+_MEASURES = pd.DataFrame(spellings(), columns=["spelling", "name", "kind", "size"]).set_index(
+    "spelling"
+)
 
 
-@table_asset(name="portfolio", working=("customer_forecasts",))
+@table_asset(name="portfolio")
 def portfolio(
     item_master: Relation,
     item_sites: Relation,
@@ -38,13 +40,11 @@ def portfolio(
     tables: Connection,
     period: Period,
     inputs: InputsSettings,
-    options: DemandOptions,
 ) -> Results:
     """The planned items and their history as known on the cycle's first morning."""
     customers, notices = customer_portfolio(tables, day_number(period.start), inputs)
     yield from notices
-    yield "customer_forecasts", customers.forecasts
-    yield "portfolio", with_dependent_demand(customers, bom_uses(tables), options)
+    yield "portfolio", customers.with_dependent_demand()
 
 
 def customer_portfolio(
@@ -67,7 +67,38 @@ def customer_portfolio(
         stockouts=merged_spans(stockouts.assign(to_day=stockouts["to_day"].clip(upper=today))),
         events=events.assign(is_one_off=kind == "one_off")[kind != "stockout"],
     )
-    return with_components(connection, as_read, inputs.order_lines.includes_issues)
+    customers, notices = with_components(connection, as_read, inputs.order_lines.includes_issues)
+    return customers, [*notices, *_inheritance_notices(items)]
+
+
+def _inheritance_notices(items: pd.DataFrame) -> Iterator[Notice]:
+    if (is_unlike := items["predecessor_units"] == 0).any():
+        yield Notice(
+            "These items inherit no history, as their unit cannot be converted to that of their "
+            f"predecessor or the item that they are like: {named(items[is_unlike])} Give them a "
+            "forecast, or the same unit.",
+            "warning",
+        )
+    if (is_lacking := items["is_borrower"] & (items["predecessor_row"] < 0) & ~is_unlike).any():
+        yield Notice(
+            f"These items borrow no history, as their like_item_id is not sold at their site: "
+            f"{named(items[is_lacking])} Name another item, or give them a forecast.",
+            "warning",
+        )
+
+
+def _units_of_one(unit: "pd.Series[str]", other_unit: "pd.Series[str]") -> Floats:
+    """How many of `unit` are one of the other; 0 where no rule says, and 1 if either is blank."""
+    own, other = (_MEASURES.reindex(each.str.lower()) for each in (unit, other_unit))
+    name, kind, size = (np.array([own[n].to_numpy(), other[n].to_numpy()]) for n in _MEASURES)
+    is_same = (
+        (unit.str.lower() == other_unit.str.lower())
+        | unit.isna()
+        | other_unit.isna()
+        | (name[0] == name[1])
+    )
+    converts = (kind[0] == kind[1]) & (kind[0] != "pack")
+    return np.select([is_same, converts], [1.0, (size[1] / size[0]).astype(float)], 0.0)
 
 
 def with_overrides(portfolio: Portfolio, planning_items: pd.DataFrame) -> Portfolio:
@@ -85,15 +116,22 @@ def _items(items: pd.DataFrame) -> pd.DataFrame:
 
     own_row = np.arange(len(items))
     source_row = rows_of("item_id", "source_location_id")
-    predecessor_row = rows_of("predecessor_id", "location_id")
-    key_texts = (items["item_id"] + "\0" + items["location_id"]).tolist()
     items = items.assign(
+        lender=items["predecessor_id"].astype("str").fillna(items["like_item_id"].astype("str"))
+    )
+    predecessor_row, unit = rows_of("lender", "location_id"), items["unit"].astype("str")
+    other_unit = unit.take(predecessor_row).reset_index(drop=True).where(predecessor_row >= 0)
+    units = _units_of_one(unit, other_unit)
+    key_texts = (items["item_id"] + "\0" + items["location_id"]).tolist()
+    items = items.drop(columns="lender").assign(
         seed=np.array([zlib.crc32(key.encode()) for key in key_texts], np.int64),
         launch_day=(items["launch_date"] - pd.Timestamp(0)).dt.days.astype(float),
-        predecessor_row=np.where(predecessor_row == own_row, -1, predecessor_row),
+        predecessor_row=np.where((predecessor_row == own_row) | (units == 0), -1, predecessor_row),
+        predecessor_units=units,
+        is_borrower=items["predecessor_id"].isna() & items["like_item_id"].notna(),
         source_row=source_row,
         is_supplying_site=np.isin(own_row, source_row),
-        is_in_pieces=items["unit"].astype("str").str.lower().isin(_PIECES),
+        is_in_pieces=unit.str.lower().map(_MEASURES["name"]) == "piece",
         current_method=items["current_method"].astype("str"),
     )
     items = items.assign(**{n: value for n, value in ITEM_DEFAULTS.items() if n not in items})

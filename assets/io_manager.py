@@ -26,6 +26,7 @@ from stockpoint.assets.versions import rows_digest, sections_of
 from stockpoint.methods.core.lines import Lines, flat_arrays
 from stockpoint.methods.core.month_cache import Cache
 from stockpoint.methods.core.portfolio import Portfolio
+from stockpoint.methods.demand.basis import Basis
 from stockpoint.methods.inventory.policy import Policy
 from stockpoint.project.database import ROW_GROUP, Connection, table_names
 from stockpoint.project.folder import Project
@@ -73,10 +74,15 @@ class StepTables:
         if kind is Relation:
             self._show(name, query)
             return name
-        if kind is Portfolio:
-            if name not in self._partition.portfolios:
-                self._partition.portfolios[name] = self.portfolio(name)
-            return self._partition.portfolios[name]
+        if kind in (Portfolio, Basis):
+            if name not in (loaded := self._partition.loaded):
+                is_lines = kind is Portfolio
+                loaded[name] = (
+                    self.portfolio(name)
+                    if is_lines
+                    else record_of(kind, self.connection.sql(query).to_arrow_table())
+                )
+            return loaded[name]
         if isinstance(kind, UnionType):
             if name not in table_names(self._partition.connection):
                 return None
@@ -90,6 +96,7 @@ class StepTables:
         """Replaces the table, and gives a digest of its rows. Frames may come one after another."""
         name, columns = (table, "*") if isinstance(table, str) else (table.name, typed(table))
         place = self._place(name)
+        self._partition.loaded.pop(name, None)
         if isinstance(rows, Portfolio):
             return self._store_portfolio(name, rows)
         if isinstance(rows, Query):
@@ -111,7 +118,6 @@ class StepTables:
 
     def _store_portfolio(self, name: str, portfolio: Portfolio) -> object:
         """Its items, each with the range of its lines in `<name>_lines`; and its other frames."""
-        self._partition.portfolios.pop(name, None)
         lines, sold = portfolio.lines, portfolio.sold_lines
         ranges = {"first_line": lines.starts, "end_line": lines.ends}
         if sold is not None:  # they lie in the same flat arrays

@@ -28,11 +28,16 @@ from stockpoint.project.tables.backtest import (
 from stockpoint.project.tables.plans import OPTIMISED_PLANS
 
 _WORKING = ("optimised_policy", "optimised_curves", "optimised_plans", "scaled_plans")
+_OF_THE_PLAN = ("season_factor", "forecast_factor", "pattern", "level_since", "one_off_above")
 
 
 @table_asset(OPTIMISED_WORKINGS, SERVICE_PRICES, ITEM_CURVES, VALUE_CURVE, working=_WORKING)
 def optimised(
-    portfolio: Portfolio, planning_basis: Basis, options: PlanningOptions, cache: Cache
+    portfolio: Portfolio,
+    planning_basis: Basis,
+    forecast_workings: pd.DataFrame,
+    options: PlanningOptions,
+    cache: Cache,
 ) -> Results:
     if "optimised" not in switched_on(portfolio, options):
         yield OPTIMISED_PLANS, ()
@@ -48,9 +53,12 @@ def optimised(
         yield "scaled_plans", scaled_plans(origin, curve_panel(portfolio).rows, window.origins)
 
     policy, workings, curves, prices = todays_plan(months)
-    yield "optimised_policy", policy.to_frame(planning_basis.review_days)
+    figures = policy.to_frame(planning_basis.review_days)
+    yield "optimised_policy", figures.assign(reason=figures["reason"] + forecast_workings["reason"])
     yield "optimised_curves", curves
-    yield OPTIMISED_WORKINGS, keyed(workings, portfolio)
+    of_plan = forecast_workings[list(_OF_THE_PLAN)]
+    pattern = of_plan["pattern"].astype("str").mask(workings["interval"].notna(), "periodic")
+    yield OPTIMISED_WORKINGS, keyed(workings.join(of_plan).assign(pattern=pattern), portfolio)
     yield ITEM_CURVES, keyed(item_curves(curves, workings), portfolio)
     yield SERVICE_PRICES, prices
     is_chosen = options.policy.approach == "optimised"

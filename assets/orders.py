@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from stockpoint.assets import decisions, items
@@ -25,9 +26,9 @@ from stockpoint.assets.orders_inputs import (
     with_supplier_names,
 )
 from stockpoint.erp.orders_file import write_order_file
+from stockpoint.errors import SettingsError
 from stockpoint.methods.core.arrays import day_number
 from stockpoint.methods.core.portfolio import Portfolio
-from stockpoint.methods.demand.basis import Basis, planning_basis
 from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.options.orders import OrderOptions
 from stockpoint.methods.orders import plan, proposals, results
@@ -35,7 +36,7 @@ from stockpoint.methods.orders.book import OrderBook, order_book
 from stockpoint.methods.orders.demand import demand_to_plan
 from stockpoint.methods.orders.open_orders import open_order_actions
 from stockpoint.methods.orders.supplier_calendar import WEEKDAYS, supplier_calendar
-from stockpoint.methods.orders.weekly_forecast import best_forecast, cycle_forecast
+from stockpoint.methods.orders.weekly_forecast import weekly_forecast as by_week
 from stockpoint.project.database import Connection
 from stockpoint.project.settings import Settings
 from stockpoint.project.settings.inputs import InputsSettings
@@ -43,7 +44,7 @@ from stockpoint.project.settings.outputs import OutputSettings
 from stockpoint.project.tables import orders
 from stockpoint.quality.collapses import COLLAPSE, check_collapse, last_good
 from stockpoint.quality.orders import WARNINGS, find_warnings, require_stock
-from stockpoint.reports.orders.day import OrderDay, forecast_note
+from stockpoint.reports.orders.day import OrderDay
 from stockpoint.reports.orders.workbook import write_buyer_workbook
 
 
@@ -86,8 +87,8 @@ def order_items() -> None:
     name="order_book",
     working=(
         "customers",
-        "customer_basis",
-        "cycle_forecasts",
+        "weekly_forecast",
+        "latest_sales",
         *(f"book_{n}" for n in _BOOK_FRAMES),
     ),
     warnings=WARNINGS,
@@ -120,13 +121,18 @@ def book(
     given = order_inputs(tables, PublishedCycle(published, cycle).read)
     customers, _ = customer_portfolio(tables, day_number(period.start), inputs)
     require_stock(customers, period.name)
-    basis = planning_basis(customers, options)
-    known = order_book(customers, basis, options, given, order_options)
+    if given.demand_season.empty:
+        raise SettingsError(
+            f"Cycle {cycle} was planned by an earlier release, and has no demand plan to order by. "
+            f"Run `stockpoint run --cycle {cycle}` first."
+        )
+    known = order_book(customers, options, given, order_options)
     yield from (Checked("order_book", own) for own in find_warnings(cycle, customers, given, known))
     yield from ((f"book_{name}", getattr(known, name)) for name in _BOOK_FRAMES)
     yield "customers", customers
-    yield "customer_basis", basis
-    yield "cycle_forecasts", given.demand_forecasts
+    weekly, updates = by_week(customers, known, given)
+    yield "weekly_forecast", pd.DataFrame(weekly).add_prefix("week_")
+    yield "latest_sales", updates
 
 
 @table_asset(orders.ORDER_POSITIONS, warnings=COLLAPSE, is_early=True, job=ORDERS)
@@ -151,19 +157,19 @@ def order_positions(
 
 
 @table_asset(
-    orders.FORECAST_CHOICES,
     orders.ORDER_PROPOSALS,
+    orders.FORECAST_UPDATES,
     orders.DEFERRED_ORDERS,
     orders.OPEN_ORDER_ACTIONS,
     orders.PROJECTED_STOCK,
     name="order_plan",
-    kept_by_day=(orders.FORECAST_CHOICES, orders.ORDER_PROPOSALS),
+    kept_by_day=(orders.ORDER_PROPOSALS,),
     job=ORDERS,
 )
 def order_plan(
     customers: Portfolio,
-    customer_basis: Basis,
-    cycle_forecasts: pd.DataFrame,
+    weekly_forecast: pd.DataFrame,
+    latest_sales: pd.DataFrame,
     book_items: pd.DataFrame,
     book_open_orders: pd.DataFrame,
     book_firm_demand: pd.DataFrame,
@@ -177,13 +183,12 @@ def order_plan(
     """Stock and orders day by day, level by level, under the suppliers' rules."""
     day, frames = customers.today - 1, (book_items, book_open_orders, book_firm_demand, book_links)
     known = OrderBook(day, *frames, supplier_calendar(suppliers, day), options, order_options)
-    monthly = cycle_forecast(customers, customer_basis, known, cycle_forecasts)
-    weekly = best_forecast(customers, known, monthly)
-    yield Notice(forecast_note(weekly.choices, order_options.forecast))
-    planned = plan.plan_orders(known, demand_to_plan(known, weekly, customers))
+    planned = plan.plan_orders(
+        known, demand_to_plan(known, np.ascontiguousarray(weekly_forecast), customers)
+    )
     proposed = proposals.order_proposals(planned).assign(cycle=newest_cycle(published, period.name))
     found = {
-        orders.FORECAST_CHOICES: weekly.choices,
+        orders.FORECAST_UPDATES: keyed(latest_sales, customers),
         orders.ORDER_PROPOSALS: with_supplier_names(proposed, suppliers),
         orders.DEFERRED_ORDERS: with_supplier_names(proposals.deferred_orders(planned), suppliers),
         orders.OPEN_ORDER_ACTIONS: with_supplier_names(open_order_actions(planned), suppliers),

@@ -46,7 +46,8 @@ def order_inputs(tables: Connection, read: Read) -> OrderInputs:
     figures = (keyed(table, columns) for table, columns in CYCLE_FIGURES.items())
     return OrderInputs(
         cycle=reduce(lambda left, right: left.merge(right, how="left"), figures),
-        demand_forecasts=keyed("demand_forecasts", ["period", "quantity", "statistical_quantity"]),
+        demand_forecasts=keyed("demand_forecasts", ["period", "own_ordinary_quantity", "source"]),
+        demand_season=read("demand_season", ["day", "activity"]),
         stock_moves=query(sql.load("orders/stock_moves")),
         open_orders=query("from known_open_orders"),
         open_sales=query("from known_open_sales"),

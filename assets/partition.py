@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from stockpoint import sql
 from stockpoint.assets.interface import Period, Request
 from stockpoint.assets.versions import Versions
-from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.project.cache import FolderCache, code_version
 from stockpoint.project.database import Connection
 from stockpoint.project.folder import Project
@@ -23,8 +22,8 @@ class Partition:
         self.schema = f"cycle_{name.replace('-', '_')}"
         self.versions = Versions(connection, project, name, request)
         self.cache = FolderCache(project.state / "cache")
-        self.portfolios: dict[str, Portfolio] = {}
-        """Those that were loaded, as most steps take one and it has all the order lines."""
+        self.loaded: dict[str, object] = {}
+        """The portfolios and planning bases, as most steps take them and they are large."""
         self.built: set[str] = set()
         execute, made_by = connection.execute, self.versions.stored().get(self.schema)
         if not made_by or made_by.key != code_version():

@@ -8,13 +8,12 @@ from stockpoint.assets.framework import table_asset
 from stockpoint.assets.interface import Query, Relation
 from stockpoint.assets.orders_inputs import order_inputs, with_supplier_names
 from stockpoint.methods.core.portfolio import Portfolio
-from stockpoint.methods.demand.basis import planning_basis
 from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.options.orders import OrderOptions
 from stockpoint.methods.orders import plan, results
 from stockpoint.methods.orders.book import order_book
 from stockpoint.methods.orders.demand import demand_to_plan
-from stockpoint.methods.orders.weekly_forecast import cycle_forecast
+from stockpoint.methods.orders.weekly_forecast import weekly_forecast
 from stockpoint.project.database import Connection
 from stockpoint.project.tables.orders import PURCHASE_SPEND, SUPPLIER_SCORECARD
 
@@ -22,7 +21,6 @@ from stockpoint.project.tables.orders import PURCHASE_SPEND, SUPPLIER_SCORECARD
 @table_asset(PURCHASE_SPEND)
 def purchase_spend(
     portfolio: Portfolio,
-    customer_forecasts: pd.DataFrame,
     item_master: Relation,
     home_sites: Relation,
     known_open_orders: Relation,
@@ -35,6 +33,8 @@ def purchase_spend(
     demand_statistics: Relation,
     optimised_workings: Relation,
     demand_forecasts: Relation,
+    forecast_workings: Relation,
+    demand_season: Relation,
     tables: Connection,
     options: PlanningOptions,
     orders: OrderOptions,
@@ -42,10 +42,9 @@ def purchase_spend(
     def read(table: str, columns: Sequence[str]) -> pd.DataFrame:
         return pd.DataFrame(tables.table(table).select(*columns).df())
 
-    customers, given = portfolio.of_customers(customer_forecasts), order_inputs(tables, read)
-    basis = planning_basis(customers, options)
-    book = order_book(customers, basis, options, given, orders)
-    weekly = cycle_forecast(customers, basis, book, given.demand_forecasts)
+    customers, given = portfolio.of_customers(), order_inputs(tables, read)
+    book = order_book(customers, options, given, orders)
+    weekly = weekly_forecast(customers, book, given).quantity
     planned = plan.plan_orders(book, demand_to_plan(book, weekly, customers))
     return with_supplier_names(results.purchase_spend(planned), given.suppliers)
 

@@ -34,11 +34,17 @@ def stock_health(
     portfolio: Portfolio,
     planning_basis: Basis,
     recommendations: Policy,
+    users_months: pd.DataFrame,
     idle_demand_chances: pd.DataFrame,
     settings: HealthSettings,
 ) -> Results:
     judged = health.stock_health(
-        portfolio, planning_basis, recommendations, idle_demand_chances, settings.dead_after_years
+        portfolio,
+        planning_basis,
+        recommendations,
+        users_months,
+        idle_demand_chances,
+        settings.dead_after_years,
     )
     is_counted = health.is_counted(portfolio)
     if omitted := int((is_counted & portfolio.items["on_hand"].isna()).sum()):

@@ -1,4 +1,4 @@
-"""Times the replay, the network simulator and guaranteed service against two other libraries.
+"""Times the forecast, the replay, the network simulator and guaranteed service against peers.
 
 Both sides get the same problems and are timed in CPU seconds, so a second core gives no advantage.
 The peers are installed in an environment of their own, and run by `peers_side.py`.
@@ -13,17 +13,23 @@ import venv
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from peers_side import cpu_seconds
 
+from stockpoint.methods.core.arrays import day_number
 from stockpoint.methods.core.lines import Lines
+from stockpoint.methods.core.periods import month_days
+from stockpoint.methods.core.portfolio import ITEM_DEFAULTS, Portfolio
+from stockpoint.methods.demand.forecasts.rolling import Forecaster
 from stockpoint.methods.network.guaranteed_service import NO_LIMIT, service_times
 from stockpoint.methods.network.runs import Simulation
 from stockpoint.methods.network.scenarios import EVALUATING, Sampler
 from stockpoint.methods.network.tree import Network
+from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.simulation.replay import Rules, replay
 
 HERE = Path(__file__).resolve().parent
-PEERS = ["inventorize==1.2.6", "stockpyl==1.0.2"]
+PEERS = ["inventorize==1.2.6", "stockpyl==1.0.2", "statsforecast==2.1.1"]
 DAYS, PEER_ITEMS, ITEMS = 1096, 50, 4000
 RULE = {"reorder_point": 40, "order_quantity": 60, "lead_time_days": 14}
 # The share of days with demand. The first is that of the whole-company benchmark.
@@ -38,6 +44,13 @@ TREE = {
     "safety_factor": 1.645,
 }
 SIMULATED_DAYS, PEER_DAYS = 100_000, 550
+SERIES, MONTHS, HORIZON = 20_000, 36, 18
+LEAST_RATIOS = {
+    "replay, 100 lines in three years": 1000,
+    "network simulation": 5000,
+    "guaranteed service": 500,
+    "forecast": 20,
+}
 
 
 def peers_python(folder: Path) -> Path:
@@ -59,6 +72,23 @@ def replayed_days_a_second(demand: np.ndarray) -> float:
     lines = Lines.from_rows(row, day, demand[row, day], ITEMS)
     edges, seeds = np.array([0, DAYS]), np.arange(ITEMS)
     return demand.size / cpu_seconds(lambda: replay(lines, edges, Rules(**RULE), seeds))
+
+
+def monthly_totals() -> np.ndarray:
+    """Rare and frequent demand, with a season and a level that drifts."""
+    random = np.random.default_rng(0)
+    drift = np.cumsum(random.normal(0, 0.1, (SERIES, MONTHS)), axis=1)
+    season = 1 + 0.3 * np.sin(np.arange(MONTHS) * np.pi / 6)
+    return random.poisson(random.lognormal(2, 1.5, (SERIES, 1)) * np.exp(drift) * season)
+
+
+def forecasts_a_second(totals: np.ndarray) -> float:
+    """With no cache, so the time includes fitting and weighing the models on past origins."""
+    today, rows, (row, month) = day_number("2026-01"), np.arange(SERIES), np.nonzero(totals)
+    lines = Lines.from_rows(row, month_days(today, -MONTHS, -1)[month], totals[row, month], SERIES)
+    items = pd.DataFrame(ITEM_DEFAULTS | {"item_id": rows.astype(str), "seed": rows})
+    company, options = Portfolio(items, lines, today, "month"), PlanningOptions()
+    return SERIES / cpu_seconds(lambda: Forecaster(company, options).baseline(today, rows, HORIZON))
 
 
 def network() -> Network:
@@ -88,7 +118,10 @@ def main() -> None:
     parser.add_argument("--environment", type=Path, default=HERE.parent / ".venv-peers")
     python, tree = peers_python(parser.parse_args().environment), network()
     demands = {name: daily_demand(density) for name, density in DENSITIES.items()}
+    totals = monthly_totals()
     problems = {
+        "totals": totals[:PEER_ITEMS].tolist(),
+        "horizon": HORIZON,
         "demands": {name: demand[:PEER_ITEMS].tolist() for name, demand in demands.items()},
         "rule": RULE,
         "tree": TREE | {"reorder_point": tree.cover.tolist()},
@@ -101,11 +134,12 @@ def main() -> None:
     ours = {name: replayed_days_a_second(demand) for name, demand in demands.items()} | {
         "network simulation": simulated_days_a_second(tree),
         "guaranteed service": 1 / cpu_seconds(lambda: guaranteed_service_cost(tree)),
+        "forecast": forecasts_a_second(totals),
     }
-    print(f"\nDays or solutions a CPU second, against {' and '.join(PEERS)}")
+    print(f"\nDays, solutions or series a CPU second, against {', '.join(PEERS)}")
     print(f"{'':<34}{'Stockpoint':>14}{'peer':>12}{'ratio':>10}")
-    for (name, rate), least in zip(ours.items(), (1000, None, 5000, 500), strict=True):
-        ratio = rate / theirs[name]
+    for name, rate in ours.items():
+        ratio, least = rate / theirs[name], LEAST_RATIOS.get(name)
         verdict = f"  at least {least:<6}{'holds' if ratio >= least else 'MISSED'}" if least else ""
         print(f"{name:<34}{rate:>14,.0f}{theirs[name]:>12,.1f}{ratio:>10,.0f}{verdict}")
 

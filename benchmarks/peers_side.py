@@ -40,6 +40,13 @@ def replayed_days_a_second(demand: np.ndarray, rule: dict) -> float:
     return demand.size / cpu_seconds(replay)
 
 
+def forecasts_a_second(totals: np.ndarray, horizon: int) -> float:
+    from statsforecast.models import AutoETS
+
+    model = AutoETS(season_length=12)
+    return len(totals) / cpu_seconds(lambda: [model.forecast(each, horizon) for each in totals])
+
+
 def _network(tree: dict, **attributes: object) -> object:
     from stockpyl.supply_chain_network import network_from_edges
 
@@ -89,6 +96,8 @@ def main() -> None:
             for name, demand in problems["demands"].items()
         }
         speeds["network simulation"] = simulated_days_a_second(problems["tree"], problems["days"])
+        totals = np.array(problems["totals"], float)
+        speeds["forecast"] = forecasts_a_second(totals, problems["horizon"])
         speeds |= guaranteed_service(problems["tree"])
     json.dump(speeds, sys.stdout)
 

@@ -39,6 +39,8 @@ class ItemReplay:
         row = np.repeat(np.arange(len(sites)), sites["days"].map(len))
         days, quantities = (np.concatenate(list(sites[name])) for name in ("days", "quantities"))
         self._lines = Lines.from_rows(row, days, quantities, len(sites))
+        if (grain := plan.settings.inputs.order_lines.grain) != "day":
+            self._lines = self._lines.spread(grain == "month", self._seeds)
         rules = plan.rows("network_rules", item_id=item_id, location_ids=list(names), cycles=cycles)
         self._figures = {
             name: np.array([rule[name] for rule in rules], np.float64).reshape(len(sites), -1)

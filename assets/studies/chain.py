@@ -28,7 +28,6 @@ _STUDY = "chain"
 @table_asset(CHAIN_PLACEMENT, CHAIN_LINKS, CHAIN_COMPARISON, CHAIN_PROMISES, study=_STUDY)
 def chain_placement(
     portfolio: Portfolio,
-    customer_forecasts: pd.DataFrame,
     planning_items: pd.DataFrame,
     chain_demand: Relation,
     home_sites: Relation,
@@ -36,7 +35,7 @@ def chain_placement(
     tables: Connection,
     options: PlanningOptions,
 ) -> Results:
-    customers = with_overrides(portfolio.of_customers(customer_forecasts), planning_items)
+    customers = with_overrides(portfolio.of_customers(), planning_items)
     demand = tables.execute(sql.load("portfolio/chain_demand")).df()
     if demand.empty:
         demand = demand_from_lines(customers, options)

@@ -34,7 +34,6 @@ _STUDY = "network"
 @table_asset(NETWORK_WHAT_IF, study=_STUDY)
 def network_what_if(
     portfolio: Portfolio,
-    customer_forecasts: pd.DataFrame,
     planning_items: pd.DataFrame,
     request: Request,
     project: Project,
@@ -44,7 +43,7 @@ def network_what_if(
         return
     lanes, warnings = _read_lanes(project, file)
     yield from (Notice(warning, "warning") for warning in warnings)
-    customers = with_overrides(portfolio.of_customers(customer_forecasts), planning_items)
+    customers = with_overrides(portfolio.of_customers(), planning_items)
     other = rewired(customers, lanes, str(file))
     for site in other.opened:
         yield Notice(f"In {file.name}, {site} is a new centre.")

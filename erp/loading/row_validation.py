@@ -16,7 +16,7 @@ from stockpoint.project.tables.schema import Column
 from stockpoint.reports.formats import counted
 from stockpoint.sql import identifier, literal
 
-ITEM_COLUMNS = ("item_id", "predecessor_id", "parent_item_id", "component_item_id")
+ITEM_COLUMNS = ("item_id", "predecessor_id", "like_item_id", "parent_item_id", "component_item_id")
 _SITE_COLUMNS = ("location_id", "source_location_id")
 _FREE_TEXT = ("description", "reason", "name")
 _ASIDES = ("unit_price", "ordered_quantity")

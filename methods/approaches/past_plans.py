@@ -11,13 +11,14 @@ from stockpoint.methods.core.arrays import Arrays, Ints
 from stockpoint.methods.core.month_cache import Cache, MonthCache
 from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.core.shards import share_out
-from stockpoint.methods.demand.basis import planning_basis
+from stockpoint.methods.demand.basis import Basis, earlier_basis
 from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.simulation.backtest import rule_arrays
 
 
 def past_plans(
     portfolio: Portfolio,
+    basis: Basis,
     options: PlanningOptions,
     approaches: Sequence[str],
     origins: Ints,
@@ -28,7 +29,9 @@ def past_plans(
     lacking = {day: [name for name in approaches if not months.get(day, name)] for day in days}
     lacking = {day: names for day, names in lacking.items() if names}
     tasks = [partial(_month, day, names, options) for day, names in lacking.items()]
-    for day, planned in zip(lacking, share_out(portfolio, tasks, len(portfolio)), strict=True):
+    for day, planned in zip(
+        lacking, share_out((portfolio, basis), tasks, len(portfolio)), strict=True
+    ):
         for name, rules in planned.items():
             months.put(day, name, rules)
     for name in approaches:
@@ -38,10 +41,9 @@ def past_plans(
 
 
 def _month(
-    origin: int, approaches: list[str], options: PlanningOptions, portfolio: Portfolio
+    origin: int, approaches: list[str], options: PlanningOptions, today: tuple[Portfolio, Basis]
 ) -> dict[str, Arrays]:
-    _, known = portfolio.planned_on(origin)
-    basis = planning_basis(known, options)
+    _, known, basis = earlier_basis(*today, options, origin)
     return {
         name: rule_arrays(APPROACHES[name](known, basis, options), basis) for name in approaches
     }

@@ -75,8 +75,8 @@ def policy_matrix(portfolio: Portfolio, basis: Basis, options: PlanningOptions) 
     Under min-max, S = s + Q − undershoot, so that the mean order is the economic lot; S − s is
     never under the minimum order quantity.
     """
-    matrix, demand, is_whole = options.policy_matrix, basis.usual, basis.is_whole
-    movement = movement_of(demand, basis.lead_time_days, options.statistics)
+    matrix, daily, is_whole = options.policy_matrix, basis.planned.to_cover, basis.is_whole
+    movement = movement_of(basis.usual, basis.lead_time_days, options.statistics)
     classes = _classes(portfolio, basis, options)
     code = _policy_codes(movement, classes, matrix)
     cycle, sd = protection_demand(basis, review_days=0.0)
@@ -89,12 +89,12 @@ def policy_matrix(portfolio: Portfolio, basis: Basis, options: PlanningOptions) 
         [is_min_max, code == _LOT_FOR_LOT],
         [
             order_quantities(portfolio, basis, options),
-            feasible_lots(portfolio, demand.mean * lot_days, is_whole, options.lots),
+            feasible_lots(portfolio, daily * lot_days, is_whole, options.lots),
         ],
         minimum_lots(portfolio, is_whole, options.lots),
     )
     review = np.where(is_min_max, matrix.min_max_review_days, options.policy.review_days)
-    below, _ = undershoot(demand.mean * review, demand.sd**2 * review, is_gamma=False)
+    below, _ = undershoot(daily * review, basis.planned_sd() ** 2 * review, is_gamma=False)
     least_order = np.fmax(portfolio.column("min_order_quantity"), 0)
     up_to = round_up(point + np.maximum(lot - below, least_order), is_whole)
     has_fixed_lot = portfolio.column("fixed_lot_size") > 0
@@ -120,7 +120,7 @@ def _reasons(basis: Basis, policy: Policy, code: Ints, classes: Ints, movement: 
         name=np.array(_CLASSES, object)[classes],
         movement=np.array(MOVEMENTS, object)[movement],
         review=policy.review_days,
-        cycle=basis.usual.mean * basis.lead_time_days,
+        cycle=basis.planned.to_cover * basis.lead_time_days,
         safety=policy.safety_stock,
         lot=policy.order_quantity,
         low=expected["min_stock"],

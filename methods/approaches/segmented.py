@@ -6,7 +6,15 @@ import numpy as np
 import pandas as pd
 
 from stockpoint.methods.approaches.registry import approach
-from stockpoint.methods.core.arrays import DAYS_A_MONTH, Bools, Floats, Ints, Texts, month_start
+from stockpoint.methods.core.arrays import (
+    DAYS_A_MONTH,
+    Bools,
+    Floats,
+    Ints,
+    Texts,
+    month_start,
+    ratio,
+)
 from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.core.shards import map_items
 from stockpoint.methods.core.wording import json_objects, sentences
@@ -16,8 +24,9 @@ from stockpoint.methods.demand.distributions.lead_time_demand import (
     LeadTimeDemand,
     fitted_lead_time_demand,
 )
-from stockpoint.methods.demand.forecasts import forecasts
-from stockpoint.methods.demand.moments import Demand, recent_start, usual_demand
+from stockpoint.methods.demand.forecasts.errors import forecast_errors
+from stockpoint.methods.demand.forecasts.planned_demand import lot_months
+from stockpoint.methods.demand.moments import Demand, dispersion, recent_start, usual_demand
 from stockpoint.methods.demand.seasonal import in_season
 from stockpoint.methods.inventory.lot_sizes import minimum_lots, order_quantities, round_up
 from stockpoint.methods.inventory.normal_model import normal_model
@@ -29,8 +38,6 @@ from stockpoint.methods.segmentation import guidelines
 from stockpoint.methods.segmentation.guidelines import METHODS, method_codes
 from stockpoint.methods.segmentation.nine_segments import Segments, assign_segments
 
-_LIFE_CYCLE_SEGMENTS = (1, 2, 9)
-_USE_FORECAST = ("SB1", "SB5", "SB8", "SBA")
 _AIM_AT_NO_LEVEL = ("SB1", "SBB", "none")
 _TAKE_DEMAND_AS_NORMAL = ("SB8", "SB9", "SBA", "fill_rate_normal")
 
@@ -61,7 +68,7 @@ _REASONS = (
     _SEGMENT + "stock is held to the {remaining} still expected to sell.",
 )
 _NO_DEMAND, _CAPPED = len(_REASONS) - 2, len(_REASONS) - 1
-_SEASONS = ("", " Demand is as in the same months of earlier years.")
+_SEASONS = ("", " Demand varies as in the same months of earlier years.")
 
 
 @dataclass(frozen=True)
@@ -91,14 +98,14 @@ def _exposure(
     segments: Segments,
     method: Ints,
     demand: Demand,
+    swings: Floats,
 ) -> tuple[Exposure, Floats]:
-    """And the demand left for a phase-out item. Only the rows that need one are forecast."""
-    segment = segments.number
-    rows = np.flatnonzero(_uses(method, _USE_FORECAST) | np.isin(segment, _LIFE_CYCLE_SEGMENTS))
-    forecast = forecasts(portfolio, basis, options.forecasts, rows)
-    rate, error, mad, remaining = np.zeros((4, len(segment)))
-    rate[rows], error[rows], mad[rows] = forecast.daily_rate, forecast.rmse, forecast.mad
-    remaining[rows] = forecast.quantity.sum(axis=1)
+    """And the demand left for a phase-out item. `swings` is a day's variance over its mean."""
+    segment, planned = segments.number, basis.planned
+    errors = forecast_errors(portfolio, basis, options.forecasts)
+    remaining = planned.for_lots * (
+        month_start(portfolio.today, lot_months(options)) - portfolio.today
+    )
     is_economic = np.array([g.lot_rule == "EOQ" for g in guidelines.guidelines(options.segmented)])
     lots = (
         order_quantities(portfolio, basis, options),
@@ -106,8 +113,8 @@ def _exposure(
     )
     lead_time, safety_days = basis.lead_time_days, options.segmented.safety_days
     exposure = Exposure(
-        mean=demand.mean,
-        sd=demand.sd,
+        mean=planned.to_cover,
+        sd=np.sqrt(swings * planned.to_cover),
         lead_time_days=lead_time,
         lead_time_sd_days=basis.lead_time_sd_days,
         review_days=basis.review_days,
@@ -116,9 +123,9 @@ def _exposure(
         line_size=demand.size_mean,
         safety_days=lead_time if safety_days is None else np.full(len(segment), safety_days),
         min_cycle_days=np.full(len(segment), options.segmented.min_cycle_days),
-        forecast=rate,
-        forecast_error=error / DAYS_A_MONTH,
-        monthly_mad=mad,
+        forecast=planned.to_cover,
+        forecast_error=errors.rmse / DAYS_A_MONTH,
+        monthly_mad=errors.mad,
     )
     return exposure, np.where(segment == 9, remaining, np.inf)
 
@@ -134,15 +141,16 @@ def workings(portfolio: Portfolio, basis: Basis, options: PlanningOptions) -> Wo
     since = recent_start(portfolio, options.segmented.history_days)
     recent = usual_demand(portfolio, options.statistics, since)
     demand, follows_season = in_season(recent, portfolio, basis, options)
-    item, remaining = _exposure(portfolio, basis, options, segments, method, demand)
-    # What a new or dying item sold lately says less about its lead time than its forecast does.
-    by_forecast = np.isin(segments.number, _LIFE_CYCLE_SEGMENTS)
-    cycle = np.where(by_forecast, item.forecast, item.mean) * item.days
+    swings = np.where(
+        follows_season, ratio(demand.sd**2, demand.mean, 1.0), dispersion(portfolio, recent, since)
+    )
+    item, remaining = _exposure(portfolio, basis, options, segments, method, demand, swings)
+    cycle = item.mean * item.days
     safety, fitted = np.zeros(len(cycle)), None
     for code in np.flatnonzero(np.bincount(method)):
         rows = np.flatnonzero(method == code)
         if METHODS[code] == "quantile":
-            fitted = _fitted(portfolio, options, item, rows, follows_season)
+            fitted = _fitted(portfolio, options, item, rows)
             cycle[rows] = fitted.moments.mean
             safety[rows] = fitted.quantile(item.service_level[rows]) - cycle[rows]
         else:
@@ -151,11 +159,11 @@ def workings(portfolio: Portfolio, basis: Basis, options: PlanningOptions) -> Wo
 
 
 def _fitted(
-    portfolio: Portfolio, options: PlanningOptions, item: Exposure, rows: Ints, is_seasonal: Bools
+    portfolio: Portfolio, options: PlanningOptions, item: Exposure, rows: Ints
 ) -> LeadTimeDemand:
     fitting, iqr = options.distributions, options.statistics.outlier_iqr
     fits = fit_rows(portfolio, fitting, iqr, rows, with_tests=False)
-    days, mean = item.lead_time_days + item.review_days, np.where(is_seasonal, item.mean, np.nan)
+    days, mean = item.lead_time_days + item.review_days, item.mean
     best = best_fits(fits, portfolio.grain, fitting)
     return fitted_lead_time_demand(best, days[rows], item.lead_time_sd_days[rows], mean[rows])
 

@@ -86,6 +86,19 @@ def month_start(day: int, months_later: int = 0) -> int:
     return int(month.astype("datetime64[D]").astype(np.int64))
 
 
+def months_between(day: int, later_day: int) -> int:
+    """How many months lie between the months that hold the two days."""
+    months = np.array([day, later_day], "datetime64[D]").astype("datetime64[M]").astype(np.int64)
+    return int(months[1] - months[0])
+
+
 def month_label(day: int) -> str:
     """`YYYY-MM` of a day number."""
     return str(np.datetime64(int(day), "D").astype("datetime64[M]"))
+
+
+def luck(seeds: Ints) -> Floats:
+    """A number in [0, 1) for each seed, evenly spread even where the seeds are not."""
+    bits = (seeds.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ (bits >> np.uint64(31))) * np.uint64(0xBF58476D1CE4E5B9)
+    return np.asarray((bits >> np.uint64(11)) / 2.0**53)

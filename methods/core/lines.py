@@ -7,12 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from stockpoint.methods.core.arrays import Days, Floats, Ints, kernel
+from stockpoint.methods.core.arrays import Days, Floats, Ints, kernel, luck
 from stockpoint.methods.core.links import Links
 from stockpoint.methods.core.mapped_arrays import long_array
 
 LINES_A_SHARD = 2_000_000
 """About so many are worked on at once, where that takes memory for each."""
+_QUARTER_DAYS = 91
+_MOST_PARTS = {False: 2, True: 8}
+"""A week's total, and a month's, is spread into no more lines than this."""
 
 
 @kernel
@@ -44,6 +47,23 @@ def _copy(starts: Ints, ends: Ints, old: tuple[Days, Floats], new: tuple[Days, F
                 at += 1
         edges[row + 1] = at
     return edges
+
+
+@kernel
+def _count_parts(
+    starts: Ints, ends: Ints, period: Ints, quantity: Floats, most: int, parts: Ints
+) -> None:
+    """1 / CV², from sums in which each earlier period counts a tenth less. The empty period before
+    a row's first one counts too, so that a first total is a single line."""
+    for row in range(len(starts)):
+        periods, total, squares = 1.0, 0.0, 0.0
+        for line in range(starts[row], ends[row]):
+            size = quantity[line]
+            kept = 0.9 ** (period[line] - period[line - 1] if line > starts[row] else 1)
+            periods = periods * kept + (1 - kept) / 0.1
+            total, squares = total * kept + size, squares * kept + size * size
+            cv2 = max(squares * periods / total**2 - 1, 1 / most)
+            parts[line] = max(min(1 / cv2 + 0.5, size if size == int(size) else most), 1)
 
 
 def flat_arrays(count: int) -> tuple[Days, Floats]:
@@ -130,6 +150,28 @@ class Lines:
             lines = Lines(starts, ends, day[:end], quantity[:end])
         return lines
 
+    def with_rows(self, others: Lines, links: Links) -> Lines:
+        """With each `links.row` of `others` added to its `links.source_row` of these."""
+        if not links.exist:
+            return self
+        count = len(self.starts)
+        both = self.followed_by(others).passed_on(links._replace(row=links.row + count))
+        return both.take(slice(count))
+
+    def followed_by(self, others: Lines) -> Lines:
+        """These rows, and then the others."""
+        day, quantity, shift = self.day, self.quantity, 0
+        if others.day is not day:
+            others, shift = others.packed(), len(day)
+            day, quantity = flat_arrays(shift + len(others.day))
+            day[:shift], quantity[:shift] = self.day, self.quantity
+            day[shift:], quantity[shift:] = others.day, others.quantity
+        starts, ends = (
+            np.r_[self.starts, others.starts + shift],
+            np.r_[self.ends, others.ends + shift],
+        )
+        return Lines(starts, ends, day, quantity)
+
     def _merged(self, sources: Ints, into: Links) -> Lines:
         parts = self.take(np.concatenate([sources, into.row])).packed()
         place = np.searchsorted(sources, np.concatenate([sources, into.source_row]))
@@ -149,6 +191,50 @@ class Lines:
         inside = own.take(row).since(from_day).before(to_day)
         own.quantity[positions(inside.starts, inside.counts)] = np.nan
         return own._copied((own.day, own.quantity))
+
+    def repeated_in(self, row: Ints, from_day: Ints, to_day: Ints) -> Lines:
+        """Lines for these spans, each up to its first sale: those of thirteen weeks earlier.
+
+        The spans are sorted and do not overlap. Where those weeks were in a span too, its lines
+        are repeated in turn.
+        """
+        to_day = np.minimum(to_day, self.take(row).since(from_day).first_day(2**31 - 1))
+        begins, ends = (np.append(-1, (row << 32) + day) for day in (from_day, to_day))
+        own = self.take(rows := np.unique(row)).packed()
+        key, quantity = (np.repeat(rows, own.counts) << 32) + own.day, own.quantity
+        found = [(key[:0], quantity[:0])]
+        while len(key):
+            key = key + _QUARTER_DAYS
+            is_inside = key < ends[np.searchsorted(begins, key, "right") - 1]
+            found.append((key := key[is_inside], quantity := quantity[is_inside]))
+        key, quantity = map(np.concatenate, zip(*found, strict=True))
+        return Lines.from_rows(key >> 32, key & 0xFFFFFFFF, quantity, len(self.starts))
+
+    def spread(self, is_monthly: bool, seeds: Ints) -> Lines:
+        """Totals by week or by month, each as lines on days of its period, drawn from the seed.
+
+        A total is split into 1 / CV² equal lines, where CV is the coefficient of variation of the
+        row's totals up to then. Lines that come at random would vary just as much. So a steady
+        total is many small lines, and a rare one is a single line.
+        """
+        own, most = self.packed(), _MOST_PARTS[is_monthly]
+        number, days = own.day.astype(np.int64) // 7, np.full(len(own.day), 7)
+        if is_monthly:
+            month = own.day.astype("datetime64[D]").astype("datetime64[M]")
+            number, days = (
+                month.astype(np.int64),
+                ((month + 1).astype("M8[D]") - month).astype(np.int64),
+            )
+        parts = np.empty(len(days), np.int64)
+        _count_parts(own.starts, own.ends, number, own.quantity, most, parts)
+        total, part = np.repeat(np.arange(len(parts)), parts), positions(0 * parts, parts)
+        key = (np.repeat(seeds, own.counts) * 1_000_003 + own.day)[total] * most + part
+        day = own.day[total] + ((part + luck(key)) * (days / parts)[total]).astype(np.int32)
+        so_far = own.quantity[total] * (part + np.array([[0], [1]])) / parts[total]
+        is_whole = (own.quantity == np.floor(own.quantity))[total]
+        quantity = np.diff(np.where(is_whole, np.round(so_far), so_far), axis=0)[0]
+        edges = np.append(0, np.cumsum(parts))
+        return Lines(edges[own.starts], edges[own.ends], day, quantity)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A shard that travels to a worker takes its own lines only.

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from stockpoint.methods.core.arrays import Arrays, Days, Floats, Ints, kernel
 from stockpoint.methods.core.portfolio import TODAY_ONLY, Portfolio
-from stockpoint.methods.options import PlanningOptions
+from stockpoint.methods.options.base import Options
 
 Hashes = NDArray[np.uint64]
 
@@ -50,7 +50,7 @@ class MonthCache:
     def __init__(
         self,
         portfolio: Portfolio,
-        options: PlanningOptions,
+        options: Options,
         cache: Cache | None = None,
         forecasts: Collection[str] = (),
     ) -> None:
@@ -76,6 +76,10 @@ class MonthCache:
             self.put(origin, name, arrays := compute())
         return arrays
 
+    def forget(self, origin: int, name: str) -> None:
+        """Frees the memory. The cache keeps it."""
+        self.results.pop((origin, name), None)
+
     def _key(self, origin: int, name: str) -> str:
         assert self._digests
         history, terms = self._digests.on(int(origin))
@@ -93,7 +97,7 @@ class _Digests:
         links = {name: seeds[items[name]] for name in ("predecessor_row", "source_row")}
         others = ["item_id", "is_blocked", *_ONLY_SHOWN, *TODAY_ONLY, *_TERMS]
         self._master = _hashed(items.drop(columns=others, errors="ignore").assign(**links))
-        self._terms = _hashed(items.filter(_TERMS))
+        self._terms = _hashed(items.filter([*_TERMS, "seed"]))
         self._ends, self._lines = portfolio.lines.starts, np.zeros(len(items), np.uint64)
         self._by_origin, self._lock = dict[int, tuple[bytes, bytes]](), Lock()
 
@@ -108,11 +112,12 @@ class _Digests:
     def _of_history(self, origin: int) -> bytes:
         known, start_day = self._portfolio.before(origin), self._portfolio.start_day
         has_history, lines = start_day < origin, known.lines
+        has_history[known.forecasts["row"]] = True  # a launch's forecast counts at its sources
         # Updated from the origin that was asked for last, as most lines are in both.
         old = np.array(self._ends), lines.ends, lines.day, lines.quantity, self._lines
         self._ends, self._lines = lines.ends, _moved(lines.starts, *old)
         digest = hashlib.sha256(f"{origin} {known.grain} {has_history.sum()}".encode())
-        for by_row in (self._lines, self._master, start_day):
+        for by_row in (self._lines, self._master, np.minimum(start_day, origin)):
             digest.update(by_row[has_history].tobytes())
         new_row = np.cumsum(has_history)
         for events in (known.receipts, known.forecasts, known.stockouts, known.events, known.bom):

@@ -3,9 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from stockpoint.methods.core.arrays import DAYS_A_MONTH, Days, Floats, Ints, kernel, totals
-from stockpoint.methods.core.lines import Lines
+from stockpoint.methods.core.lines import Lines, positions
 from stockpoint.methods.core.portfolio import Grain, Portfolio
 
 PERIOD_DAYS: dict[Grain, float] = {"day": 1.0, "week": 7.0, "month": DAYS_A_MONTH}
@@ -41,6 +42,46 @@ def period_edges(portfolio: Portfolio, period: Grain, since: int) -> Ints:
     starts = np.arange(min(months[0] + 1, months[1]), months[1] + 1)
     edges = starts.astype("datetime64[D]").astype(np.int64)
     return np.asarray(np.minimum(edges + (last - edges) % step, last))
+
+
+def month_days(today: int, first: int, last: int) -> Ints:
+    """The first days of the months from `first` to `last`, counted from today's."""
+    months = np.datetime64(int(today), "D").astype("datetime64[M]") + np.arange(first, last + 1)
+    return np.asarray(months.astype("datetime64[D]").astype(np.int64))
+
+
+def demand_before(table: Floats, edges: Ints, days: Floats | Ints) -> Floats:
+    """Each row's demand from the first edge up to each of its days. The last period's rate goes on.
+
+    >>> demand_before(np.array([[10.0, 40]]), np.array([0, 10, 20]), np.array([[5.0, 15, 30]]))
+    array([[ 5., 30., 90.]])
+    """
+    period = np.clip(np.searchsorted(edges, days, "right") - 1, 0, len(edges) - 2)
+    until, own = (np.take_along_axis(t, period, 1) for t in (np.cumsum(table, axis=1), table))
+    return np.asarray(until - own * (edges[period + 1] - days) / np.diff(edges)[period])
+
+
+def cut_spans(spans: pd.DataFrame | Spans, edges: Ints) -> tuple[Ints, Ints, Ints, Ints]:
+    """A piece for each span and period that overlap: the span's place, the period and the days."""
+    from_day, to_day = (
+        np.clip(np.asarray(day, np.int64), edges[0], edges[-1])
+        for day in (spans.from_day, spans.to_day)
+    )
+    first = np.searchsorted(edges, from_day, "right") - 1
+    count = (np.searchsorted(edges, to_day) - first) * (to_day > from_day)
+    span, period = np.repeat(np.arange(len(first)), count), positions(first, count)
+    days = np.maximum(from_day[span], edges[period]), np.minimum(to_day[span], edges[period + 1])
+    return span, period, *days
+
+
+def span_days(
+    spans: pd.DataFrame | Spans, edges: Ints, row_count: int, weight: Floats | None = None
+) -> Floats:
+    """Rows by periods: the days that the spans cover, each times its span's weight."""
+    span, period, from_day, to_day = cut_spans(spans, edges)
+    days = (to_day - from_day) * (1.0 if weight is None else weight[span])
+    cell = np.asarray(spans.row, np.int64)[span] * (len(edges) - 1) + period
+    return totals(cell, days, row_count * (len(edges) - 1)).reshape(row_count, len(edges) - 1)
 
 
 def lost_spans(portfolio: Portfolio) -> Spans:
@@ -100,14 +141,11 @@ def period_table(portfolio: Portfolio, edges: Ints, start_day: Ints | None = Non
     """Quantity and days by period, less the days before the history began or without stock."""
     start = portfolio.start_day if start_day is None else start_day
     quantity = period_totals(portfolio.lines, edges)
-    bounds = edges.astype(np.float64)
     in_life = _days_since(start, edges)
     row, from_day, to_day = lost_spans(portfolio)
     if not len(row):
         return PeriodTable(quantity, in_life)
-    days = in_life.copy()
-    from_day = np.maximum(from_day, start[row])
-    overlap = np.minimum(to_day[:, None], bounds[1:]) - np.maximum(from_day[:, None], bounds[:-1])
-    np.subtract.at(days, row, np.maximum(overlap, 0))
+    lost = Spans(row, np.maximum(from_day, start[row]), to_day)
+    days = in_life - span_days(lost, edges, len(portfolio))
     # Sales in a period said to be wholly without stock belie the stock-out.
     return PeriodTable(quantity, np.where(days > 0, days, in_life * (quantity > 0)))

@@ -6,6 +6,7 @@ every per-item array and frame in `methods` is in that order.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
@@ -13,9 +14,10 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from stockpoint.methods.core.arrays import Floats, Ints
+from stockpoint.methods.core.arrays import Floats, Ints, ratio, totals
 from stockpoint.methods.core.lines import Lines, positions
 from stockpoint.methods.core.links import Links
+from stockpoint.methods.core.spans import SPAN, handed_over, merged_spans, span_arrays, strongest
 
 Grain = Literal["day", "week", "month"]
 
@@ -35,7 +37,9 @@ ITEM_DEFAULTS: dict[str, Any] = {
     "is_in_pieces": False,  # by its unit of measure
     "lifecycle_status": "active",
     "launch_day": np.nan,
-    "predecessor_row": -1,
+    "predecessor_row": -1,  # the row whose history this one inherits
+    "predecessor_units": 1.0,  # so many of this row's units are one of that row's
+    "is_borrower": False,  # whether that row only lends its history, and goes on selling
     "source_row": -1,  # the site that supplies this one; -1 for an outside supplier
     "is_supplying_site": False,
     "is_strategic": False,
@@ -56,6 +60,9 @@ ITEM_DEFAULTS: dict[str, Any] = {
     "override_service_target": np.nan,
 }
 TODAY_ONLY = tuple(ITEM_DEFAULTS)[tuple(ITEM_DEFAULTS).index("on_hand") :]
+_ALWAYS_PROMOTED = 0.8
+"""A row that was on promotion for this share of the last year has that as its ordinary state."""
+_FAR_OFF = 10**6  # days
 
 
 def _no_rows(*whole_numbers: str, **others: type) -> pd.DataFrame:
@@ -79,7 +86,8 @@ class Portfolio:
     forecasts: pd.DataFrame = field(
         default_factory=lambda: _no_rows("row", "month_day", "made_day", quantity=np.float64)
     )
-    """The user's forecast for the month that starts on `month_day`, as made on `made_day`."""
+    """The user's forecast for the month that starts on `month_day`, as made on `made_day`. It
+    is for the row's own customers. `is_typed`, if present, marks a figure from the workbench."""
     stockouts: pd.DataFrame = field(default_factory=lambda: _no_rows("row", "from_day", "to_day"))
     """Spans `[from_day, to_day)` in which sales were lost, so that they show nothing of demand."""
     events: pd.DataFrame = field(
@@ -132,13 +140,60 @@ class Portfolio:
 
     @property
     def usual(self) -> Portfolio:
-        """The history to plan on: without promotions and one-offs, and with the predecessors'."""
-        # Not a `cached_property`, which in Python 3.11 makes all threads wait for one another.
-        if "_usual" not in vars(self):
-            usual = self.without_events().with_predecessors()
-            vars(self)["_usual"] = None if usual is self else usual
-        usual = vars(self)["_usual"]
-        return self if usual is None else usual
+        """For statistics: without promotions and one-offs, and with the predecessors' history."""
+        return self._derived("_usual", lambda: self.without_events().with_predecessors())
+
+    @property
+    def with_promotions(self) -> Portfolio:
+        """The history to forecast from: the same, but with the promotions, which do not overlap.
+
+        A row that is nearly always promoted is taken to stay so beyond the end of the calendar.
+        """
+
+        def cleaned() -> Portfolio:
+            if (events := self.events).empty:
+                return self._without(events).with_predecessors()
+            promotions = events[~events["is_one_off"]]
+            always = np.flatnonzero(self.promoted_share >= _ALWAYS_PROMOTED)
+            end = max(promotions["to_day"].to_numpy().max(initial=0), self.today)
+            later = pd.DataFrame({"row": always, "from_day": end, "to_day": _FAR_OFF})
+            known = self._without(events[events["is_one_off"]])
+            known = replace(known, events=pd.concat([promotions, later])).with_predecessors()
+            return replace(known, events=strongest(known.events))
+
+        return self._derived("_with_promotions", cleaned)
+
+    @property
+    def by_day(self) -> Portfolio:
+        """With each week's or month's total spread over its days, as `Lines.spread` does it."""
+
+        def spread() -> Portfolio:
+            if self.grain == "day":
+                return self
+            seeds = self.items["seed"].to_numpy(np.int64)
+            lines = self.customer_lines.spread(self.grain == "month", seeds).before(self.today)
+            events = self.in_periods(self.events)
+            daily = replace(self, lines=lines, sold_lines=None, grain="day", events=events)
+            daily = daily if self.sold_lines is None else daily.with_dependent_demand()
+            daily.__dict__["start_day"] = self.start_day
+            return daily
+
+        return self._derived("_by_day", spread)
+
+    def _derived(self, name: str, derive: Callable[[], Portfolio]) -> Portfolio:
+        """Not a `cached_property`, which in Python 3.11 makes all threads wait for one another."""
+        if name not in vars(self):
+            derived = derive()
+            vars(self)[name] = None if derived is self else derived
+        return self if vars(self)[name] is None else vars(self)[name]
+
+    @property
+    def promoted_share(self) -> Floats:
+        """Of each row's days in the last year."""
+        row, from_day, to_day = span_arrays(merged_spans(self.events[~self.events["is_one_off"]]))
+        since = np.maximum(self.start_day, self.today - 365)
+        days = np.maximum(np.minimum(to_day, self.today) - np.maximum(from_day, since[row]), 0)
+        return ratio(totals(row, days * 1.0, len(self)), self.today - since * 1.0)
 
     @property
     def customer_lines(self) -> Lines:
@@ -186,9 +241,9 @@ class Portfolio:
         rows = np.flatnonzero(known.start_day < origin)
         return rows, known.take(rows)
 
-    def of_customers(self, forecasts: pd.DataFrame) -> Portfolio:
-        """Each row with its own customers' lines alone, and the `forecasts` for those."""
-        return replace(self, lines=self.customer_lines, sold_lines=None, forecasts=forecasts)
+    def of_customers(self) -> Portfolio:
+        """Each row with its own customers' lines alone."""
+        return replace(self, lines=self.customer_lines, sold_lines=None)
 
     def take(self, rows: Ints) -> Portfolio:
         """Some rows, given in rising order. Links to rows left out are cut."""
@@ -225,25 +280,41 @@ class Portfolio:
         return part
 
     def with_predecessors(self) -> Portfolio:
-        """Each successor with its predecessors' lines beside its own, and their unseen days.
+        """Each heir with its predecessors' lines in its own unit, their unseen days and events.
 
-        The day of its own first line is their `replaced_day`.
+        A successor has those lines beside its own, and its first line is their `replaced_day`. A
+        borrower has its lender's only up to its own launch or first line.
         """
         predecessor = self.items["predecessor_row"].to_numpy(np.int64)
         if (predecessor < 0).all():
             return self
-        reverse = Links.to_sources(_without_loops(predecessor))
-        handover = reverse._replace(row=reverse.source_row, source_row=reverse.row)
-        replaced = np.full(len(self), np.nan)
-        begun = handover.where(self.lines.counts[handover.source_row] > 0)
-        first_day = self.lines.first_day(self.today)
+        heir = np.flatnonzero(_without_loops(predecessor) >= 0)
+        units, borrows = self.column("predecessor_units")[heir], self.column("is_borrower") > 0
+        handover = Links(predecessor[heir], heir, units, np.zeros(len(heir), bool))
+        successions, loans = handover.where(~borrows[heir]), handover.where(borrows[heir])
+        first_day, replaced = self.lines.first_day(self.today), np.full(len(self), np.nan)
+        begun = successions.where(self.lines.counts[successions.source_row] > 0)
         np.fmin.at(replaced, begun.row, first_day[begun.source_row])
+        until = np.fmin(first_day, np.where(borrows, self.column("launch_day"), np.nan))
+        until = until.astype(np.int64)
+
+        def inherited(lines: Lines) -> Lines:
+            lines = lines.passed_on(successions)
+            lent = lines.take(loans.row).before(until[loans.source_row])
+            return lines.with_rows(lent, loans._replace(row=np.arange(len(loans.row))))
+
+        stockouts, events = self.stockouts, self.events
         return replace(
             self,
             items=self.items.assign(replaced_day=replaced),
-            lines=self.lines.passed_on(handover),
-            sold_lines=self.sold_lines and self.sold_lines.passed_on(handover),
-            stockouts=_handed_over(self.stockouts, handover, first_day),
+            lines=inherited(self.lines),
+            sold_lines=self.sold_lines and inherited(self.sold_lines),
+            stockouts=merged_spans(handed_over(stockouts, handover, until))
+            if len(stockouts)
+            else stockouts,
+            events=handed_over(events, handover, until).sort_values("row")
+            if len(events)
+            else events,
         )
 
     def week_starts(self, days: Ints) -> Ints:
@@ -265,17 +336,34 @@ class Portfolio:
         return spans.assign(from_day=first, to_day=end)
 
     def without_events(self) -> Portfolio:
-        """With the days of promotions and one-offs unseen, as those of a stock-out are."""
-        if (begun := _dated_before(self.in_periods(self.events), "from_day", self.today)).empty:
+        """With the days of promotions and one-offs unseen, as those of a stock-out are.
+
+        A row that is nearly always promoted keeps its promotions.
+        """
+        if len(events := self.events):
+            is_ordinary = (self.promoted_share >= _ALWAYS_PROMOTED)[events["row"]]
+            events = events[events["is_one_off"] | ~is_ordinary]
+        return self._without(events)
+
+    def _without(self, events: pd.DataFrame) -> Portfolio:
+        """A source gets the ordinary demand of a quarter earlier for each day unseen below it."""
+        begun = _dated_before(self.in_periods(events), "from_day", self.today)
+        if begun.empty and (self.sold_lines is None or self.stockouts.empty):
             return self
-        spans = begun[self.stockouts.columns]
-        sold = self.customer_lines.outside(*(spans[name].to_numpy(np.int64) for name in spans))
-        # A source misses that demand too, but still sees its other customers'.
-        unseen = pd.concat(
-            [self.stockouts, spans.assign(to_day=spans["to_day"].clip(upper=self.today))]
+        sold = self.customer_lines.outside(*span_arrays(begun))
+        unseen = merged_spans(pd.concat([self.stockouts, begun[SPAN]]))
+        unseen["to_day"] = unseen["to_day"].clip(upper=self.today)
+        usual = replace(self, lines=sold, sold_lines=None, stockouts=unseen)
+        if self.sold_lines is None:
+            return usual
+        count, links, usual = len(self), self.links, usual.with_dependent_demand()
+        linked = unseen[np.isin(unseen["row"], [links.row, links.source_row])]
+        missing = sold.repeated_in(*span_arrays(linked)).passed_on(links)
+        sources = np.unique(links.source_row)
+        to_sources = Links.to_sources(
+            np.where(np.isin(np.arange(count), sources), np.arange(count), -1)
         )
-        usual = replace(self, lines=sold, sold_lines=None, stockouts=merged_spans(unseen))
-        return usual if self.sold_lines is None else usual.with_dependent_demand()
+        return replace(usual, lines=usual.lines.with_rows(missing, to_sources))
 
 
 def _dated_before(events: pd.DataFrame, column: str, day: int) -> pd.DataFrame:
@@ -289,22 +377,3 @@ def _without_loops(predecessor: Ints) -> Ints:
     for _ in range(len(predecessor).bit_length()):
         ancestor = ancestor[ancestor]
     return np.where(np.isin(np.arange(len(predecessor)), ancestor), -1, predecessor)
-
-
-def _handed_over(spans: pd.DataFrame, handover: Links, first_day: Ints) -> pd.DataFrame:
-    """With each successor's share of its predecessors' spans, which ends at its own first line."""
-    if spans.empty:
-        return spans
-    pairs, parts = pd.DataFrame({"row": handover.row, "successor": handover.source_row}), [spans]
-    while len(passed := parts[-1].merge(pairs, on="row")):
-        row = passed.pop("successor")
-        parts.append(passed.assign(row=row, to_day=np.minimum(passed["to_day"], first_day[row])))
-    return merged_spans(pd.concat(parts))
-
-
-def merged_spans(spans: pd.DataFrame) -> pd.DataFrame:
-    """With no day in two spans of a row."""
-    spans = spans.sort_values(["row", "from_day"], ignore_index=True)
-    reached = spans.groupby("row")["to_day"].cummax().groupby(spans["row"]).shift()
-    spans["from_day"] = np.fmax(spans["from_day"], reached).astype(np.int64)
-    return spans[spans["from_day"] < spans["to_day"]]

@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from stockpoint.methods.core.arrays import DAYS_A_MONTH, Bools, Floats, Ints
+from stockpoint.methods.core.arrays import Bools, Floats, Ints
 from stockpoint.methods.core.links import Links
+from stockpoint.methods.core.periods import demand_before
 from stockpoint.methods.core.portfolio import Portfolio
 
 
@@ -24,7 +25,14 @@ class DatedLinks(NamedTuple):
     """Of each row, from the master data."""
 
     @classmethod
-    def of(cls, portfolio: Portfolio, uses: pd.DataFrame) -> "DatedLinks":
+    def of(cls, portfolio: Portfolio, uses: pd.DataFrame | None = None) -> "DatedLinks":
+        """Without `uses`, the portfolio's bills hold on all days."""
+        if uses is None:
+            always, days = (
+                np.full(len(portfolio.links.row), np.inf),
+                portfolio.column("lead_time_days"),
+            )
+            return cls(portfolio.links, -always, always, np.nan_to_num(days))
         lanes = Links.to_sources(portfolio.items["source_row"].to_numpy(np.int64))
         row, source_row = (uses[name].to_numpy(np.int64) for name in ("row", "source_row"))
         made = row, source_row, uses["quantity_per"].to_numpy(float), np.ones(len(uses), bool)
@@ -34,21 +42,32 @@ class DatedLinks(NamedTuple):
         spans = np.r_[-always, from_day], np.r_[always, to_day]
         return cls(links, *spans, np.nan_to_num(portfolio.column("lead_time_days")))
 
-    def passed_on(self, own: Floats, factor: Floats, is_offset: bool = False) -> Floats:
+    def passed_on(
+        self, own: Floats, factor: Floats | None = None, edges: Ints | None = None
+    ) -> Floats:
         """Rows by columns: each row's own, plus `factor` times that of each row that it supplies.
 
-        With `is_offset` the columns are months, and components are taken a lead time early.
+        That is the `quantity_per` unless given. With `edges` the columns are their periods, and
+        components are taken a lead time early.
         """
-        total, links = np.array(own, float), self.links
-        level = links.levels(len(own))[links.source_row]
+        if not (links := self.links).exist:
+            return own
+        total, level = np.array(own, float), links.levels(len(own))[links.source_row]
+        factor = links.quantity_per[:, None] if factor is None else factor
         for height in np.unique(level):
             at = np.flatnonzero(level == height)
-            taken = total[links.row[at]]
-            if is_offset:
-                days = self.lead_time_days[links.row[at]] * links.is_component[at]
-                taken = _earlier(taken, days / DAYS_A_MONTH)
+            taken, is_early = total[links.row[at]], links.is_component[at]
+            if edges is not None and is_early.any():
+                days = edges + self.lead_time_days[links.row[at[is_early]], None]
+                taken[is_early] = np.diff(demand_before(taken[is_early], edges, days)).clip(0)
             np.add.at(total, links.source_row[at], factor[at] * taken)
         return total
+
+    def with_dependent(self, own: Floats, edges: Ints) -> Floats:
+        """Rows by periods: each row's own demand, and what the rows that it supplies take."""
+        return self.passed_on(
+            own, self.valid_share(edges) * self.links.quantity_per[:, None], edges
+        )
 
     def reaches(self, own: Bools, through: Bools | bool = True) -> Bools:
         """These rows, and all that supply them by such links."""
@@ -66,18 +85,7 @@ class DatedLinks(NamedTuple):
         return np.flatnonzero(np.isin(network, network[self.links.row[self.links.is_component]]))
 
     def valid_share(self, edges: Ints) -> Floats:
-        """Links by months."""
+        """Links by periods."""
         until = np.minimum(self.to_day[:, None], edges[1:])
         days = until - np.maximum(self.from_day[:, None], edges[:-1])
         return np.asarray(np.maximum(days, 0) / np.diff(edges))
-
-
-def _earlier(monthly: Floats, months: Floats) -> Floats:
-    """Each line moved forward by its months. The last month is taken to go on."""
-    last = monthly.shape[1] - 1
-    whole, part = np.divmod(np.arange(last + 1) + months[:, None], 1)
-    first, second = (
-        np.take_along_axis(monthly, np.minimum(whole + step, last).astype(np.int64), 1)
-        for step in (0, 1)
-    )
-    return np.asarray((1 - part) * first + part * second)

@@ -16,13 +16,13 @@ def is_phasing_out(portfolio: Portfolio) -> Bools:
 
 
 def is_replaced(portfolio: Portfolio) -> Bools:
-    return portfolio.usual.column("replaced_day") < portfolio.today
+    return portfolio.with_promotions.column("replaced_day") < portfolio.today
 
 
 def run_down_start(portfolio: Portfolio) -> Floats:
     """The day from which a replaced row's demand is measured; NaN for other rows."""
-    today, replaced_day = portfolio.today, portfolio.usual.column("replaced_day")
-    since = np.clip(replaced_day, today - _MOST_DAYS, today - _LEAST_DAYS)
+    today, replaced_day = portfolio.today, portfolio.with_promotions.column("replaced_day")
+    since = np.maximum(replaced_day, today - _MOST_DAYS)
     return np.where(replaced_day < today, since, np.nan)
 
 
@@ -30,7 +30,8 @@ def run_down(portfolio: Portfolio) -> Floats:
     """Units a day since a successor took over; NaN for other rows."""
     since, daily = run_down_start(portfolio), np.full(len(portfolio), np.nan)
     if len(rows := np.flatnonzero(~np.isnan(since))):
-        daily[rows] = measure(portfolio.take(rows), since[rows].astype(np.int64)).mean
+        sold = measure(portfolio.take(rows), since[rows].astype(np.int64))
+        daily[rows] = sold.measured_quantity / np.maximum(sold.days, _LEAST_DAYS)
     return daily
 
 

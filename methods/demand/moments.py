@@ -22,6 +22,7 @@ from stockpoint.methods.core.lines import Lines
 from stockpoint.methods.core.periods import lost_days, period_edges, period_table
 from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.core.shards import map_items
+from stockpoint.methods.demand.outliers import one_off_limits
 from stockpoint.methods.options.demand import StatisticsOptions
 
 _LEAST_HISTORY_DAYS = 28
@@ -200,13 +201,35 @@ def usual_demand(
     since: int | None = None,
     until: Ints | None = None,
 ) -> Demand:
-    """Demand to plan on, by default over the months of the statistics."""
+    """Ordinary demand, by default over the months of the statistics."""
     since = window_start(portfolio, options) if since is None else since
     demand = measure(portfolio.usual, since, until, planning_start(portfolio))
     if options.idle_discount == 1:
         return demand
-    idle_days = portfolio.today - last_day(portfolio.usual.lines, portfolio.today)
-    return demand.scaled(options.idle_discount ** (idle_days / DAYS_A_YEAR))
+    return demand.scaled(idle_discounts(portfolio.usual, options))
+
+
+def dispersion(portfolio: Portfolio, usual: Demand, since: int) -> Floats:
+    """A day's variance over its mean, in the `usual_demand` since a day, with one-offs cut down.
+
+    A row without demand in that time varies as lines like its last, or single units, at random do.
+    """
+    ever, limit = portfolio.usual.lines, one_off_limits(portfolio.usual)
+    last_size = np.ones(len(limit))
+    last_size[ever.counts > 0] = ever.quantity[ever.ends[ever.counts > 0] - 1]
+    found = np.where(usual.mean > 0, ratio(usual.sd**2, usual.mean), last_size)
+    if len(rows := np.flatnonzero(np.isfinite(limit))):
+        part = portfolio.usual.take(rows)
+        lines = part.lines.packed()
+        np.minimum(lines.quantity, np.repeat(limit[rows], lines.counts), out=lines.quantity)
+        capped = measure(replace(part, lines=lines), since)
+        found[rows] = ratio(capped.sd**2, capped.mean, 1.0)
+    return found
+
+
+def idle_discounts(portfolio: Portfolio, options: StatisticsOptions) -> Floats:
+    idle_days = portfolio.today - last_day(portfolio.lines, portfolio.today)
+    return np.asarray(options.idle_discount ** (idle_days / DAYS_A_YEAR))
 
 
 def whole_lines(portfolio: Portfolio, options: StatisticsOptions) -> Bools:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from stockpoint.methods.core.arrays import Bools, Floats, Ints, month_start, ratio
 from stockpoint.methods.core.graphs import path_totals
-from stockpoint.methods.core.lines import Lines, flat_arrays
+from stockpoint.methods.core.lines import Lines
 from stockpoint.methods.core.links import Links
 from stockpoint.methods.core.periods import period_totals
 from stockpoint.methods.core.portfolio import Portfolio
@@ -66,7 +66,7 @@ def own_sales(
     nth = pd.Series(is_issue).groupby(row).cumsum().to_numpy()
     is_kept = ~is_issue | (np.floor(nth * share + 0.5) > np.floor((nth - 1) * share + 0.5))
     kept = Lines.from_rows(row[is_kept], day[is_kept], quantity[is_kept], count)
-    own = joined(customers.lines, kept).take(np.arange(count) + count * is_component).packed()
+    own = customers.lines.followed_by(kept).take(np.arange(count) + count * is_component).packed()
     return OwnSales(
         replace(customers, lines=own),
         int((~is_kept).sum()),
@@ -98,13 +98,3 @@ def _unexplained(links: Links, sold: Floats, issued: Floats, largest: Floats) ->
         total += beyond + np.bincount(into.source_row, taken, len(sold))
         excess += beyond
     return ratio(excess, issued)
-
-
-def joined(first: Lines, second: Lines) -> Lines:
-    """The rows of the first, and then those of the second."""
-    shift = len(first.day)
-    bounds = np.r_[first.starts, second.starts + shift], np.r_[first.ends, second.ends + shift]
-    day, quantity = flat_arrays(shift + len(second.day))
-    np.concatenate([first.day, second.day], out=day)
-    np.concatenate([first.quantity, second.quantity], out=quantity)
-    return Lines(bounds[0], bounds[1], day, quantity)

@@ -1,13 +1,13 @@
-"""Demand as it was at this time of year."""
+"""How demand varied at this time of year."""
 
 import numpy as np
 
 from stockpoint.methods.core.arrays import Bools, month_start
 from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.demand.basis import Basis
-from stockpoint.methods.demand.forecasts import statistical_model
-from stockpoint.methods.demand.forecasts.statistical import SEASONAL
+from stockpoint.methods.demand.forecasts.profiles import SEASONAL
 from stockpoint.methods.demand.moments import Demand, usual_demand
+from stockpoint.methods.demand.statistics import demand_profiles
 from stockpoint.methods.options import PlanningOptions
 
 _MID_MONTH = 14
@@ -37,5 +37,5 @@ def in_season(
     same_months = same_months_demand(portfolio, basis, options)
     follows = same_months.days >= _LEAST_DAYS
     if mode != "all":
-        follows &= statistical_model(portfolio, basis, options.forecasts).profile == SEASONAL
+        follows &= demand_profiles(portfolio, basis, options.forecasts).profile == SEASONAL
     return same_months.where(follows, recent), follows

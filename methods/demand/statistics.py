@@ -5,18 +5,25 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from stockpoint.methods.core.arrays import Floats, Ints, Texts, ratio
+from stockpoint.methods.core.arrays import Bools, Floats, Ints, Texts, months_between, ratio
 from stockpoint.methods.core.periods import PERIOD_DAYS, lost_days, period_edges, period_table
 from stockpoint.methods.core.portfolio import Grain, Portfolio
 from stockpoint.methods.core.shards import map_items
 from stockpoint.methods.core.wording import labelled, sentences
 from stockpoint.methods.demand.basis import Basis
-from stockpoint.methods.demand.forecasts import Forecast
-from stockpoint.methods.demand.forecasts.statistical import PROFILES, SEASONAL, VOLATILITIES, Model
+from stockpoint.methods.demand.forecasts.errors import forecast_errors
+from stockpoint.methods.demand.forecasts.history import month_edges, ordinary_history
+from stockpoint.methods.demand.forecasts.profiles import (
+    PROFILES,
+    SEASONAL,
+    VOLATILITIES,
+    Profiles,
+    fit_profiles,
+)
 from stockpoint.methods.demand.moments import Demand, last_day, sample_sd, window_start
 from stockpoint.methods.demand.outliers import outlier_counts
 from stockpoint.methods.demand.patterns import PATTERNS, patterns
-from stockpoint.methods.options.demand import StatisticsOptions
+from stockpoint.methods.options.demand import ForecastOptions, StatisticsOptions
 
 QUADRANTS = ("smooth", "erratic", "intermittent", "lumpy", "none")
 
@@ -120,30 +127,47 @@ def _by_period(portfolio: Portfolio, demand: Demand, options: StatisticsOptions)
     }
 
 
-def _seasonal_indices(model: Model, today: int) -> Texts:
-    month = int(np.datetime64(today, "D").astype("datetime64[M]").astype(np.int64)) % 12
-    from_january = np.roll(model.indices, month, axis=1)
+def demand_profiles(portfolio: Portfolio, basis: Basis, options: ForecastOptions) -> Profiles:
+    """Of the usual demand. They describe the history, whichever models forecast it."""
+    edges = month_edges(portfolio, 12 * options.history_years)
+    is_new = basis.is_new & ~basis.has_inherited
+    return map_items(_profiles, portfolio.usual, is_new, edges=edges, options=options)
+
+
+def _profiles(usual: Portfolio, is_new: Bools, edges: Ints, options: ForecastOptions) -> Profiles:
+    return fit_profiles(ordinary_history(usual, edges), is_new, options)
+
+
+def _seasonal_indices(indices: Floats, today: int) -> Texts:
+    from_january = np.roll(indices, months_between(0, today) % 12, axis=1)
     values = {f"m{number}": from_january[:, number] for number in range(12)}
     listed = "[" + ", ".join(f"{{{name}}}" for name in values) + "]"
-    return sentences([str([1] * 12), listed], (model.profile == SEASONAL).astype(int), **values)
+    return sentences(
+        [str([1] * 12), listed], (np.ptp(indices, axis=1) > 0.01).astype(int), **values
+    )
 
 
-def forecast_statistics(forecast: Forecast, today: int, significance: float) -> pd.DataFrame:
-    """The columns of `demand_statistics` on the forecast."""
-    model = forecast.model
+def forecast_statistics(
+    portfolio: Portfolio, basis: Basis, seasonal_indices: Floats, options: ForecastOptions
+) -> pd.DataFrame:
+    """The columns of `demand_statistics` on the forecast. The indices begin with today's month."""
+    model, errors = (
+        demand_profiles(portfolio, basis, options),
+        forecast_errors(portfolio, basis, options),
+    )
     columns = {
         "active_month_share": model.active_share,
         "volatility": labelled(VOLATILITIES, model.volatility),
         "yearly_trend": model.yearly_trend,
-        "has_trend": model.trend_p_value < significance,
+        "has_trend": model.trend_p_value < options.significance,
         "is_seasonal": model.profile == SEASONAL,
         "season_p_value": model.season_p_value,
-        "seasonal_indices": _seasonal_indices(model, today),
+        "seasonal_indices": _seasonal_indices(seasonal_indices, portfolio.today),
         "forecast_profile": labelled(PROFILES, model.profile),
-        "forecast_daily_demand": forecast.daily_rate,
-        "forecast_bias": forecast.bias,
-        "forecast_mad": forecast.mad,
-        "forecast_mape": forecast.mape,
-        "forecast_scored_months": forecast.scored_months,
+        "forecast_daily_demand": basis.planned.daily,
+        "forecast_bias": errors.bias,
+        "forecast_mad": errors.mad,
+        "forecast_mape": errors.mape,
+        "forecast_scored_months": errors.scored_months,
     }
     return pd.DataFrame(columns)

@@ -13,17 +13,18 @@ from stockpoint.methods.inventory.policy import Policy
 
 def expected_performance(basis: Basis, policy: Policy) -> pd.DataFrame:
     """Each row's long-run figures, and its range of the inventory position after a review."""
-    demand, point = basis.usual, policy.reorder_point
+    point = policy.reorder_point
     item = gamma_demand(basis, policy, None)
     # Whole positions s … s + Q − 1 stand for the range from s − ½ to s + Q − ½.
     half = 0.5 * item.is_whole
     item = item._replace(
-        supply_sd=demand.mean * basis.lead_time_sd_days, is_whole=np.zeros(len(half), bool)
+        supply_sd=basis.planned.to_cover * basis.lead_time_sd_days,
+        is_whole=np.zeros(len(half), bool),
     )
     highest = point + policy.order_quantity
     if policy.order_up_to is not None:
         highest = np.where(np.isnan(policy.order_up_to), highest, policy.order_up_to)
-    return spread_items(long_run, point - half, demand.sd, *item).assign(
+    return spread_items(long_run, point - half, basis.planned_sd(), *item).assign(
         min_stock=point,
         max_stock=highest,
         stockout_probability=gamma_tail(point + half, item.mean, item.sd),

@@ -85,7 +85,7 @@ class GammaDemand(NamedTuple):
 
 
 def gamma_demand(basis: Basis, policy: Policy, model: pd.DataFrame | None) -> GammaDemand:
-    """`model` is the policy's `mean` and `sd`. Where it has none, the statistics stand in."""
+    """`model` is the policy's `mean` and `sd`. Where it has none, the demand plan stands in."""
     demand, is_whole = basis.usual, basis.is_whole
     review = policy.review_days_or(basis.review_days)
     mean, sd = protection_demand(basis, review)
@@ -97,6 +97,9 @@ def gamma_demand(basis: Basis, policy: Policy, model: pd.DataFrame | None) -> Ga
     if policy.order_up_to is not None:
         span = np.maximum(policy.order_up_to - policy.reorder_point + is_whole, 1e-3 * lot)
         lot = np.where(np.isnan(span), lot, span)
-    size, size_sd = demand.size_mean, demand.size_mean * demand.size_cv
+    size, size_sd = (
+        np.where(demand.line_count > 0, demand.size_mean, 1.0),
+        demand.size_mean * demand.size_cv,
+    )
     days = basis.lead_time_days
     return GammaDemand(mean, sd, 0 * sd, days, review, size, size_sd, lot, is_whole)

@@ -49,8 +49,10 @@ def feasible_lots(
 
 
 def order_quantities(portfolio: Portfolio, basis: Basis, options: PlanningOptions) -> Floats:
-    """`economic_lots` for the demand to plan on."""
-    return economic_lots(portfolio, basis.usual.mean, basis.is_whole, options.costs, options.lots)
+    """`economic_lots` for the demand plan."""
+    return economic_lots(
+        portfolio, basis.planned.for_lots, basis.is_whole, options.costs, options.lots
+    )
 
 
 def economic_lots(

@@ -9,9 +9,9 @@ from stockpoint.methods.demand.moments import lead_time_demand_sd
 
 
 def protection_demand(basis: Basis, review_days: Floats | float) -> tuple[Floats, Floats]:
-    """μ·(L + R) and √((L + R)·σ² + σ_L²·μ²)."""
-    demand, days, days_sd = basis.usual, basis.lead_time_days + review_days, basis.lead_time_sd_days
-    return demand.mean * days, lead_time_demand_sd(demand.mean, demand.sd, days, days_sd)
+    """μ·(L + R) and √((L + R)·σ² + σ_L²·μ²), with the demand plan's μ."""
+    mean, days = basis.planned.to_cover, basis.lead_time_days + review_days
+    return mean * days, lead_time_demand_sd(mean, basis.planned_sd(), days, basis.lead_time_sd_days)
 
 
 def normal_model(mean: Floats, sd: Floats, is_used: Bools | bool = True) -> pd.DataFrame:

@@ -119,7 +119,9 @@ class _CaseMaker:
         own = replace(
             usual, lines=with_production_use(usual), sold_lines=None, events=usual.events[:0]
         )
-        self.mean_demand, self.sd_demand = planning_basis(own, options, supply).remaining_demand()
+        self.mean_demand, self.sd_demand = planning_basis(
+            own, options, supply, self.basis.plans
+        ).remaining_demand()
         self.lines, self.start = own.usual.lines, moments.planning_start(own)
         self.run_down_start = run_down_start(own)
         self.source_row = portfolio.items["source_row"].to_numpy()

@@ -11,7 +11,6 @@ from stockpoint.methods.core.arrays import Bools, Floats, Ints
 from stockpoint.methods.core.graphs import connected, levels, path_totals
 from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.demand.basis import planning_basis
-from stockpoint.methods.demand.forecasts import forecasts
 from stockpoint.methods.demand.lead_times import lead_times
 from stockpoint.methods.network.guaranteed_service import Network, optimal_service_times
 from stockpoint.methods.network.guaranteed_service.branch_and_bound import WORK
@@ -29,11 +28,12 @@ def demand_from_lines(portfolio: Portfolio, options: PlanningOptions) -> pd.Data
 
     A row without history takes its forecast, and varies as single units that come at random do.
     """
-    basis, links = planning_basis(portfolio, options), portfolio.links
+    alone = replace(portfolio, items=portfolio.items.assign(source_row=-1), bom=portfolio.bom[:0])
+    basis, links = planning_basis(alone, options), portfolio.links
     has_history = basis.usual.mean > 0
     _, part = connected(links.row, links.source_row, len(portfolio))
     chosen = links.row[links.is_component] if links.is_component.any() else links.row
-    forecast = forecasts(portfolio, basis, options.forecasts).daily_rate
+    forecast = basis.planned.daily
     mean, sd = basis.remaining_demand()
     rows = pd.DataFrame(
         {

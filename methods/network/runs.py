@@ -87,7 +87,9 @@ def _rules(network: Network, safety_stock: Floats) -> Rules:
     days = network.lead_time_days
     sd_days = np.where(network.source < 0, network.lead_time_sd_days, 0.0)
     point = network.cover + safety_stock
-    rules = Rules(point, network.order_quantity, days.astype(np.float64), sd_days, network.review_days)
+    rules = Rules(
+        point, network.order_quantity, days.astype(np.float64), sd_days, network.review_days
+    )
     if not network.is_time_phased:
         return rules
     point = network.mean_demand * (days + network.review_days) + safety_stock

@@ -49,6 +49,7 @@ class DemandOptions(Options):
     statistics: StatisticsOptions
     forecasts: ForecastOptions
     segments: SegmentOptions
+    optimised: OptimisedOptions
 
 
 WithDemandOptions = DemandOptions | PlanningOptions

@@ -90,11 +90,16 @@ class StatisticsOptions(Options):
 
 
 class ForecastOptions(Options):
-    """The statistical forecast."""
+    """The demand plan. The settings from `regular_share` to `significance` serve `classic`."""
 
+    models: tuple[str, ...] = Field(("regression", "lightgbm", "own_level"), min_length=1)
+    """The models to combine. `classic` and `mean` can be added, or used alone."""
+    weigh_by_record: bool = True
+    """Whether a forecast file counts only as far as its past figures came true. A figure typed in
+    the workbench always counts in full."""
     history_years: int = Field(3, ge=1, le=10)
     """Years of history behind the forecast. A season needs two."""
-    horizon_months: int = Field(6, ge=1, le=36)
+    horizon_months: int = Field(18, ge=1, le=36)
     """Months to publish, the cycle's own first."""
     regular_share: Share = 0.83
     """Demand is intermittent if a smaller share of months has any."""

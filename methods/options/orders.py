@@ -12,8 +12,8 @@ class OrderOptions(Options):
 
     horizon_weeks: int = Field(26, ge=4, le=104)
     """Weeks over which stock and later orders are projected."""
-    forecast: Literal["best", "cycle", "pooled"] = "best"
-    """The cycle's forecast, one model pooled over all items, or the better in a back-test."""
+    forecast: Literal["best", "cycle"] = "best"
+    """The cycle's demand plan, brought up to date by the sales since then; or as it stands."""
     reschedule_days: int = Field(14, ge=0, le=3650)
     """An open order that is due up to this many days too late is to be expedited, not ordered
     again. One that is due no more than this many days early is left alone."""

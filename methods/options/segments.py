@@ -100,11 +100,11 @@ class SegmentedOptions(Options):
     safety_days: float | None = Field(None, ge=0)
     """Days of forecast demand that SB1 and SB5 hold. If unset, the item's lead time."""
     history_days: int = Field(182, ge=28, le=3660)
-    """Days of history behind the mean and deviation in the safety-stock formulas."""
+    """Days of history behind the deviation in the safety-stock formulas."""
     min_cycle_days: float = Field(3, ge=0)
     """The shortest order cycle that SB8 allows for."""
     seasonal: Literal["off", "detected", "all"] = "off"
-    """Which items take their mean and deviation from the same months of earlier years: none,
+    """Which items take their deviation from the same months of earlier years: none,
     those with a significant season, or all that have such history."""
     seasonal_years: int = Field(2, ge=1, le=10)
     """How many earlier years that is."""

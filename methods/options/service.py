@@ -65,7 +65,7 @@ class OptimisedOptions(Options):
     calibration_months: int = Field(12, ge=0, le=36)
     """Past months whose replay sets the price of service; with 0, the model alone sets it."""
     season: bool = True
-    """Whether the same weeks of earlier years count, for each item and for the whole portfolio."""
+    """Whether the demand plan follows a season, of each item and of the whole company."""
     min_gain: float = Field(0.12, ge=0, le=0.5)
     """A reorder point moves only if that cuts the item's cost of stock and missed service by this
     share, or by less where its demand is well known. Twice a year it is set afresh in any case."""

@@ -4,8 +4,7 @@ In the order of the work:
 
     supplier_calendar.py  order days and closures
     book.py               what is known on that evening, a row an item-location
-    pooled_forecast.py    one LightGBM model over all items
-    weekly_forecast.py    that or the cycle's forecast, whichever a back-test prefers
+    weekly_forecast.py    the cycle's demand plan by week, with what has sold since
     demand.py             the forecast with promotions and open sales
     lost_sales.py         the most profitable order where unmet demand is lost
     profit.py             which rows are ordered that way, and from what figures

@@ -14,11 +14,12 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from stockpoint.methods.core.arrays import DAYS_A_YEAR, SLACK, Floats, Ints, ratio, totals
+from stockpoint.methods.core.arrays import DAYS_A_YEAR, SLACK, Floats, Ints, totals
 from stockpoint.methods.core.calendar import WorkingCalendar
 from stockpoint.methods.core.graphs import levels
 from stockpoint.methods.core.portfolio import Portfolio
-from stockpoint.methods.demand.basis import Basis
+from stockpoint.methods.demand.lead_times import lead_times
+from stockpoint.methods.demand.moments import whole_units
 from stockpoint.methods.inventory.lot_sizes import feasible_lots, minimum_lots
 from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.options.demand import CalendarOptions
@@ -36,15 +37,11 @@ CYCLE_FIGURES = {
         *("reorder_point", "safety_stock", "order_quantity", "order_up_to"),
         *("review_days", "lead_time_days", "method"),
     ),
-    "demand_statistics": (
-        "mean_daily_demand",
-        "sd_daily_demand",
-        "usual_daily_demand",
-        "sd_usual_daily_demand",
-        "line_count",
-        "lead_time_sd_days",
+    "demand_statistics": ("lead_time_sd_days",),
+    "optimised_workings": ("rule",),
+    "forecast_workings": (
+        *("promotion_factor", "promotion_uplift", "own_weight", "dispersion", "level_cv2"),
     ),
-    "optimised_workings": ("rule", "promotion_factor"),
 }
 """The columns that orders take from a cycle, by table."""
 
@@ -55,6 +52,7 @@ class OrderInputs(NamedTuple):
     cycle: pd.DataFrame
     """The cycle's figures for each item-location: `CYCLE_FIGURES`."""
     demand_forecasts: pd.DataFrame
+    demand_season: pd.DataFrame
     stock_moves: pd.DataFrame
     """What was `received` and `issued` since each item-location's stock was counted."""
     open_orders: pd.DataFrame
@@ -131,7 +129,6 @@ def rows_of(items: pd.DataFrame, frame: pd.DataFrame, *key: str) -> Ints:
 
 def order_book(
     portfolio: Portfolio,
-    basis: Basis,
     options: PlanningOptions,
     given: OrderInputs,
     order_options: OrderOptions,
@@ -139,7 +136,7 @@ def order_book(
     """`portfolio` holds what is known on the morning after the order date."""
     order_day = portfolio.today - 1
     suppliers = supplier_calendar(given.suppliers, order_day)
-    items = _items(portfolio, basis, options, given.cycle, order_options)
+    items = _items(portfolio, options, given.cycle, order_options)
     links = _links(items, given.bom_links, order_day)
     is_transferred, is_made = items["source_row"] >= 0, items.index.isin(links["parent_row"])
     items["kind"] = np.select([is_transferred, is_made], ["transfer", "production"], "purchase")
@@ -182,7 +179,6 @@ def _days(dates: pd.Series[pd.Timestamp], order_day: int, missing: int = 0) -> I
 
 def _items(
     portfolio: Portfolio,
-    basis: Basis,
     options: PlanningOptions,
     figures: pd.DataFrame,
     orders: OrderOptions,
@@ -190,24 +186,29 @@ def _items(
     """An item-location that came after the cycle has no reorder point: only firm demand counts."""
     cycle = portfolio.items[_KEY].merge(figures, how="left").drop(columns=_KEY)
     is_in_cycle = cycle["reorder_point"].notna()
+    supply = lead_times(portfolio, options.lead_time, options.calendar)
     method, rule = cycle.pop("method"), cycle.pop("rule")
     cycle = cycle.astype(np.float64).fillna(
         {
-            "lead_time_days": pd.Series(basis.lead_time_days),
+            "lead_time_days": supply["lead_time_days"],
             "review_days": options.policy.review_days,
+            "dispersion": 1,
         }
     )
-    items = portfolio.items.assign(**cycle.fillna(0).assign(order_up_to=cycle["order_up_to"]))
+    items = portfolio.items.assign(
+        **cycle.fillna(0).assign(**cycle[["order_up_to", "promotion_uplift"]])
+    )
     wanted = items["order_quantity"].to_numpy()
     # A component has no lines here to show that it is used in fractions, but its lot does.
-    is_whole = basis.is_whole & (wanted == np.round(wanted))
+    is_whole = whole_units(portfolio, options.statistics) & (wanted == np.round(wanted))
     lot = feasible_lots(portfolio, wanted, is_whole, options.lots)  # packs may have changed
     pack, fixed = portfolio.column("rounding_quantity"), portfolio.column("fixed_lot_size")
     smallest = np.where(is_whole, 1, 10 ** np.floor(np.log10(lot * _FINEST_SHARE)))
-    usual_point = items["reorder_point"] / items["promotion_factor"].where(
-        method == "optimised", 1
-    ).clip(lower=1)
-    mean, sd = items[["usual_daily_demand", "sd_usual_daily_demand"]].to_numpy().T
+    # Orders time a promotion's part of the point by its days. An override stands as it is.
+    items["promotion_factor"] = (
+        items["promotion_factor"].where(method == "optimised", 1).clip(lower=1)
+    )
+    usual_point = items["reorder_point"] / items["promotion_factor"]
     return items.assign(
         is_in_cycle=is_in_cycle,
         is_optimised=method == "optimised",
@@ -221,7 +222,6 @@ def _items(
         least_lot=np.minimum(minimum_lots(portfolio, is_whole, options.lots), lot),
         pack=np.where(fixed > 0, fixed, np.where(pack > 0, pack, smallest)),
         smallest=smallest,
-        cycle_dispersion=ratio(sd**2, mean, 1.0),
     )
 
 

@@ -3,13 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from stockpoint.methods.core.arrays import Floats, Ints
 from stockpoint.methods.core.portfolio import Portfolio
-from stockpoint.methods.demand.promotions import planned_promotions
+from stockpoint.methods.demand.forecasts.promotions import promotion_factors
 from stockpoint.methods.orders.book import OrderBook
-from stockpoint.methods.orders.weekly_forecast import WeeklyForecast
 
 
 class Demand(NamedTuple):
@@ -36,11 +34,14 @@ class Demand(NamedTuple):
         return np.asarray((self.usual + self.usual_dependent).mean(axis=1) / 7)
 
 
-def demand_to_plan(book: OrderBook, weekly: WeeklyForecast, portfolio: Portfolio) -> Demand:
-    """An open sale consumes the forecast of its own week."""
-    usual, firm = weekly.quantity, book.firm_demand[book.firm_demand["is_sale"]]
-    count, weeks = usual.shape
-    forecast = usual * _weekly_lift(planned_promotions(portfolio), book.order_day, count, weeks)
+def demand_to_plan(book: OrderBook, usual: Floats, portfolio: Portfolio) -> Demand:
+    """`usual` is the `weekly_forecast`. An open sale consumes the forecast of its own week."""
+    firm, weeks = book.firm_demand[book.firm_demand["is_sale"]], usual.shape[1]
+    edges, promotions = (
+        book.order_day + 1 + 7 * np.arange(weeks + 1),
+        portfolio.with_promotions.events,
+    )
+    forecast = usual * promotion_factors(promotions, book.column("promotion_uplift"), edges)
     week = (firm["day"].to_numpy(np.int64) - 1) // 7
     near = firm[week < weeks]
     np.subtract.at(forecast, (near["row"], week[week < weeks]), near["quantity"])
@@ -48,31 +49,11 @@ def demand_to_plan(book: OrderBook, weekly: WeeklyForecast, portfolio: Portfolio
     dependent = np.zeros_like(usual)
     for _ in range(book.level.max(initial=0)):
         dependent = book.draws @ (usual + dependent)
+    dispersion = book.column("dispersion")
+    undershoot = (dispersion + book.column("smallest")) / 2
     return Demand(
-        np.maximum(forecast, 0),
-        usual,
-        dependent,
-        weekly.dispersion,
-        weekly.level_cv2,
-        (weekly.dispersion + book.column("smallest")) / 2,
+        np.maximum(forecast, 0), usual, dependent, dispersion, book.column("level_cv2"), undershoot
     )
-
-
-def _share_of_weeks(from_day: Ints, to_day: Ints, edges: Ints) -> Floats:
-    """Spans `[from_day, to_day)` by weeks."""
-    days = np.minimum(to_day[:, None], edges[1:]) - np.maximum(from_day[:, None], edges[:-1])
-    return np.asarray(np.maximum(days, 0) / 7)
-
-
-def _weekly_lift(promotions: pd.DataFrame, order_day: int, count: int, weeks: int) -> Floats:
-    coming = promotions.dropna(subset="factor")
-    row, from_day, to_day = (
-        coming[name].to_numpy(np.int64) for name in ("row", "from_day", "to_day")
-    )
-    share = _share_of_weeks(from_day, to_day, order_day + 1 + 7 * np.arange(weeks + 1))
-    factors = np.ones((count, weeks))
-    np.multiply.at(factors, row, 1 + share * (coming["factor"].to_numpy(np.float64)[:, None] - 1))
-    return factors
 
 
 def demand_until(weekly: Floats, row: Ints, day: Ints) -> Floats:

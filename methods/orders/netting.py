@@ -56,6 +56,7 @@ class Rules(NamedTuple):
     owed: Floats
     reorder_point: Floats
     for_promotion: Floats
+    promotion_factor: Floats
     safety_stock: Floats
     order_up_to: Floats
     lot: Floats
@@ -136,7 +137,11 @@ def net_rows(
             for_wait = _rounded(for_wait, smallest) * (base > 0)
             for_demand = max(
                 _rounded(_unusual_demand(totals, day, cover, rules.parent_lots[row]), smallest),
-                rules.for_promotion[row] * (day <= DAYS_A_MONTH),
+                _rounded(
+                    _promoted_share(totals, day, cover, rules.promotion_factor[row])
+                    * rules.for_promotion[row],
+                    smallest,
+                ),
                 _demand(totals, day, cover)
                 - _over(totals, _FORECAST, day, cover)
                 - base
@@ -238,6 +243,14 @@ def _for_wait(totals: Floats, day: int, protection: int, until: int, safety_stoc
     """The demand of the further days, and safety stock by the square root of time."""
     more_safety = max(safety_stock, 0) * (np.sqrt((until - day) / protection) - 1)
     return float(_usual(totals, day + protection, until) + more_safety)
+
+
+@kernel
+def _promoted_share(totals: Floats, day: int, until: int, factor: float) -> float:
+    """How much of the promotions that the cycle's point allows for falls into these days."""
+    added = _over(totals, _FORECAST, day, until) - _over(totals, _USUAL, day, until)
+    allowed = (factor - 1) * _usual(totals, day, until)
+    return min(max(added, 0.0) / allowed, 1.0) if allowed > 0 and day <= DAYS_A_MONTH else 0.0
 
 
 @kernel

@@ -22,7 +22,7 @@ def _year_edges(portfolio: Portfolio) -> Ints:
 
 def idle_years(portfolio: Portfolio) -> Ints:
     """Whole years since the last demand; without any, since the launch or the history's start."""
-    portfolio = portfolio.usual
+    portfolio = portfolio.with_promotions
     lines = portfolio.lines
     since = np.fmax(portfolio.column("launch_day"), history_start(portfolio) - _GRACE_DAYS)
     has_sold = lines.counts > 0

@@ -5,10 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from stockpoint.methods.core.arrays import SLACK, Bools, Floats, month_start, ratio
+from stockpoint.methods.core.arrays import SLACK, Bools, Floats, ratio
 from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.demand.basis import Basis
-from stockpoint.methods.demand.moments import measure
 from stockpoint.methods.inventory.policy import Policy
 from stockpoint.methods.performance.idle_items import idle_years
 
@@ -43,14 +42,18 @@ def stock_health(
     portfolio: Portfolio,
     basis: Basis,
     policy: Policy,
+    users_months: pd.DataFrame,
     demand_chances: pd.DataFrame,
     dead_after_years: int,
 ) -> pd.DataFrame:
-    """The columns of `stock_health` for every row, counted or not."""
+    """The columns of `stock_health` for every row, counted or not.
+
+    `users_months` has the plan's `row`, `month_day` and `quantity` where the user gave a figure.
+    """
     cost, is_strategic = portfolio.column("unit_cost"), portfolio.column("is_strategic") > 0
     on_hand, owed = stock_and_backorders(portfolio)
     lower, upper = _bounds(basis, policy)
-    forecast, idle = _user_forecast(portfolio, basis), idle_years(portfolio)
+    forecast, idle = _user_forecast(portfolio, basis, users_months), idle_years(portfolio)
     sold, sold_soon = sold_ahead(portfolio), sold_ahead(portfolio, "near_open_sales")
     known_demand = owed + np.maximum(forecast.total, sold)
     excess = _positive(on_hand - owed - sold - upper) * ~is_strategic
@@ -62,7 +65,6 @@ def stock_health(
     is_dead &= ~is_strategic
     is_deferrable = _is_quiet(basis, forecast) & (owed + sold_soon == 0) & ~is_dead & ~is_strategic
     chances = demand_chances.set_index("idle_years")["demand_chance"]
-    daily_demand = measure(portfolio, month_start(portfolio.today, -12)).mean
     return pd.DataFrame(
         {
             "status": np.select(
@@ -88,7 +90,7 @@ def stock_health(
             * np.nan_to_num(portfolio.column("write_down_share")),
             "idle_years": idle,
             "demand_chance": chances.reindex(idle).where(portfolio.lines.counts > 0).to_numpy(),
-            "days_on_hand": ratio(on_hand, daily_demand, np.nan),
+            "days_on_hand": ratio(on_hand, basis.planned.for_lots, np.nan),
         }
     )
 
@@ -103,18 +105,13 @@ def _bounds(basis: Basis, policy: Policy) -> tuple[Floats, Floats]:
     upper = policy.reorder_point + policy.order_quantity
     if policy.order_up_to is not None:
         upper = np.where(np.isnan(policy.order_up_to), upper, policy.order_up_to)
-    is_ever_ordered = (policy.reorder_point > 0) | (basis.usual.mean > 0)
+    is_ever_ordered = (policy.reorder_point > 0) | (basis.planned.daily > 0)
     return lower, np.maximum(upper * is_ever_ordered, lower)
 
 
-def _user_forecast(portfolio: Portfolio, basis: Basis) -> _Forecast:
-    """The newest version for each month from now on."""
-    coming = portfolio.forecasts[portfolio.forecasts["month_day"] >= portfolio.today]
-    newest = coming.sort_values("made_day", kind="stable").drop_duplicates(
-        ["row", "month_day"], keep="last"
-    )
-    row, quantity = newest["row"].to_numpy(np.int64), newest["quantity"].to_numpy(np.float64)
-    is_near = newest["month_day"].to_numpy() <= portfolio.today + basis.lead_time_days[row]
+def _user_forecast(portfolio: Portfolio, basis: Basis, months: pd.DataFrame) -> _Forecast:
+    row, quantity = months["row"].to_numpy(np.int64), months["quantity"].to_numpy(np.float64)
+    is_near = months["month_day"].to_numpy() <= portfolio.today + basis.lead_time_days[row]
     return _Forecast(
         np.bincount(row, minlength=len(portfolio)) > 0,
         np.asarray(np.bincount(row, quantity, len(portfolio)), np.float64),
@@ -124,7 +121,7 @@ def _user_forecast(portfolio: Portfolio, basis: Basis) -> _Forecast:
 
 def _is_quiet(basis: Basis, forecast: _Forecast) -> Bools:
     """Whether no demand is to be expected within the lead time and the day of the order."""
-    demand = basis.usual
-    lines = ratio(demand.line_count, demand.days) * (basis.lead_time_days + 1)
+    size = np.where(basis.usual.line_count > 0, basis.usual.size_mean, np.inf)
+    lines = basis.planned.daily / size * (basis.lead_time_days + 1)
     is_unlikely = -np.expm1(-lines) < _NEGLIGIBLE_CHANCE
-    return np.where(forecast.is_given, forecast.within_lead_time == 0, is_unlikely)
+    return np.asarray(np.where(forecast.is_given, forecast.within_lead_time == 0, is_unlikely))

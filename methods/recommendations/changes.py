@@ -26,9 +26,10 @@ def rounded_figures(basis: Basis, policy: Policy) -> pd.DataFrame:
     def level(quantity: Floats) -> Floats:
         return np.maximum(np.ceil(quantity * scale - 1e-6), 0) / scale + 0.0
 
-    demand = basis.usual
     days = policy.review_days_or(basis.review_days)
-    below, _ = undershoot(demand.mean * days, demand.sd**2 * days, is_gamma=False)
+    below, _ = undershoot(
+        basis.planned.to_cover * days, basis.planned_sd() ** 2 * days, is_gamma=False
+    )
     return pd.DataFrame(
         {
             "safety_stock": level(policy.safety_stock),

@@ -9,9 +9,11 @@ import scipy
 
 from stockpoint.errors import SettingsError
 from stockpoint.methods.core.arrays import DAYS_A_YEAR, Floats, Ints, ratio
+from stockpoint.methods.core.periods import month_days
 from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.demand.basis import Basis
-from stockpoint.methods.demand.forecasts import forecasts
+from stockpoint.methods.demand.forecasts.errors import forecast_errors
+from stockpoint.methods.demand.forecasts.user_forecasts import given_forecasts
 from stockpoint.methods.demand.moments import last_day
 from stockpoint.methods.inventory.lot_sizes import order_quantities
 from stockpoint.methods.options import PlanningOptions
@@ -200,8 +202,8 @@ def entropy_scores(criteria: Floats, own_weights: Floats) -> Floats:
 def _criteria(portfolio: Portfolio, basis: Basis, options: PlanningOptions) -> dict[str, Floats]:
     """One for which there is no input is 0 throughout, and so drops out."""
     cost, on_hand = portfolio.column("unit_cost"), np.fmax(portfolio.column("on_hand"), 0)
-    forecast = forecasts(portfolio, basis, options.forecasts)
-    known = (forecast.quantity * forecast.is_given).sum(axis=1)
+    months = month_days(portfolio.today, 0, 11)
+    known = np.nansum(given_forecasts(portfolio, months, portfolio.today), axis=1)
     known += np.fmax(portfolio.column("backordered"), 0)
     last_movement = last_day(portfolio.lines, portfolio.today)
     receipts = portfolio.receipts
@@ -252,5 +254,5 @@ def by_forecast_error(
 ) -> Ints:
     """The classes of `margin_forecast_error`, for any worth of a unit."""
     limits = options.segments.forecast_error_limits
-    error = cut(forecasts(portfolio, basis, options.forecasts).relative_mad, limits)
+    error = cut(forecast_errors(portfolio, basis, options.forecasts).relative_mad, limits)
     return 3 * _abc(portfolio, basis, options, unit_margin * basis.own.quantity) + error

@@ -127,7 +127,7 @@ class Backtest:
     def _run(self, run: Callable[..., _Result], rows: Ints, rules: Rules, first: Ints) -> _Result:
         portfolio = self.portfolio
         return run(
-            portfolio.customer_lines.take(rows),
+            portfolio.by_day.customer_lines.take(rows),
             self.window.edges,
             rules,
             portfolio.items["seed"].to_numpy()[rows],

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from stockpoint.methods.core.arrays import Floats, Ints
+from stockpoint.methods.core.panel import Panel, draw_networks, importance
 from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.core.shards import side_by_side
 from stockpoint.methods.options.policy import CostOptions
 from stockpoint.methods.simulation.backtest import Backtest, figures
-from stockpoint.methods.simulation.panel import Panel, draw_networks, importance
 from stockpoint.methods.simulation.replay import Outcome
 
 _SAFETY_STOCK_FACTORS = (-2, -0.7, 0, 0.35, 0.7, 1, 1.3, 1.7, 2.2, 3, 4.5, 9)

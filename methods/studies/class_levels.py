@@ -119,7 +119,7 @@ class ClassLevels:
         options = changed(options, segmented=segmented_settings(options))
         self._portfolio, self._basis, self._options = portfolio, basis, options
         self.window = study_window(portfolio, basis, options.backtest)
-        months = past_months(portfolio, options, self.window)
+        months = past_months(portfolio, basis, options, self.window)
         self._months = [(rows, _terms(known, own, options)) for rows, known, own in months]
         count, cost = len(portfolio), portfolio.column("unit_cost")
         shape = len(_FACTORS), count, self.window.scored_months

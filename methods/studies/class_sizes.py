@@ -89,7 +89,7 @@ def best_class_sizes(portfolio: Portfolio, basis: Basis, options: PlanningOption
         _boundaries_in_use(portfolio, basis, options),
     )
     replays = ClassLevels(portfolio, basis, options)
-    months = list(past_months(portfolio, options, replays.window))
+    months = list(past_months(portfolio, basis, options, replays.window))
     names, target = list(class_names(technique)), options.service.target
     trials: dict[Any, Trial] = {}
 

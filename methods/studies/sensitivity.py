@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,10 @@ import pandas as pd
 
 from stockpoint.errors import SettingsError
 from stockpoint.methods.approaches import APPROACHES
+from stockpoint.methods.core.month_cache import Cache
 from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.demand.basis import Basis, planning_basis
+from stockpoint.methods.demand.forecasts.planned_demand import planned_demand
 from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.options.studies import BASELINE, WhatIf
 from stockpoint.methods.simulation.backtest import Window
@@ -25,12 +28,8 @@ _SECTIONS = {
 
 
 def is_seasonal(options: PlanningOptions) -> bool:
-    """Whether the approach has a setting for seasons, and that is on."""
-    by_approach = {
-        "optimised": options.optimised.season,
-        "segmented": options.segmented.seasonal != "off",
-    }
-    return by_approach.get(options.policy.approach, False)
+    """Whether the approach rests on the demand plan, and that has seasons."""
+    return options.optimised.season and options.policy.approach not in ("textbook", "current")
 
 
 def usual_what_ifs(options: PlanningOptions) -> dict[str, WhatIf]:
@@ -103,8 +102,9 @@ def sensitivity(
                 f"Choose from {', '.join(sorted(APPROACHES))}."
             )
     window = study_window(portfolio, basis, options.backtest)
+    outcome = partial(_outcome, portfolio, options, window=window, cache={})
     table = pd.DataFrame(
-        {"what_if": name, "position": position} | _outcome(portfolio, options, what_if, window)
+        {"what_if": name, "position": position} | outcome(what_if)
         for position, (name, what_if) in enumerate(what_ifs.items())
     )
     stock = table["stock_value"]
@@ -112,10 +112,11 @@ def sensitivity(
 
 
 def _outcome(
-    portfolio: Portfolio, options: PlanningOptions, what_if: WhatIf, window: Window
+    portfolio: Portfolio, options: PlanningOptions, what_if: WhatIf, window: Window, cache: Cache
 ) -> dict[str, Any]:
     portfolio, options = supposing(portfolio, options, what_if)
-    basis, cost = planning_basis(portfolio, options), portfolio.column("unit_cost")
+    plans = planned_demand(portfolio, options, cache)
+    basis, cost = planning_basis(portfolio, options, plans=plans), portfolio.column("unit_cost")
     figures, todays_policy = back_tested(portfolio, basis, options, options.policy.approach, window)
     policy = todays_policy()
     return figures | {

@@ -32,7 +32,7 @@ def compare_techniques(
     portfolio: Portfolio, basis: Basis, options: PlanningOptions, targets: Sequence[float]
 ) -> Comparison:
     replays, measure = ClassLevels(portfolio, basis, options), options.service.measure
-    classes, skipped = _classes_by_month(portfolio, options, replays)
+    classes, skipped = _classes_by_month(portfolio, basis, options, replays)
     points: list[dict[str, Any]] = []
     levels: list[dict[str, Any]] = []
     for name, table in classes.items():
@@ -52,12 +52,14 @@ def compare_techniques(
 
 
 def _classes_by_month(
-    portfolio: Portfolio, options: PlanningOptions, replays: ClassLevels
+    portfolio: Portfolio, today: Basis, options: PlanningOptions, replays: ClassLevels
 ) -> tuple[dict[str, Ints], dict[str, str]]:
     """Each month's classes from its own past; and what each technique without any lacks."""
     classes = {name: replays.no_classes() for name in (NO_SEGMENTATION, *TECHNIQUES)}
     skipped = {}
-    for month, (rows, known, basis) in enumerate(past_months(portfolio, options, replays.window)):
+    for month, (rows, known, basis) in enumerate(
+        past_months(portfolio, today, options, replays.window)
+    ):
         for name in TECHNIQUES.keys() & classes.keys():
             try:
                 classes[name][rows, month] = class_codes(known, basis, options, TECHNIQUES[name])

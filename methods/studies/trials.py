@@ -15,7 +15,7 @@ from stockpoint.methods.approaches.optimised.rolling_origin import RollingOrigin
 from stockpoint.methods.approaches.past_plans import past_plans
 from stockpoint.methods.core.arrays import Ints
 from stockpoint.methods.core.portfolio import Portfolio
-from stockpoint.methods.demand.basis import Basis, planning_basis
+from stockpoint.methods.demand.basis import Basis, earlier_basis
 from stockpoint.methods.inventory.policy import Policy
 from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.options.policy import CostOptions
@@ -65,11 +65,10 @@ def study_window(portfolio: Portfolio, basis: Basis, options: BacktestOptions) -
 
 
 def past_months(
-    portfolio: Portfolio, options: PlanningOptions, window: Window
+    portfolio: Portfolio, basis: Basis, options: PlanningOptions, window: Window
 ) -> Iterator[tuple[Ints, Portfolio, Basis]]:
     """For each month of the window: the rows known by then, and what was known of them."""
-    for rows, known in map(portfolio.planned_on, window.origins.tolist()):
-        yield rows, known, planning_basis(known, options)
+    return (earlier_basis(portfolio, basis, options, day) for day in window.origins.tolist())
 
 
 def figures_of(backtest: Backtest, costs: CostOptions) -> Figures:
@@ -87,7 +86,7 @@ def back_tested(
         months = MonthlyDecisions(RollingOrigin(portfolio, basis, options))
         plans, today = months.past_plans(window.origins), lambda: todays_plan(months).policy
     else:
-        plans = past_plans(portfolio, options, [approach], window.origins)
+        plans = past_plans(portfolio, basis, options, [approach], window.origins)
         today = partial(APPROACHES[approach], portfolio, basis, options)
     monthly = monthly_rules(pd.concat(plans), window.origins, len(portfolio))
     backtest = Backtest(portfolio, basis, options.service, window, monthly)

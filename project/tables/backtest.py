@@ -213,7 +213,7 @@ OPTIMISED_WORKINGS = Table(
         LOCATION_ID,
         Column("lines_per_month", "double", "Order lines expected.", "lines a month", True, 0),
         Column("line_size", "double", "Their mean size; null without demand.", UNITS, minimum=0),
-        Column("season_factor", "double", "The portfolio's season in that rate.", minimum=0),
+        Column("season_factor", "double", "The season in the demand plan.", minimum=0),
         Column(
             "forecast_factor",
             "double",
@@ -229,9 +229,7 @@ OPTIMISED_WORKINGS = Table(
         ),
         Column("level_since", "date", "When its demand last shifted or stopped."),
         Column("one_off_above", "double", "Larger lines were one-offs, and count as this.", UNITS),
-        _share(
-            "own_weight", "The share of the item's own forecast; the rest is pooled over items."
-        ),
+        _share("own_weight", "The share of the item's own record in its need; the rest is pooled."),
         Column("need_median", "double", "The median need of a line.", UNITS, minimum=0),
         Column("need_log_sd", "double", "The deviation of the need's logarithm.", minimum=0),
         Column(

@@ -1,4 +1,4 @@
-"""Statistics, forecasts, segments and fitted distributions."""
+"""Statistics, segments and fitted distributions."""
 
 from stockpoint.project.tables.schema import (
     ITEM_ID,
@@ -44,7 +44,7 @@ DEMAND_STATISTICS = Table(
         ),
         amount(
             "usual_daily_demand",
-            "The daily mean that is planned on: without promotions and one-offs, and with a "
+            "The daily mean of ordinary demand: without promotions and one-offs, and with a "
             "predecessor's demand.",
             UNITS,
         ),
@@ -74,10 +74,13 @@ DEMAND_STATISTICS = Table(
         choice("volatility", "How much monthly demand varies.", "low", "medium", "high"),
         Column("yearly_trend", "double", "Change of demand in a year.", "share of the mean", True),
         _flag("has_trend", "Whether that change is significant."),
-        _flag("is_seasonal", "Whether the forecast follows a significant season."),
+        _flag("is_seasonal", "Whether its own months show a significant season."),
         share("season_p_value", "Of the test for a season; 1 with under two years of history."),
-        choice("seasonal_indices", "A JSON list of each month over the mean, January first."),
-        choice("forecast_profile", "Decides the method of the statistical forecast.", *PROFILES),
+        choice(
+            "seasonal_indices",
+            "The plan's season: a JSON list of each month over the mean, January first.",
+        ),
+        choice("forecast_profile", "Decides the method of the model `classic`.", *PROFILES),
         amount("forecast_daily_demand", "Forecast for a day of the coming lead time.", UNITS),
         Column("forecast_bias", "double", "Forecast less demand.", "share of demand", True),
         amount("forecast_mad", "Mean absolute error of a month's forecast.", UNITS),
@@ -85,7 +88,7 @@ DEMAND_STATISTICS = Table(
         count(
             "forecast_scored_months",
             "Recent months behind these errors. They score your forecast as it stood a "
-            "lead time before the month, or else the statistical one of a month before.",
+            "lead time before the month, or else the plan of the month's first day.",
         ),
         amount("lead_time_days", "From the need for an order to usable stock.", "calendar days"),
         amount("lead_time_sd_days", "Standard deviation of the lead time.", "calendar days"),
@@ -97,21 +100,6 @@ DEMAND_STATISTICS = Table(
         count("receipt_count", "Recent orders whose receipts show a lead time."),
     ),
     key=ITEM_KEY,
-)
-
-DEMAND_FORECASTS = Table(
-    "demand_forecasts",
-    "Forecast demand of each item-location for the cycle's month and those after it.",
-    (
-        ITEM_ID,
-        LOCATION_ID,
-        Column("period", "date", "The first day of the month.", required=True),
-        amount("quantity", "The forecast in use: yours where given, else the statistical.", UNITS),
-        choice("source", "Which of the two it is.", "statistical", "user"),
-        amount("statistical_quantity", "The statistical forecast, run down if phasing out.", UNITS),
-        choice("profile", "Decides the method of the statistical forecast.", *PROFILES),
-    ),
-    key=(*ITEM_KEY, "period"),
 )
 
 SEGMENTS = Table(
@@ -190,4 +178,4 @@ DISTRIBUTION_FITS = Table(
     key=(*ITEM_KEY, "distribution"),
 )
 
-TABLES = (DEMAND_STATISTICS, DEMAND_FORECASTS, SEGMENTS, SEGMENT_MOVES, DISTRIBUTION_FITS)
+TABLES = (DEMAND_STATISTICS, SEGMENTS, SEGMENT_MOVES, DISTRIBUTION_FITS)

@@ -110,6 +110,9 @@ ITEMS = Table(
         ),
         Column("launch_date", "date", "The first day on sale."),
         Column("predecessor_id", "varchar", "The item that this one replaces."),
+        Column(
+            "like_item_id", "varchar", "An item whose history a new one borrows, at the same site."
+        ),
         Column("is_strategic", "boolean", "Whether the item matters beyond its sales."),
         _amount("write_down_share", "The share of its value written down.", "share", 1),
         _amount("current_safety_stock", "The safety stock now in the ERP.", UNITS),

@@ -124,23 +124,21 @@ OPEN_ORDER_ACTIONS = Table(
 )
 
 
-def _error(name: str, model: str) -> Column:
-    description = f"Error of {model} over lead time and review; null if it was not back-tested."
-    return Column(name, "double", description, "share of demand", minimum=0)
-
-
-FORECAST_CHOICES = Table(
-    "forecast_choices",
-    "Which forecast the orders rest on, for fast and for slow items. Every order date is kept.",
+FORECAST_UPDATES = Table(
+    "forecast_updates",
+    "What the sales since the cycle began did to the demand plan, on the order date last run. An "
+    "item with your own forecast, or on its way out, keeps its plan and has no row.",
     (
         ORDER_DATE,
-        choice("speed", "Fast items sold in at least half of the last 52 weeks.", "fast", "slow"),
-        Column("item_count", "bigint", "Item-locations to choose for.", required=True, minimum=0),
-        _error("cycle_error", "the cycle's forecast"),
-        _error("pooled_error", "the pooled model"),
-        choice("chosen", "The forecast in use.", "cycle", "pooled"),
+        ITEM_ID,
+        LOCATION_ID,
+        _quantity("planned_quantity", "The plan for those days, up to eight weeks."),
+        _quantity("sold_quantity", "What sold in them, without what promotions added."),
+        Column(
+            "factor", "double", "What next week's plan is multiplied by. It then fades.", minimum=0
+        ),
     ),
-    key=("order_date", "speed"),
+    key=("order_date", *ITEM_KEY),
     has_cycles=False,
 )
 
@@ -209,7 +207,7 @@ TABLES = (
     DEFERRED_ORDERS,
     PROJECTED_STOCK,
     OPEN_ORDER_ACTIONS,
-    FORECAST_CHOICES,
+    FORECAST_UPDATES,
     ORDER_POSITIONS,
     PURCHASE_SPEND,
     SUPPLIER_SCORECARD,

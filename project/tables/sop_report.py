@@ -123,7 +123,11 @@ STOCK_HEALTH = Table(
         _amount("written_down_value", "The part of the value written down.", "currency", True),
         count("idle_years", "Whole years without demand, as far as the history shows."),
         _share("demand_chance", "The chance of demand within a year, from `idle_demand_chances`."),
-        _amount("days_on_hand", "Stock over the last year's daily demand.", "calendar days"),
+        _amount(
+            "days_on_hand",
+            "Stock over the plan's daily demand in the next six months.",
+            "calendar days",
+        ),
     ),
     key=ITEM_KEY,
 )

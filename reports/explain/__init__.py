@@ -3,7 +3,7 @@
 from stockpoint.errors import SettingsError
 from stockpoint.project.database import Connection
 from stockpoint.reports.cycle_tables import CycleTables, Row
-from stockpoint.reports.explain import bom, context, network, orders, workings
+from stockpoint.reports.explain import bom, context, demand, network, orders, workings
 from stockpoint.reports.explain.item import Item
 from stockpoint.reports.explain.text import Part, Step, as_text, columns
 from stockpoint.reports.formats import number
@@ -41,6 +41,7 @@ def steps(own: Item, before: CycleTables | None) -> list[Step]:
     found: list[Step | None] = [
         context.inputs(own),
         bom.bill_of_material(own),
+        demand.demand_plan(own),
         context.segment(own),
         workings.reorder_point(own),
         network.network(own),

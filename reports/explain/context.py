@@ -113,6 +113,8 @@ def inputs(item: Item) -> Step:
     if supplied:
         sites = ", ".join(row["location_id"] for row in supplied)
         parts.append(f"Demand includes that of the sites supplied from here: {sites}.")
+    if master["like_item_id"] and not master["predecessor_id"]:
+        parts.append(f"It borrows the history of {master['like_item_id']}.")
     if master["predecessor_id"]:
         parts.append(f"It also has the history of {master['predecessor_id']}, its predecessor.")
     return Step("Inputs", parts)

@@ -9,11 +9,6 @@ from stockpoint.reports.explain.text import Part, figure
 from stockpoint.reports.formats import percent
 
 _LOGISTIC = math.pi / math.sqrt(3)
-_FACTORS = {
-    "season_factor": "the season",
-    "forecast_factor": "your forecast",
-    "promotion_factor": "a promotion",
-}
 _SERVED = {"line_fill_rate": "line", "unit_fill_rate": "unit", "cycle_service_level": "order cycle"}
 
 
@@ -21,17 +16,7 @@ def demand_rate(own: Row) -> list[Part]:
     lines, size = own["lines_per_month"], own["line_size"]
     daily = figure(lines * size / DAYS_A_MONTH)
     text = f"{figure(lines)} lines a month × {figure(size)} / {figure(DAYS_A_MONTH)} = {daily}"
-    factors = [
-        f"{figure(own[name])} for {cause}"
-        for name, cause in _FACTORS.items()
-        if own[name] is not None and abs(own[name] - 1) > 0.005
-    ]
-    origin = "Recent months count most, and thin histories lean on similar items."
-    if (own["own_weight"] or 0) > 0.5:
-        origin = "The item's own history is clear enough to go by, whatever other items do."
-    if factors:
-        origin += f" The rate has a factor of {' and '.join(factors)}."
-    return [("Demand a day", text), ("", origin)]
+    return [("Demand a day", f"{text}, as the demand plan has it")]
 
 
 def trade_off(item: Item, own: Row) -> list[Part]:

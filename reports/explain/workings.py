@@ -143,7 +143,8 @@ def lot(item: Item) -> Step:
     result = figure(item.recommended["order_quantity"])
     if master["fixed_lot_size"]:
         return Step("The lot", [f"The item has a fixed lot size of {result}."])
-    cost, daily = master["unit_cost"], item.statistics["mean_daily_demand"]
+    cost, planned = master["unit_cost"], item.row("forecast_workings")
+    daily = planned["lot_daily_demand"] if planned else item.statistics["mean_daily_demand"]
     yearly, holding = daily * DAYS_A_YEAR, costs["holding_rate"]
     economic = math.sqrt(2 * costs["order_cost"] * yearly / (holding * cost))
     formula = (

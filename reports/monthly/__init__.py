@@ -6,6 +6,7 @@ from stockpoint.reports.files import written_whole
 from stockpoint.reports.findings import Findings
 from stockpoint.reports.monthly import (
     data,
+    demand,
     first_screen,
     health,
     network,
@@ -19,6 +20,7 @@ from stockpoint.reports.page import page
 
 def write_report(findings: Findings, path: Path) -> None:
     sections = [
+        demand.section(findings),
         service.section(findings),
         network.section(findings),
         segments.section(findings),

@@ -7,7 +7,6 @@ import pandas as pd
 from stockpoint.project.database import Connection
 from stockpoint.project.tables.orders import DEFERRED_ORDERS, OPEN_ORDER_ACTIONS, ORDER_PROPOSALS
 from stockpoint.project.tables.schema import Table
-from stockpoint.reports.formats import counted, percent
 
 ACTIONS = {
     "expedite": "Expedite",
@@ -67,27 +66,3 @@ def order_totals(proposals: pd.DataFrame) -> pd.DataFrame:
         .assign(line_count=totals.size())
         .sort_values(["is_internal", "value"], ascending=[True, False], kind="stable")
     )
-
-
-def forecast_note(choices: pd.DataFrame, setting: str) -> str:
-    """Says which forecast was chosen, from rows of `forecast_choices`."""
-    if choices.empty:
-        why = (
-            "as orders.forecast says"
-            if setting == "cycle"
-            else "as there are too few items or recent weeks for the pooled model"
-        )
-        return f"Forecast: the cycle's, {why}."
-    parts = [
-        ("the pooled model's" if row["chosen"] == "pooled" else "the cycle's")
-        + f" for {counted(row['item_count'], row['speed'] + ' item')}"
-        + (
-            f" (back-test error {percent(row['pooled_error'])} pooled, "
-            f"{percent(row['cycle_error'])} cycle)"
-            if pd.notna(row["cycle_error"])
-            else " (too few to back-test)"
-        )
-        for row in choices.to_dict("records")
-        if row["item_count"]
-    ]
-    return f"Forecast: {'; '.join(parts)}."

@@ -8,9 +8,10 @@ with corrected as (
         location_id,
         from_date as period,
         (decided_in || '-01')::date - 1 as made_on,
-        value as quantity
+        value as quantity,
+        true as is_typed
     from applied_decisions
-    where topic = 'forecast' and action != 'withdraw'
+    where topic = 'forecast' and action = 'set'
 ),
 
 dated as (
@@ -32,7 +33,8 @@ select
     location_id,
     period,
     made_on,
-    sum(quantity::decimal(38, 9))::double as quantity
+    sum(quantity::decimal(38, 9))::double as quantity,
+    false as is_typed
 from dated
 where
     made_on < getvariable('cycle_start')

@@ -44,6 +44,7 @@ where
     (
         items.current_safety_stock > 0 or items.current_reorder_point > 0 or items.is_strategic
         or items.lifecycle_status = 'phase_in' or items.predecessor_id is not null
+        or items.like_item_id is not null
         or items.item_id in (select valid_overrides.item_id from valid_overrides)
     )
     and (items.location_id is not null or items.item_id not in (select sold.item_id from sold))

@@ -74,7 +74,7 @@ with corrections as (
     inner join workbench.sites as sites using (item_id, location_id)
     where
         decisions.topic = 'forecast'
-        and decisions.action != 'withdraw'
+        and decisions.action = 'set'
         and decisions.decision_id > workbench.last_planned_decision()
 ),
 

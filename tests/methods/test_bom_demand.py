@@ -1,17 +1,18 @@
 import numpy as np
 import pandas as pd
 import pytest
-from demand_cases import plan, portfolio_from_frames
-from demand_tables import forecast_of
+from demand_cases import Arguments, portfolio_from_frames
+from demand_tables import planned_months
 
 from stockpoint.methods.approaches import APPROACHES
 from stockpoint.methods.core.arrays import day_number
+from stockpoint.methods.core.periods import month_days
+from stockpoint.methods.demand.basis import planning_basis
 from stockpoint.methods.demand.bom_demand import (
     component_demand,
     with_bom,
-    with_dependent_demand,
 )
-from stockpoint.methods.demand.forecasts import month_days
+from stockpoint.methods.demand.forecasts.tables import plan_tables
 from stockpoint.methods.demand.production_issues import own_sales
 from stockpoint.methods.network.cases import in_networks, network_cases
 from stockpoint.methods.options import PlanningOptions
@@ -43,7 +44,13 @@ def uses(*links):
 
 
 def planned(customers, links):
-    return plan(with_dependent_demand(with_bom(customers, links), links, PlanningOptions()))
+    portfolio, options = with_bom(customers, links).with_dependent_demand(), PlanningOptions()
+    plans = plan_tables(portfolio, options, links).plans
+    return Arguments(portfolio, planning_basis(portfolio, options, plans=plans), options)
+
+
+def forecast(customers, links):
+    return planned_months(with_bom(customers, links).with_dependent_demand(), uses=links)
 
 
 def cases_of(planning):
@@ -51,8 +58,8 @@ def cases_of(planning):
     return network_cases(portfolio, options, in_networks(portfolio))
 
 
-def daily_forecast(planning, row):
-    return forecast_of(*planning).quantity[row, :6] / MONTH_DAYS
+def daily_forecast(customers, links):
+    return forecast(customers, links)[:, :6] / MONTH_DAYS
 
 
 def totals(lines):
@@ -114,9 +121,10 @@ def test_a_launch_adds_to_a_shared_component_and_phases_in_its_own():
         (B, month, TODAY - 5, 10 * days) for month, days in zip(months, MONTH_DAYS, strict=False)
     ]
     customers = company(daily("A", 4), given=given, lifecycle_status={"B": "phase_in"})
-    planning = planned(customers, uses((A, C, 2), (B, C, 1), (B, D, 3)))
-    assert daily_forecast(planning, C) == pytest.approx([4 * 2 + 10] * 6)
-    assert daily_forecast(planning, D) == pytest.approx([30] * 6)
+    links = uses((A, C, 2), (B, C, 1), (B, D, 3))
+    planning = planned(customers, links)
+    assert daily_forecast(customers, links)[C] == pytest.approx([4 * 2 + 10] * 6)
+    assert daily_forecast(customers, links)[D] == pytest.approx([30] * 6)
     assert planning.portfolio.items["lifecycle_status"][[C, D]].tolist() == ["active", "phase_in"]
     assert planning.portfolio.known_on(TODAY - 31).forecasts.empty
 
@@ -125,25 +133,26 @@ def test_a_back_test_sees_the_forecast_of_its_own_month():
     june = day_number("2025-06")
     given = [(B, june, june - 40, 300), (B, june, june + 3, 900)]
     planning = planned(company(daily("A", 4), given=given), uses((A, C, 2), (B, C, 1)))
-    then = forecast_of(*plan(planning.portfolio.known_on(june)))
-    assert then.quantity[C, 0] == pytest.approx(8 * 30 + 300)
+    then = planning.basis.plans.on(months_ago=7)
+    assert then.this_month[C] * 30 == pytest.approx(8 * 30 + 300)
 
 
 def test_components_are_needed_a_parents_lead_time_earlier():
     given = [(A, month, TODAY - 1, 0) for month in month_days(TODAY, 0, 1)]
     given.append((A, day_number("2026-03"), TODAY - 1, 100))
-    customers = company(daily("H", 1), given=given, lead_time_days={"A": 1.25 * 365.25 / 12})
-    needed = forecast_of(*planned(customers, uses((A, B, 2)))).quantity[B, :3]
-    assert needed == pytest.approx([50, 150, 0])
+    customers = company(daily("H", 1), given=given, lead_time_days={"A": 38.0})
+    needed = forecast(customers, uses((A, B, 2)))[B, :3]
+    # March's 200, moved 38 days, fall on 22 January to 21 February.
+    assert needed == pytest.approx([200 * 10 / 31, 200 * 21 / 31, 0])
 
 
 def test_a_phase_out_takes_its_share_from_a_shared_component_and_ends_its_own():
     customers = company(daily("A", 4), daily("B", 12), lifecycle_status={"B": "phase_out"})
     links = uses((A, C, 1), (B, C, 1), (B, D, 1))
     planning = planned(customers, links)
-    assert daily_forecast(planning, C) == pytest.approx(4 + np.array([11, 9, 7, 5, 3, 1]))
+    assert daily_forecast(customers, links)[C] == pytest.approx(4 + np.array([11, 9, 7, 5, 3, 1]))
     assert planning.portfolio.items["lifecycle_status"][[C, D]].tolist() == ["active", "phase_out"]
-    drivers = component_demand(with_bom(customers, links), links, planning.options)
+    drivers = component_demand(with_bom(customers, links), links, planned_months(customers))
     shared = drivers[drivers["row"] == C].set_index("parent_row")
     assert shared["past_monthly_quantity"].to_dict() == pytest.approx({A: 4 * 184 / 6, B: 368})
     assert shared["coming_monthly_quantity"][B] == pytest.approx(
@@ -156,9 +165,9 @@ def test_an_engineering_change_moves_demand_from_one_component_to_the_next():
     links = uses((A, B, 1, -INF, change), (A, C, 2, change, INF), (A, D, 1, later, INF))
     customers = company(daily("A", 4), lead_time_days=dict.fromkeys("BCD", 30.0))
     planning = planned(customers, links)
-    assert daily_forecast(planning, B) == pytest.approx([4, 2, 0, 0, 0, 0])
-    assert daily_forecast(planning, C) == pytest.approx([0, 4, 8, 8, 8, 8])
-    assert daily_forecast(planning, D) == pytest.approx([0, 0, 0, 0, 0, 4])
+    assert daily_forecast(customers, links)[B] == pytest.approx([4, 2, 0, 0, 0, 0])
+    assert daily_forecast(customers, links)[C] == pytest.approx([0, 4, 8, 8, 8, 8])
+    assert daily_forecast(customers, links)[D] == pytest.approx([0, 0, 0, 0, 0, 4])
     assert planning.portfolio.bom["source_row"].tolist() == [B, C]
     assert planning.portfolio.items["lifecycle_status"][[B, C]].tolist() == [
         "phase_out",
@@ -201,7 +210,7 @@ def test_a_hubs_forecast_includes_the_sites_that_have_none():
     given = [(A, TODAY, TODAY - 5, 500)]
     customers = company(daily("A", 4), daily("B", 2), given=given, source_row={"A": C, "B": C})
     customers.items["source_row"] = customers.items["source_row"].astype(int)
-    needed = forecast_of(*planned(customers, uses())).quantity[C, :2]
+    needed = forecast(customers, uses())[C, :2]
     assert needed == pytest.approx([500 + 2 * 31, 6 * 28])
 
 

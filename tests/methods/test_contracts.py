@@ -8,15 +8,22 @@ import numpy as np
 import pandas as pd
 import pytest
 from demand_cases import TODAY, by_period, company, daily, plan, portfolio_of
-from demand_tables import fit_table, forecast_table, statistics_table
+from demand_tables import fit_table, statistics_table
 
 from stockpoint.methods.approaches import APPROACHES
 from stockpoint.methods.core import shards
 from stockpoint.methods.core.arrays import month_start
+from stockpoint.methods.demand.forecasts.tables import plan_tables
 from stockpoint.methods.inventory.expected_performance import expected_performance
 from stockpoint.methods.segmentation.guidelines import METHODS
 from stockpoint.methods.segmentation.segment_table import segment_table
 from stockpoint.methods.segmentation.techniques import TECHNIQUES
+
+
+def forecast_table(portfolio, _, options):
+    rows = plan_tables(portfolio, options).demand_forecasts
+    return rows.drop(columns=["user_quantity", "reason"])  # both are null without a user's forecast
+
 
 STEPS = [statistics_table, forecast_table, segment_table, fit_table]
 CASES = {
@@ -58,8 +65,9 @@ def test_a_technique_classifies_every_row_from_the_past_of_its_own_location(name
 
     unlinked = replace(whole, items=whole.items.assign(predecessor_row=-1))
     north = np.flatnonzero(whole.items.location_id == "north")
-    alone = technique.classify(*plan(unlinked.take(north)))
-    assert alone.tolist() == technique.classify(*plan(unlinked))[north].tolist()
+    unpooled = {"models": ["classic"]}  # the other models learn from all locations
+    alone = technique.classify(*plan(unlinked.take(north), forecasts=unpooled))
+    assert alone.tolist() == technique.classify(*plan(unlinked, forecasts=unpooled))[north].tolist()
 
     day = month_start(TODAY, -3)
     then = [

@@ -8,7 +8,7 @@ import pytest
 from demand_cases import TODAY, plan, portfolio_of
 
 from stockpoint.methods.core.arrays import day_number
-from stockpoint.methods.demand.promotions import planned_promotions
+from stockpoint.methods.demand.forecasts.promotions import uplifts
 
 FIRSTS = {
     "day": pd.date_range("2024-01-01", "2026-01-01"),
@@ -40,7 +40,7 @@ def test_an_event_takes_its_whole_periods_out_of_the_history(grain, is_one_off):
 @pytest.mark.parametrize("grain", FIRSTS)
 def test_a_promotions_lift_is_that_of_its_own_days(grain):
     portfolio = with_events(grain, (BEGIN, BEGIN + 10, False), (TODAY + 5, TODAY + 9, False))
-    assert planned_promotions(portfolio)["factor"].tolist() == pytest.approx([5])
+    assert uplifts(portfolio.with_promotions) == pytest.approx([5])
 
 
 @pytest.mark.parametrize("grain", FIRSTS)

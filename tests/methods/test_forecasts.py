@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 from demand_cases import TODAY, daily, evenly, monthly, plan, portfolio_of
-from demand_tables import forecast_of, forecast_table, statistics_table
+from demand_tables import planned_months, statistics_table
 from pytest import approx
 from scipy import stats
 
@@ -56,9 +56,10 @@ def test_the_forecast_of_an_item_that_stopped_selling_fades():
     ],
 )
 def test_each_profile_is_recognised_and_continued(history, profile, january):
-    first = forecast_table(*plan(portfolio_of(history))).iloc[0]
-    assert first.profile == profile
-    assert first.quantity == approx(january, rel=0.08 if profile == "intermittent" else 1e-6)
+    portfolio = portfolio_of(history)
+    assert statistics_table(*plan(portfolio)).forecast_profile[0] == profile
+    first = planned_months(portfolio, forecasts={"models": ["classic"]})[0, 0]
+    assert first == approx(january, rel=0.08 if profile == "intermittent" else 1e-6)
 
 
 def test_seasonal_indices_start_in_january_whatever_the_cycle():
@@ -104,9 +105,9 @@ def test_the_users_newest_forecast_wins_where_it_is_given():
         (0, TODAY, TODAY - 2, 620.0),
         (0, TODAY, TODAY + 3, 1.0),
     ]
-    table = forecast_table(*plan(portfolio_of(evenly([10] * 12), forecasts=given)))
-    assert table.quantity[:2].tolist() == approx([620, 280])
-    assert table.source[:2].tolist() == ["user", "statistical"]
+    portfolio = portfolio_of(evenly([10] * 12), forecasts=given)
+    assert planned_months(portfolio)[0, :2] == approx([620, 280])
+    assert planned_months(portfolio, "source")[0, :2].tolist() == ["user", "statistical"]
 
 
 def test_errors_score_the_forecast_that_stood_when_the_lead_time_began():
@@ -122,10 +123,10 @@ def test_errors_score_the_forecast_that_stood_when_the_lead_time_began():
 def test_a_successor_is_forecast_from_its_predecessors_history():
     old = daily([10] * 400, until=TODAY - 10)
     portfolio = portfolio_of(old, daily([10] * 10), [], predecessor_row=[-1, 0, -1])
-    assert forecast_of(*plan(portfolio)).quantity[1:, 0].tolist() == approx([310, 0])
+    assert planned_months(portfolio)[1:, 0] == approx([310, 0])
 
 
 def test_a_phase_out_runs_down_to_nothing():
     portfolio = portfolio_of(evenly([10] * 12), lifecycle_status="phase_out")
-    quantity = forecast_of(*plan(portfolio, forecasts={"phase_out_months": 2})).quantity[0]
+    quantity = planned_months(portfolio, forecasts={"phase_out_months": 2})[0]
     assert quantity[:3].tolist() == approx([310 * 0.75, 280 * 0.25, 0])

@@ -23,10 +23,11 @@ def forecast_at(daily_rates, row=0):
 
 def planning_of(demand, rates, target=0.9, options=None, **columns):
     columns = {"lead_time_days": 9.0, "unit_cost": 10.0, "forecasts": forecast_at(rates)} | columns
-    chosen = {"targets_by_class": False, **(options or {})}
-    return plan(
-        portfolio_of(daily(demand), **columns), service={"target": target}, order_up_to=chosen
-    )
+    chosen = {"targets_by_class": False, "years": 2, **(options or {})}
+    # A line on the eve, so that the first month has a plan.
+    portfolio = portfolio_of(daily([1, *demand]), **columns)
+    settings = {"service": {"target": target}, "forecasts": {"weigh_by_record": False}}
+    return plan(portfolio, order_up_to=chosen, **settings)
 
 
 def day_by_day(demand, forecast, safety_stock, pallet, lead_time):
@@ -116,7 +117,9 @@ def test_the_normal_safety_stock_is_the_safety_factor_times_1_25_mad():
     history = [(month, 80 if n % 2 else 120) for n, month in enumerate(MONTHS[:24])]
     portfolio = portfolio_of(history, forecasts=given, lead_time_days=90.0)
     options = {"safety_stock": "normal", "targets_by_class": False}
-    policy = order_up_to(*plan(portfolio, order_up_to=options))
+    policy = order_up_to(
+        *plan(portfolio, order_up_to=options, forecasts={"weigh_by_record": False})
+    )
     # 1.645 · 1.25 · 20 · √(90 / 30.44 + 1) = 81.8; the forecast runs to 1 May.
     assert (policy.safety_stock[0], policy.reorder_point[0]) == (82, np.ceil(400 + 100 / 31) + 82)
 

@@ -15,7 +15,8 @@ RARE = [(YEAR_AGO, 30), (TODAY - 9, 43)]
 
 def one_item(history, policy, **columns):
     portfolio = portfolio_of(history, **{"lead_time_days": 16.0, "unit_cost": 10.0} | columns)
-    planning = plan(portfolio, policy_matrix=dict.fromkeys(["fast", "slow"], [policy] * 3))
+    matrix = dict.fromkeys(["fast", "slow"], [policy] * 3)
+    planning = plan(portfolio, policy_matrix=matrix, forecasts={"models": ["mean"]})
     result = policy_matrix(*planning)
     return result, expected_performance(planning.basis, result).iloc[0]
 

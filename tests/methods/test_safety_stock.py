@@ -204,15 +204,20 @@ def test_a_method_names_the_distribution_that_it_rests_on(method, family):
     assert model.distribution.fillna("none").tolist() == [family, "none"]
 
 
-def test_the_seasonal_method_takes_the_months_that_the_lead_time_covers():
+def test_the_seasonal_method_takes_the_swings_of_the_months_that_the_lead_time_covers():
     # Ordered in January, it arrives in February: 31 days at 2 and 28 or 29 at 20, twice.
-    history = evenly(([2, 20] + [1] * 10) * 2)
+    history, those = evenly(([2, 20] + [1] * 10) * 2), np.repeat([2, 20], [62, 57])
     plain, seasonal = (
-        planned("segmented", history, by_method("none", seasonal=mode), lead_time_days=30.0)
+        planned(
+            "segmented", history, by_method("SB9", seasonal=mode), lead_time_days=30.0
+        ).demand_model()
         for mode in ("off", "all")
     )
-    assert plain.reorder_point[0] == 30
-    assert seasonal.reorder_point[0] == np.ceil(30 * (62 * 2 + 57 * 20) / 119)
+    assert plain["sd"][0] == 0
+    assert seasonal["mean"][0] == plain["mean"][0]
+    assert seasonal["sd"][0] ** 2 / seasonal["mean"][0] == pytest.approx(
+        those.var(ddof=1) / those.mean()
+    )
 
 
 @pytest.mark.parametrize(

@@ -38,8 +38,8 @@ def cycle(tmp_path_factory):
 
 
 def usual(**changed):
-    """The hub still sees June, without the bikes of the north."""
-    return pytest.approx(DEMAND | {"HUB": DEMAND["HUB"] - 2 * 3 * 30 / 366} | changed)
+    """The promotion in the north neither raises nor lowers the hub's demand for wheels."""
+    return pytest.approx(DEMAND | changed)
 
 
 def test_a_promotion_does_not_make_transfers_count_as_customers(cycle):

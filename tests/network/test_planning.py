@@ -57,8 +57,8 @@ def cycle(tmp_path_factory):
     ]
     folder = write_project(
         tmp_path_factory.mktemp("company"),
-        # With ten replications, chance can outweigh the stock that a new centre adds.
-        '[policy]\napproach = "textbook"\n[network]\ntuning_days = 20000\nreplications = 100',
+        # With shorter runs, chance can outweigh the stock that a new centre adds.
+        '[policy]\napproach = "textbook"\n[network]\ntuning_days = 200000\nreplications = 100',
         order_lines="\n".join(["order_date,item_id,location_id,quantity", *lines]),
         items=ITEMS,
         lanes=LANES,

@@ -5,15 +5,16 @@ import pandas as pd
 import pytest
 from backtests import optimised_plan
 from demand_cases import daily, plan, portfolio_of
+from demand_tables import planned_months
 from generated_demand import TODAY, wholesale
 from scipy import integrate, optimize, stats
 
-from stockpoint.methods.approaches.optimised import candidate_points, choice, regression
+from stockpoint.methods.approaches.optimised import candidate_points, choice
 from stockpoint.methods.approaches.optimised.outcomes import outcomes
-from stockpoint.methods.approaches.optimised.season import Seasons
+from stockpoint.methods.core import regression
 from stockpoint.methods.core.arrays import month_start
+from stockpoint.methods.core.panel import draw_panel
 from stockpoint.methods.core.periods import period_totals
-from stockpoint.methods.simulation.panel import draw_panel
 
 
 def workings(portfolio):
@@ -31,13 +32,15 @@ def test_a_need_is_the_line_plus_the_demand_in_the_lead_time_before_it():
     assert came.log_need[1, 0] == pytest.approx(np.log([5, 7, 8]) @ [3, 4, 8] / 15)
 
 
-def test_the_rate_regression_is_not_fooled_by_what_moves_all_items_in_a_month():
-    random, month = np.random.default_rng(0), np.repeat(np.arange(10), 2000)
-    features = random.normal(0.3 * month, 1, (2, len(month)))
-    count = random.poisson(3 * np.exp(0.4 * features[0] - 0.2 * month))
-    ones = np.ones(len(month))
-    found = regression.log_rate(features, count, 3 * ones, ones, month, ridge=1)
-    assert found == pytest.approx([0.4, 0], abs=0.02)
+def test_the_rate_regression_finds_the_maximum_likelihood():
+    random = np.random.default_rng(0)
+    features = np.array([np.ones(500), random.normal(size=500)])
+    count = random.poisson(3 * np.exp(0.4 * features[1] - 0.2))
+    best = optimize.minimize(
+        lambda b: (3 * np.exp(b @ features) - count * (b @ features)).sum(), [0, 0]
+    )
+    found = regression.log_rate(features, count, np.full(500, 3.0), np.ones(500), ridge=0)
+    assert found == pytest.approx(best.x, abs=1e-3)
 
 
 def test_the_scale_regression_finds_the_maximum_likelihood():
@@ -86,9 +89,10 @@ def test_a_peak_that_came_every_year_is_foreseen():
     days = np.arange(month_start(TODAY, -36), TODAY)
     is_february = days.astype("datetime64[D]").astype("datetime64[M]").astype(int) % 12 == 1
     history = [(day, 1) for day in np.repeat(days, np.where(is_february, 100, 50))]
-    season = Seasons(portfolio_of(history), has_season=True).on(TODAY, TODAY)
-    assert season.lines_a_day * season.factors[:3] == pytest.approx([50, 100, 50], rel=0.15)
-    assert (Seasons(portfolio_of(history), has_season=False).on(TODAY, TODAY).factors == 1).all()
+    portfolio, days = portfolio_of(history), [31, 28, 31]
+    assert planned_months(portfolio)[0, :3] / days == pytest.approx([50, 100, 50], rel=0.15)
+    flat = planned_months(portfolio, optimised={"season": False})[0, :3] / days
+    assert flat == pytest.approx([flat[0]] * 3, rel=0.01)
 
 
 def test_days_without_stock_are_not_taken_for_days_without_demand():
@@ -111,8 +115,8 @@ def test_a_forecast_counts_only_if_it_has_helped(is_informed):
     row, month = np.indices(actual.shape).reshape(2, -1)
     given = {"row": row, "month_day": edges[month], "made_day": edges[month] - 100}
     forecasts = pd.DataFrame(given).assign(quantity=(actual if is_informed else known).ravel())
-    lifts = workings(replace(whole, forecasts=forecasts).before(today))["forecast_factor"]
-    typical = np.abs(np.log(lifts)).median()
+    lifts = plan(replace(whole, forecasts=forecasts).before(today)).basis.planned.forecast_factor
+    typical = np.median(np.abs(np.log(np.maximum(lifts, 1e-3))))
     assert typical > 0.2 if is_informed else typical < 0.07
 
 

@@ -11,6 +11,7 @@ from pydantic import ValidationError
 
 from stockpoint.methods.approaches.optimised import optimised
 from stockpoint.methods.core.arrays import month_start
+from stockpoint.methods.demand.forecasts.tables import plan_tables
 from stockpoint.methods.inventory.gamma_demand import gamma_demand
 from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.recommendations.adjustments import around_overrides
@@ -70,7 +71,8 @@ def test_rows_without_demand_get_stock_only_for_a_stated_cause():
         forecasts=month,
     )
     policy = optimised(*plan(portfolio))
-    point, reasons = policy.reorder_point, policy.reasons()
+    of_plan = plan_tables(portfolio, PlanningOptions()).forecast_workings["reason"]
+    point, reasons = policy.reorder_point, policy.reasons() + of_plan
     assert point[1:4].tolist() == [0, 1, 7]
     assert point[4] + policy.order_quantity[4] > 150
     assert policy.service_target[4] >= 0.95
@@ -82,15 +84,20 @@ def test_rows_without_demand_get_stock_only_for_a_stated_cause():
 
 
 def test_an_item_being_phased_out_holds_no_more_than_will_still_sell():
-    history = daily([2] * 300)
+    history = [(TODAY - day, 100) for day in range(10, 700, 20)]
     portfolio = portfolio_of(
-        history, history, lead_time_days=90.0, lifecycle_status=["active", "phase_out"]
+        history, history, lead_time_days=7.0, lifecycle_status=["active", "phase_out"]
     )
-    policy = optimised(*plan(portfolio, forecasts={"phase_out_months": 2}))
-    assert policy.reorder_point[0] + policy.order_quantity[0] > 180
-    assert policy.reorder_point[1] == pytest.approx(61, rel=0.1)
+    policy = optimised(*plan(portfolio, forecasts={"phase_out_months": 1}))
+    assert policy.reorder_point[0] >= 100
+    assert policy.reorder_point[1] == pytest.approx(5 * 31 / 2, rel=0.1)
     assert policy.order_quantity[1] < policy.order_quantity[0]
     assert "phased out" in policy.reasons()[1]
+
+
+def test_nothing_is_ordered_ahead_that_would_come_after_an_items_end():
+    portfolio = portfolio_of(daily([2] * 300), lead_time_days=90.0, lifecycle_status="phase_out")
+    assert optimised(*plan(portfolio, forecasts={"phase_out_months": 2})).reorder_point[0] == 0
 
 
 def test_a_dear_rare_item_gets_no_stock_and_is_told_why(company):
@@ -113,11 +120,22 @@ def test_points_move_less_often_when_a_move_must_gain_something(company):
 
 
 def test_a_target_that_no_stock_would_have_met_is_called_so():
-    portfolio = portfolio_of(*[monthly([30.0**month for month in range(8)])] * 20)
+    portfolio = portfolio_of(*[monthly([1000.0**month for month in range(8)])] * 20)
     planning = plan(portfolio, service={"target": 0.99})
     policy, _, _, prices = optimised_plan(*planning)
     assert "cannot be reached" in policy.notices[0]
+    assert "sold over 3 times its plan" in policy.notices[0]
     assert not prices["is_reached"][0]
+
+
+def test_a_lead_time_that_has_doubled_is_not_taken_for_sudden_demand():
+    late = [(row, TODAY - 70 + n, TODAY - 28 + n) for row in range(20) for n in range(0, 25, 3)]
+    history = [(TODAY - day, 9 + day % 3) for day in range(1, 500)]
+    planning = plan(portfolio_of(*[history] * 20, lead_time_days=14.0, receipts=late))
+    policy = optimised(*planning)
+    assert planning.basis.lead_time_days[0] >= 28
+    assert policy.notices == ()
+    assert policy.reorder_point == pytest.approx(10 * planning.basis.lead_time_days, rel=0.15)
 
 
 def test_a_budget_below_what_the_floors_need_is_called_so(company):
@@ -151,9 +169,9 @@ def test_a_budget_cannot_be_split_by_location():
 
 
 @pytest.mark.parametrize(("measure", "count"), [("line_fill_rate", 1), ("unit_fill_rate", 0)])
-def test_a_promise_of_lines_says_that_a_weeks_total_counts_as_one(company, measure, count):
+def test_a_promise_of_lines_says_that_weekly_totals_are_split(company, measure, count):
     policy = optimised(*plan(by_period(company, "week"), service={"measure": measure}))
-    assert sum("a week's total counts as one order line" in n for n in policy.notices) == count
+    assert sum("splits each total into order lines" in n for n in policy.notices) == count
 
 
 @pytest.fixture(scope="module")

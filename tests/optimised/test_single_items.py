@@ -13,6 +13,7 @@ from stockpoint.methods.approaches.optimised import optimised
 from stockpoint.methods.core.arrays import month_start
 from stockpoint.methods.core.lines import Lines
 from stockpoint.methods.core.portfolio import ITEM_DEFAULTS, Portfolio
+from stockpoint.methods.demand.forecasts.tables import plan_tables
 from stockpoint.methods.recommendations.adjustments import without_blocked
 
 DAYS = np.arange(TODAY - 730, TODAY)
@@ -64,12 +65,14 @@ def planted(request):
         TODAY,
         forecasts=pd.DataFrame(months).assign(row=rows["forecast"], quantity=3 * 21.7 * size),
     )
-    return optimised(*plan(portfolio)), rows, size, size * lead_time * 5 / 7
+    planning = plan(portfolio)
+    reasons = plan_tables(portfolio, planning.options).forecast_workings["reason"]
+    return optimised(*planning), rows, size, size * lead_time * 5 / 7, reasons
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_point_covers_the_lead_time_that_will_come_and_not_twice_that(planted, kind):
-    policy, rows, size, in_lead_time = planted
+    policy, rows, size, in_lead_time, _ = planted
     coming, point = KINDS[kind][1], policy.reorder_point[rows[kind]]
     assert 0.95 * coming * in_lead_time <= point <= max(2 * coming * (in_lead_time + size), size)
 
@@ -81,7 +84,7 @@ def test_neither_a_one_off_nor_a_past_promotion_inflates_the_lot(planted):
 
 
 def test_the_reason_names_what_was_found(planted):
-    policy, rows, *_ = planted
+    _, rows, *_, reasons = planted
     words = {
         "step up": "new level since 2025-10",
         "stopped": "not sold since 2025-0",
@@ -89,7 +92,6 @@ def test_the_reason_names_what_was_found(planted):
         "one-off": "one-off order",
         "forecast": "Your forecast",
     }
-    reasons = policy.reasons()
     assert [kind for kind, text in words.items() if text not in reasons[rows[kind]]] == []
 
 
@@ -108,9 +110,11 @@ def test_dear_but_regular_demand_is_covered_unless_the_setting_lifts_that(cover,
 
 def test_a_works_holiday_is_not_the_end_of_an_items_demand():
     history = [(day, 10) for day in DAYS if not day >= TODAY - 28]
-    found = optimised_plan(*plan(portfolio_of(history, history))).workings
-    assert found["pattern"].isna().all()
-    assert (found["reorder_point"] >= 100).all()
+    planning = plan(portfolio_of(history, history))
+    assert (
+        plan_tables(planning.portfolio, planning.options).forecast_workings["pattern"].isna().all()
+    )
+    assert (optimised(*planning).reorder_point >= 100).all()
 
 
 def with_events(*events):
@@ -125,7 +129,7 @@ PAST = (0, TODAY - 60, TODAY - 30, np.nan, False), (0, TODAY - 10, TODAY, np.nan
 @pytest.mark.parametrize(("factor", "expected"), [(1.0, 1), (2.0, 2), (np.nan, 3)])
 def test_past_events_are_left_out_and_a_planned_promotion_counts(factor, expected):
     found = optimised_plan(
-        *plan(with_events(*PAST, (0, TODAY + 5, TODAY + 40, factor, False)))
+        *plan(with_events(*PAST, (0, TODAY, TODAY + 50, factor, False)))
     ).workings
     assert found["promotion_factor"][0] == pytest.approx(expected)
     assert found["mean"][0] == pytest.approx(expected * 150, rel=0.03)

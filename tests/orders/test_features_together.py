@@ -73,7 +73,7 @@ def test_an_item_that_its_successor_has_replaced_is_not_forecast_or_made_again(p
 
 def test_a_successors_forecast_begins_with_its_launch(project):
     forecast = by_period(project, "demand_forecasts", "quantity", "NEXT")
-    assert forecast == pytest.approx([0, 0, 0, 0, 150, 310])
+    assert forecast[:7] == pytest.approx([0, 0, 0, 0, 150, 310, 300])
 
 
 def test_pieces_stay_whole_despite_scrap_and_kilograms_do_not_become_whole(project):

@@ -1,74 +1,65 @@
-"""The choice between the cycle's forecast and the pooled one, on generated weekly demand."""
+"""The cycle's demand plan by week, and what the sales since the cycle do to it."""
 
 import numpy as np
 import pandas as pd
 import pytest
-from demand_cases import plan, portfolio_from_frames
-from demand_tables import forecast_table
-from orders_cases import CYCLE, KEY, MASTER, MONDAY, order_inputs
+from demand_cases import portfolio_from_frames
+from orders_cases import CYCLE, KEY, MASTER, order_inputs
 
-from stockpoint.methods.core.arrays import day_number, month_start
+from stockpoint.methods.core.arrays import day_number
+from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.options.orders import OrderOptions
 from stockpoint.methods.orders.book import order_book
-from stockpoint.methods.orders.weekly_forecast import best_forecast, cycle_forecast
+from stockpoint.methods.orders.weekly_forecast import weekly_forecast
 
-ROWS, WEEKS = 80, 110
-TODAY = day_number(MONDAY.date())
+MARCH = day_number("2026-03")
+ITEM = MASTER | CYCLE | {"dispersion": 2.0, "level_cv2": 0.1, "own_weight": 1.0}
 
 
-def forecast(rate, setting="best", **known):
-    """`rate` is rows by the weeks up to today. Returns the forecast in use, and the cycle's."""
-    sales = np.random.default_rng(0).poisson(rate)
-    items = pd.DataFrame([MASTER | {"item_id": f"{row:03}"} for row in range(len(rate))])
-    row, week = np.nonzero(sales)
-    dates = MONDAY - pd.to_timedelta(7 * (rate.shape[1] - week), unit="D")
-    lines = items[KEY].take(row).assign(order_date=dates, quantity=sales[row, week])
-    portfolio = portfolio_from_frames(items, lines, TODAY, grain="week", **known)
-    planning = plan(portfolio)
-    monthly = forecast_table(*plan(portfolio.known_on(month_start(TODAY)))).join(
-        items[KEY], on="row"
+def forecast(sold, setting="best", source="statistical", activity=1.0, own_weight=1.0, **known):
+    """The plan is 10 a day. `sold` has each day's sales from the 1st of March up to the order."""
+    items = pd.DataFrame([ITEM | {"own_weight": own_weight}, ITEM | {"item_id": "Other"}])
+    days = pd.date_range("2026-03-01", periods=len(sold))
+    lines = pd.DataFrame({"item_id": "A", "order_date": days, "quantity": sold})
+    lines = pd.concat([lines, lines.assign(item_id="Other", quantity=10.0)])
+    portfolio = portfolio_from_frames(items, lines, MARCH + len(sold), **known)
+    monthly = items[KEY].merge(
+        pd.DataFrame({"period": pd.date_range("2026-03", "2026-10", freq="MS")}), how="cross"
     )
-    demand = ["mean_daily_demand", "sd_daily_demand", "usual_daily_demand", "sd_usual_daily_demand"]
-    cycle = items[KEY].assign(**CYCLE | dict.fromkeys(demand, 1.0))
-    book = order_book(*planning, order_inputs(cycle, monthly), OrderOptions(forecast=setting))
-    plain = cycle_forecast(portfolio, planning.basis, book, monthly)
-    return best_forecast(portfolio, book, plain), plain
-
-
-def wandering():
-    steps = np.random.default_rng(1).normal(0, 0.12, (ROWS, WEEKS))
-    return 30 * np.exp(np.cumsum(steps, axis=1))
-
-
-def test_the_pooled_model_is_chosen_where_levels_move_and_is_repeatable():
-    rate = wandering()
-    best, plain = forecast(rate)
-    assert best.choices["chosen"].tolist() == ["pooled", "cycle"]
-    errors = [np.abs(each.quantity[:, 0] - rate[:, -1]).mean() for each in (best, plain)]
-    assert errors[0] < 0.7 * errors[1]
-    assert np.array_equal(best.quantity, forecast(rate)[0].quantity)
-
-
-def test_the_cycles_forecast_stays_where_each_item_has_a_steady_trend():
-    slopes = np.random.default_rng(2).uniform(-4, 4, (ROWS, 1))
-    best, plain = forecast(600 + slopes * np.arange(WEEKS))
-    assert set(best.choices["chosen"]) == {"cycle"}
-    assert np.array_equal(best.quantity, plain.quantity)
-
-
-@pytest.mark.parametrize(("kind", "factor"), [("stockouts", 0), ("events", 6)])
-def test_weeks_out_of_stock_or_on_promotion_do_not_bias_it(kind, factor):
-    rate = np.full((ROWS, WEEKS), 20.0)
-    rate[:40, -4:] *= factor
-    spans = pd.DataFrame({"row": range(40), "from_day": TODAY - 28, "to_day": TODAY})
-    spans = spans.assign(factor=np.nan, is_one_off=False) if kind == "events" else spans
-    best, _ = forecast(rate, "pooled", **{kind: spans})
-    assert best.quantity[:40, 0].mean() == pytest.approx(20, rel=0.05)
-
-
-def test_the_users_forecast_stands_and_a_small_history_is_left_to_the_cycle():
-    given = pd.DataFrame(
-        {"row": [0], "month_day": month_start(TODAY), "made_day": 0, "quantity": 310.0}
+    monthly = monthly.assign(
+        own_ordinary_quantity=10.0 * monthly["period"].dt.days_in_month, source=source
     )
-    assert forecast(wandering(), forecasts=given)[0].quantity[0, 0] == pytest.approx(70)
-    assert forecast(wandering()[:10], "pooled")[0].choices.empty
+    given = order_inputs(items[[*KEY, *CYCLE]], monthly)
+    given.demand_season["activity"] = np.resize(activity, len(given.demand_season))
+    book = order_book(portfolio, PlanningOptions(), given, OrderOptions(forecast=setting))
+    return weekly_forecast(portfolio, book, given).quantity[0]
+
+
+def test_sales_as_planned_leave_the_plan_as_it_is():
+    assert forecast([10.0] * 14) == pytest.approx(70)
+
+
+def test_sales_above_the_plan_raise_it_by_bayes_rule_and_less_in_later_weeks():
+    weeks, factor = forecast([20.0] * 14), (1 / 0.1 + 280 / 2) / (1 / 0.1 + 140 / 2)
+    assert weeks[0] == pytest.approx(70 * factor)
+    assert 70 < weeks[-1] < weeks[1] < weeks[0]
+
+
+@pytest.mark.parametrize("stands", [{"setting": "cycle"}, {"source": "user"}])
+def test_the_users_figure_stands_and_so_does_the_plan_if_that_is_set(stands):
+    assert forecast([20.0] * 14, **stands) == pytest.approx(70)
+
+
+def test_days_out_of_stock_do_not_lower_it():
+    lost = pd.DataFrame({"row": [0], "from_day": MARCH + 7, "to_day": MARCH + 14})
+    assert forecast([10.0] * 7 + [0] * 7, stockouts=lost) == pytest.approx(70)
+
+
+def test_one_huge_line_does_not_raise_it():
+    assert forecast([10.0] * 13 + [9000]) == pytest.approx(70)
+
+
+def test_a_month_is_spread_over_its_weeks_by_the_companys_season():
+    activity = [1.0] * 14 + [3] * 7 + [0] * 7 + [1] * 572
+    weeks = forecast([10.0] * 14, "cycle", activity=activity, own_weight=0.0)
+    assert weeks[:2] == pytest.approx([310 * 21 / 38, 0], abs=1e-3)

@@ -13,7 +13,7 @@ from projects import cycle_rows, steady_lines, stockpoint, write_project
 
 from stockpoint.assets import cluster
 from stockpoint.errors import StockpointError
-from stockpoint.methods.approaches.optimised import own_evidence, todays_plan
+from stockpoint.methods.approaches.optimised import features, todays_plan
 from stockpoint.methods.core import mapped_arrays, shards
 from stockpoint.methods.core.lines import Lines
 from stockpoint.methods.core.mapped_arrays import mapping_into
@@ -86,15 +86,15 @@ def test_workers_decide_the_same_blocks_and_this_machine_examines_no_history(
     scheduler, monkeypatch
 ):
     def planned():
-        months = optimised_months(*plan(portfolio, backtest={"months": 2}), cache={})
+        months = optimised_months(*planning, cache={})
         today, tested = todays_plan(months).policy.reorder_point, optimised_backtest(months)
         return [today, *(month["reorder_point"] for month in tested.monthly)]
 
-    portfolio = wholesale(40, months=8)
+    planning = plan(wholesale(40, months=8), backtest={"months": 2})
     monkeypatch.setattr(backtest, "_BLOCK_ROWS", 15)
     local = planned()
     monkeypatch.setattr(shards, "_LEAST_SENT_ROWS", 8)
-    monkeypatch.setattr(own_evidence, "examine", lambda *_: pytest.fail("worked out here"))
+    monkeypatch.setattr(features, "regularity", lambda *_: pytest.fail("worked out here"))
     with cluster.using_cluster(scheduler.scheduler.address):
         assert np.array_equal(planned(), local, equal_nan=True)
     assert len(local) > 3

@@ -98,7 +98,9 @@ def test_a_change_to_a_stored_table_shows_in_the_next_step(everything, tmp_path)
     )
     assert now == was + 7
     demand = 'select sum("own.quantity") from planning_basis'
-    was, now = after("update portfolio_lines set quantity = 2 * quantity", "planning_basis", demand)
+    was, now = after(
+        "update portfolio_lines set quantity = 2 * quantity", "demand_forecasts", demand
+    )
     assert now == pytest.approx(2 * was)
 
 
@@ -110,7 +112,7 @@ def test_the_graph_that_dagster_shows_is_that_of_the_arguments(tmp_path):
 
     assert parents("segment_moves") == {"segments", "demand_statistics"}
     assert parents("demand_events") == {"events", "applied_decisions", "item_master"}
-    assert parents("segments") == {"portfolio", "planning_basis", "segments"}
+    assert parents("segments") == {"portfolio", "demand_forecasts", "segments"}
     assert parents("order_positions") >= {"order_items", "published_cycle", "order_lines"}
 
 

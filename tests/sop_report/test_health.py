@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from stockpoint.methods.core.arrays import day_number
+from stockpoint.methods.demand.forecasts.tables import plan_tables
 from stockpoint.methods.performance.idle_items import demand_chances
 from stockpoint.methods.performance.kpis import kpis
 from stockpoint.methods.performance.stock_health import is_counted, stock_health
@@ -13,8 +14,10 @@ LONG_AGO = {"2021-06-15": 5}
 
 
 def health_of(planning, policy):
-    portfolio, basis, _ = planning
-    return stock_health(portfolio, basis, policy, demand_chances(portfolio), dead_after_years=3)
+    portfolio, basis, options = planning
+    monthly = plan_tables(portfolio, options).demand_forecasts.query("source == 'user'")
+    given = monthly.assign(month_day=(monthly["period"] - pd.Timestamp(0)).dt.days)
+    return stock_health(portfolio, basis, policy, given, demand_chances(portfolio), 3)
 
 
 def forecasts(*rows):

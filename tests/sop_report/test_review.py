@@ -47,7 +47,8 @@ def test_items_are_listed_once_and_ranked_by_the_money_at_stake(listed):
         (4, "low_confidence"),
     ]
     assert list(items["value_at_stake"]) == pytest.approx(
-        [11_700, 450, 300, 0.4 * 60 * 10, (20 - 5) * 10, 20]
+        [11_700, 450, 300, 0.4 * 60 * 10, (20 - 5) * 10, 20],
+        abs=1,  # the 20 is a forecast, of days that sell 1 and 3 in turn
     )
     assert items["finding"][0] == "The reorder point falls from 1,200 to 30."
 

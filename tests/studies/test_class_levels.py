@@ -42,7 +42,7 @@ def test_the_levels_found_need_no_more_stock_than_the_best_of_a_grid():
     window = study_window(portfolio, basis, options.backtest)
     replays, technique = ClassLevels(portfolio, basis, options), TECHNIQUES["annual_value"]
     classes = replays.no_classes()
-    for month, (rows, *earlier) in enumerate(past_months(portfolio, options, window)):
+    for month, (rows, *earlier) in enumerate(past_months(portfolio, basis, options, window)):
         classes[rows, month] = class_codes(*earlier, options, technique)
     (found,) = replays.solve(classes, 3, [0.9])
     grid = [

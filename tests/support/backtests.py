@@ -28,7 +28,7 @@ def backtest_of(approach, portfolio, basis, options, cache=None):
         return optimised_backtest(optimised_months(portfolio, basis, options, cache))
 
     def plans(origins):
-        return past_plans(portfolio, options, [approach], origins, cache)
+        return past_plans(portfolio, basis, options, [approach], origins, cache)
 
     return _backtest(portfolio, basis, options, plans)
 

@@ -10,10 +10,13 @@ from stockpoint.methods.core.arrays import day_number
 from stockpoint.methods.core.lines import Lines
 from stockpoint.methods.core.portfolio import ITEM_DEFAULTS, Portfolio
 from stockpoint.methods.demand.basis import Basis, planning_basis
+from stockpoint.methods.demand.forecasts.planned_demand import planned_demand
 from stockpoint.methods.options import PlanningOptions
 
 TODAY = day_number("2026-01")
 YEAR_AGO = day_number("2025-01")
+_FORECASTS = {}
+"""Shared by all tests, as many plan the same history. Those of the forecast itself go without."""
 
 
 def daily(quantities, until=TODAY):
@@ -82,7 +85,8 @@ class Arguments(NamedTuple):
 
 def plan(portfolio, options=None, **settings):
     options = options or PlanningOptions(**settings)
-    return Arguments(portfolio, planning_basis(portfolio, options), options)
+    plans = planned_demand(portfolio, options, _FORECASTS)
+    return Arguments(portfolio, planning_basis(portfolio, options, plans=plans), options)
 
 
 def by_period(portfolio, grain):

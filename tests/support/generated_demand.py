@@ -66,6 +66,22 @@ def store_sales(rows, seed=0):
     return _portfolio(rows, row, days[at], sales[row, at], unit_cost=cost, lead_time_days=lead_time)
 
 
+def pausing_stores(rows, seed=0):
+    """Three years of daily sales that rise by a third a year, and pause for weeks to months."""
+    random, days = np.random.default_rng(seed), np.arange(TODAY - 1096, TODAY)
+    shape = rows, len(days)
+    is_selling = np.ones(shape, bool)
+    for row, first in zip(*np.nonzero(random.random(shape) < 1 / 250), strict=True):
+        is_selling[row, first : first + int(np.exp(random.uniform(np.log(14), np.log(180))))] = (
+            False
+        )
+    level = np.exp(_drift(random, shape, 0.98, 0.25) + 0.3 * (days - TODAY) / 365)
+    sales = random.poisson(random.lognormal(1.3, 0.9, (rows, 1)) * level * is_selling)
+    row, at = np.nonzero(sales)
+    lead_time, cost = random.choice([3.0, 7, 14, 21], rows), random.lognormal(1, 0.7, rows)
+    return _portfolio(rows, row, days[at], sales[row, at], unit_cost=cost, lead_time_days=lead_time)
+
+
 def weekday_sales(rows, seed=0):
     """Two years of many small lines a day, with strong weekdays and a level that wanders off."""
     random, days = np.random.default_rng(seed), np.arange(TODAY - 731, TODAY)
@@ -103,6 +119,7 @@ def young_company(rows, seed=0):
 KINDS = {
     "spare_parts": (spare_parts, 12),
     "store_sales": (store_sales, 12),
+    "pausing_stores": (pausing_stores, 12),
     "weekday_sales": (weekday_sales, 12),
     "young_company": (young_company, 3),
     "wholesale": (wholesale, 12),
@@ -153,6 +170,7 @@ def network(items, sources, seed=0, has_customers=None, months=24, **columns):
     row, at = (np.repeat(index, counts[counts > 0]) for index in np.nonzero(counts))
     is_bought = sources[site] < 0
     own = {
+        "item_id": np.char.mod("%05d", item),
         "location_id": site.astype(str),
         "unit_cost": random.lognormal(3, 1, items)[item],
         "source_row": np.where(is_bought, -1, item * sites + sources[site]),

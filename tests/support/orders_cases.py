@@ -2,14 +2,15 @@
 
 import numpy as np
 import pandas as pd
-from demand_cases import plan, portfolio_from_frames
+from demand_cases import portfolio_from_frames
 
 from stockpoint.methods.core.arrays import day_number
+from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.options.orders import OrderOptions
 from stockpoint.methods.orders.book import OrderInputs, order_book
 from stockpoint.methods.orders.demand import demand_to_plan
 from stockpoint.methods.orders.plan import plan_orders
-from stockpoint.methods.orders.weekly_forecast import cycle_forecast
+from stockpoint.methods.orders.weekly_forecast import weekly_forecast
 from stockpoint.project.tables import inputs
 from stockpoint.project.tables.bom import BOM_LINKS
 
@@ -36,10 +37,10 @@ CYCLE = {
     "lead_time_days": 10,
     "lead_time_sd_days": 0.0,
     "mean_daily_demand": 0.0,
-    "sd_daily_demand": 0.0,
-    "usual_daily_demand": np.nan,
-    "sd_usual_daily_demand": np.nan,
-    "line_count": 10_000,
+    "dispersion": 1.0,
+    "level_cv2": 0.02,
+    "own_weight": 0.0,
+    "promotion_uplift": np.nan,
     "promotion_factor": 1.0,
     "method": "optimised",
     "rule": None,
@@ -64,6 +65,7 @@ def order_inputs(cycle, monthly, open_orders=(), open_sales=(), suppliers=(), bo
     return OrderInputs(
         cycle,
         monthly,
+        pd.DataFrame({"day": pd.date_range("2026-03", periods=600), "activity": 1.0}),
         pd.DataFrame(columns=KEY).assign(received=0.0, issued=0.0),
         frame(inputs.OPEN_ORDERS, open_orders),
         frame(inputs.OPEN_SALES, open_sales),
@@ -73,30 +75,23 @@ def order_inputs(cycle, monthly, open_orders=(), open_sales=(), suppliers=(), bo
 
 
 def plan_of(*rows, settings=None, events=None, today=MONDAY, **tables):
-    """Each row gives what differs from `MASTER` and `CYCLE`. Demand is Poisson."""
+    """Each row gives what differs from `MASTER` and `CYCLE`. Its customers' demand is Poisson."""
     items = pd.DataFrame([MASTER | CYCLE | row for row in rows])
-    items["sd_daily_demand"] = np.sqrt(items["mean_daily_demand"])
-    items = items.fillna(
-        {
-            "usual_daily_demand": items["mean_daily_demand"],
-            "sd_usual_daily_demand": items["sd_daily_demand"],
-        }
-    )
     keys = list(zip(items["item_id"], items["location_id"], strict=True))
     sources = zip(items["item_id"], items["source_location_id"], strict=True)
     items["source_row"] = [keys.index(key) if key in keys else -1 for key in sources]
     lines = pd.DataFrame({"item_id": items["item_id"][:0], "quantity": 1.0, "order_date": today})
     given = {} if events is None else {"events": events}
     portfolio = portfolio_from_frames(items, lines, day_number(today.date()) + 1, **given)
-    planning = plan(portfolio, lots={"min_order_value": 0}, **settings or {})
+    options = PlanningOptions(lots={"min_order_value": 0}, **settings or {})
     months = pd.DataFrame({"period": pd.date_range("2026-03", periods=6, freq="MS")})
     monthly = items.merge(months, how="cross")
-    monthly["quantity"] = monthly["mean_daily_demand"] * monthly["period"].dt.days_in_month
-    monthly["statistical_quantity"] = monthly["quantity"]
-    book = order_book(
-        *planning, order_inputs(items[[*KEY, *CYCLE]], monthly, **tables), OrderOptions()
+    monthly["own_ordinary_quantity"] = (
+        monthly["mean_daily_demand"] * monthly["period"].dt.days_in_month
     )
-    weekly = cycle_forecast(portfolio, planning.basis, book, monthly)
+    given = order_inputs(items[[*KEY, *CYCLE]], monthly.assign(source="statistical"), **tables)
+    book = order_book(portfolio, options, given, OrderOptions())
+    weekly = weekly_forecast(portfolio, book, given).quantity
     return plan_orders(book, demand_to_plan(book, weekly, portfolio))
 
 

@@ -13,7 +13,6 @@ from functools import cache
 import numpy as np
 import pandas as pd
 from cycles import built
-from demand_cases import plan
 from orders_cases import KEY, frame
 
 from stockpoint.assets.framework import INPUT_VIEWS
@@ -23,7 +22,7 @@ from stockpoint.methods.orders.book import CYCLE_FIGURES, order_book
 from stockpoint.methods.orders.demand import demand_to_plan
 from stockpoint.methods.orders.plan import plan_orders
 from stockpoint.methods.orders.proposals import order_proposals
-from stockpoint.methods.orders.weekly_forecast import cycle_forecast
+from stockpoint.methods.orders.weekly_forecast import weekly_forecast
 from stockpoint.project.folder import Project
 from stockpoint.project.sample import write_sample_company
 from stockpoint.project.tables.inputs import OPEN_ORDERS
@@ -54,7 +53,7 @@ def _cycle(folder, month):
         for name in ("receipts", "suppliers"):
             tables.execute(f"create temp view {name} as from staged.{name}")
         given = order_inputs(tables, lambda table, names: tables.sql(f"from {table}").df()[names])
-        customers = cycle.portfolio.of_customers(tables.sql("from customer_forecasts").df())
+        customers = cycle.portfolio.of_customers()
         lines = tables.sql(
             "select item_id, location_id, order_date, quantity from staged.order_lines"
             " where known_until is null and quantity > 0 order by source_file, source_row"
@@ -163,10 +162,10 @@ def _order(company, day, keys, portfolio, given, settings):
         backordered=[owed[key] for key in keys],
         on_order=0,
     )
-    planning = plan(replace(portfolio, items=items, today=day_number(day.date()) + 1), settings)
+    evening = replace(portfolio, items=items, today=day_number(day.date()) + 1)
     given = given._replace(open_orders=frame(OPEN_ORDERS, pd.DataFrame(company.orders)))
-    book = order_book(*planning, given, settings.orders)
-    weekly = cycle_forecast(planning.portfolio, planning.basis, book, given.demand_forecasts)
+    book = order_book(evening, settings, given, settings.orders)
+    weekly = weekly_forecast(portfolio, book, given).quantity
     proposals = order_proposals(plan_orders(book, demand_to_plan(book, weekly, portfolio)))
     links, master = book.links, items.to_dict("records")
     for order in proposals.to_dict("records"):

@@ -279,6 +279,7 @@ def refused(page, folder, change, button):
 
 
 def test_what_was_chosen_or_typed_means_the_same_under_a_new_plan(browse, client, folder):
+    publish(folder, "delete from bom_links")  # a component's page takes no event
     first, second, *_, last = client.listed()
     raised = "upload_reorder_point = upload_reorder_point + {} where [item_id, location_id] = {}"
     with browse(client.link, expected=["409"]) as page:

@@ -224,8 +224,8 @@ def test_a_correction_at_one_site_moves_its_supplier_by_as_much_and_can_be_withd
     key = {"item": item, "at": "MILAN"}
     client.post("/demand/correct", **key, quantities={month: milan + 100}, reason="Tender")
     assert forecasts() == pytest.approx([milan + 100, hamburg + 100], abs=1e-3)
-    # A run adds up the forecasts that it is given, so every site's must be among them.
-    assert stored(folder, "select sum(value) from decisions")[0][0] == pytest.approx(hamburg + 100)
+    decided = stored(folder, "select location_id, value from decisions")
+    assert decided == [("MILAN", pytest.approx(milan + 100))]  # the other sites keep their plans
     assert "does not yet include 1 change" in client.get("/").text
     client.post("/demand/withdraw", **key, topic="forecast")
     assert forecasts() == [milan, hamburg]

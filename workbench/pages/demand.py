@@ -134,7 +134,7 @@ def _corrections(
     return [
         Decision(
             "forecast",
-            "set" if row["is_corrected"] else "keep",
+            "set",
             row["item_id"],
             row["location_id"],
             from_date=row["period"],

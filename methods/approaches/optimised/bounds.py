@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from stockpoint.methods.approaches.optimised.candidate_points import PACK, least_point
-from stockpoint.methods.approaches.optimised.demand_model import Prediction
 from stockpoint.methods.approaches.optimised.features import Features
-from stockpoint.methods.approaches.optimised.own_evidence import PERIODIC
+from stockpoint.methods.approaches.optimised.need_model import Prediction
 from stockpoint.methods.core.arrays import DAYS_A_MONTH, Floats, Ints
+from stockpoint.methods.demand.forecasts.planned_demand import lot_months
 from stockpoint.methods.options import PlanningOptions
 
 RULES = (
@@ -71,7 +71,7 @@ def bounds(
     least[floored] = least_point(shape[floored], modelled(floor)[floored])
 
     if service.cover_regular_demand:
-        is_periodic = (features.own.pattern == PERIODIC) & (features.customer_share[0] > 0)
+        is_periodic = (features.own.is_periodic > 0) & (features.customer_share[0] > 0)
         in_lead_time = prediction.rate * prediction.size * features.lead_time_days
         order = np.exp(prediction.log_need[1]) * (prediction.own_weight > 0.5)
         cover = np.where(is_periodic, order, in_lead_time * features.sells_most_days)
@@ -88,13 +88,9 @@ def bounds(
     launched = is_unsold & ~has_demand & (in_erp > least)
     least[launched], rule[launched] = in_erp[launched], LAUNCH
 
-    # Demand runs down in a straight line, so half of the months' demand is left.
-    daily = np.fmin(
-        prediction.rate * prediction.size, np.fmin(features.forecast, features.run_down)
-    )
-    left = daily * DAYS_A_MONTH * options.forecasts.phase_out_months / 2
+    left = features.plan.for_lots * DAYS_A_MONTH * lot_months(options)
     left = np.where(features.pack > 0, np.floor(left + 0.5), left.round(3))
-    is_replaced = ~np.isnan(features.run_down)
+    is_replaced = features.is_replaced > 0
     ending = (np.asarray(stage == "phase_out", bool) | is_replaced) & ~is_strategic
     most = np.where(ending, left, np.where(has_demand, np.inf, least))
     rule = np.where(

@@ -15,7 +15,6 @@ from stockpoint.methods.approaches.optimised.candidate_points import (
     VALUE_SERVED,
 )
 from stockpoint.methods.approaches.optimised.candidates import Candidates, Chooser
-from stockpoint.methods.approaches.optimised.season import Seasons
 from stockpoint.methods.core.arrays import (
     DAYS_A_MONTH,
     DAYS_A_YEAR,
@@ -25,13 +24,16 @@ from stockpoint.methods.core.arrays import (
 )
 from stockpoint.methods.core.lines import Lines
 from stockpoint.methods.core.links import Links
+from stockpoint.methods.core.periods import period_totals
 from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.simulation.backtest import Window
 from stockpoint.methods.simulation.replay import Outcome, Rules, replay
 
-_MATURE_MONTHS = 12
-_ONE_ITEMS_SHARE = 0.1
-"""One item's bad luck counts half where it goes beyond this share of all misses."""
+SUDDEN = 3
+"""A month with over so many times its planned demand came suddenly."""
+_NEARLY_A_YEAR = 335  # days
+_MISS_ELASTICITY = 2.0
+"""Misses grow about with this power of the demand that a plan did not foresee."""
 _MODEL_LINES = 50
 """The model's own expectation counts as much as this many replayed lines."""
 
@@ -49,6 +51,7 @@ class Result(NamedTuple):
     daily_cost: Floats
     """Of holding stock and of lost margin, in the replay."""
     capped_share: Floats
+    sudden_share: Floats
     asked: Floats
     sold_value: Floats
     """A day, in the month being planned."""
@@ -71,14 +74,13 @@ class Calibration:
         items: pd.DataFrame,
         group_count: int,
         has_current: bool,
-        seasons: Seasons,
+        first_day: int,
     ) -> None:
-        self.options, self.month_count = options, window.scored_months
+        self.options, self.month_count, self.origins = options, window.scored_months, window.origins
         self._months, self._edges, self._lines, self._links = months, window.edges, lines, links
         self._chooser, self._items, self._has_current = chooser, items, has_current
         self._group, self._group_count = items["group"].to_numpy(), group_count
         self._weight, self._cost = items["weight"].to_numpy(), chooser.unit_cost
-        self._network = links.networks(len(items))
         self._last_trial: tuple[Floats, list[Floats], Outcome | None] | None = None
         *past, now = months
         asked = self._total(now.asked)
@@ -94,18 +96,10 @@ class Calibration:
             # Until a first order can have come, the replay lives on the full shelves it began with.
             is_settled = window.edges[1:] - window.edges[0] > now.lead_time_days[:, None] + 15
             self._is_scored = is_settled & (np.arange(len(past)) >= window.warm_up)
-            # A month's service was decided a lead time earlier.
-            lag = (now.lead_time_days // DAYS_A_MONTH).astype(np.int64)
-            felt = np.minimum(np.arange(len(past)) + lag[:, None], len(past))
-            self._is_felt = np.take_along_axis(np.pad(self._is_scored, ((0, 0), (0, 1))), felt, 1)
-            ages = window.edges[window.warm_up :] - seasons.first_day
-            # In its first year no item's own peak was foreseen, which mostly costs large lines.
-            surprise = (ages[:-1] < DAYS_A_YEAR).mean() * seasons.first_swing(int(window.edges[-1]))
-            self._usual_value_share = 1 / (1 + surprise)
-            wait = ratio(self._total(now.asked * now.lead_time_days), asked)
-            self._staleness = np.clip(
-                (wait / DAYS_A_YEAR) ** 2, max(1 - len(past) / _MATURE_MONTHS, 0), 1
-            )
+            self._sold = period_totals(lines, window.edges) * planned
+            self._planned = np.column_stack([month.sold for month in past]) * np.diff(window.edges)
+            has_year = options.optimised.season and window.edges[-1] - first_day >= _NEARLY_A_YEAR
+            self._recurring = self._recurring_share(first_day) if has_year else np.ones(len(past))
 
     def multipliers(self, log_price: Floats, mix: Floats) -> tuple[Floats, Floats]:
         """`mix` is the log odds of the part of the price that is put on value."""
@@ -125,31 +119,25 @@ class Calibration:
     def __call__(self, log_price: Floats, mix: Floats) -> Result:
         (chosen, outcome), now = self._trial(log_price, mix), self._months[-1]
         stock, nothing = self._total(chosen[-1][STOCK] * self._cost), np.zeros(self._group_count)
-        by_figure = {
-            SERVED: [month.asked for month in self._months],
-            VALUE_SERVED: [month.sold * self._cost for month in self._months],
-        }
+        by_figure = {SERVED: now.asked, VALUE_SERVED: now.sold * self._cost}
         expected = {
-            figure: ratio(self._total(asked[-1] * chosen[-1][figure]), self._total(asked[-1]), 1.0)
+            figure: ratio(self._total(asked * chosen[-1][figure]), self._total(asked), 1.0)
             for figure, asked in by_figure.items()
         }
-        weights = [self._total(asked[-1]) for asked in by_figure.values()]
+        weights = [self._total(asked) for asked in by_figure.values()]
         if outcome is None:
             unknown = nothing * np.nan
             return Result._make(
-                [*expected.values(), stock, unknown, unknown, nothing, nothing, nothing, *weights]
+                [*expected.values(), stock, unknown, unknown, *[nothing] * 4, *weights]
             )
         lines, measure = self._scored(outcome.lines), self.options.service.optimised_measure
         trust, likely, replayed = lines / (lines + _MODEL_LINES), [], []
         for figure, rate in ((SERVED, measure), (VALUE_SERVED, "value_fill_rate")):
-            served, asked = map(self._scored, outcome.counts(rate))  # type: ignore[arg-type]
-            replayed.append(ratio(served, asked, np.nan))
-            shares = [month[figure] for month in chosen[:-1]]
-            progress = self._progress(by_figure[figure][:-1], shares, expected[figure])
-            progress *= (
-                self._usual_share(outcome, shares) if figure == SERVED else self._usual_value_share
-            )
-            by_replay = np.nan_to_num(1 - (1 - replayed[-1]) * progress)
+            served, asked = outcome.counts(rate)  # type: ignore[arg-type]
+            replayed.append(ratio(self._scored(served), self._scored(asked), np.nan))
+            misses = asked - served
+            recurring = ratio(self._scored(misses * self._recurring), self._scored(misses), 1.0)
+            by_replay = np.nan_to_num(1 - (1 - replayed[-1]) * recurring)
             likely.append(trust * by_replay + (1 - trust) * expected[figure])
         # Stock stays when a point falls, so more is held than the curves say.
         foreseen = np.column_stack([month[STOCK] for month in chosen[:-1]]) * self._cost[:, None]
@@ -160,8 +148,13 @@ class Calibration:
         holding = self._scored(outcome.unit_days) * self.options.costs.holding_rate / DAYS_A_YEAR
         cost = holding + self._scored(missed * self._chooser.margin[:, None])
         is_capped = now.table[:, POINT, -1] == now.table[:, POINT, -2]
-        capped = ratio(self._scored(missed * is_capped[:, None]), self._scored(missed))
-        return Result._make([*likely, stock * held, *replayed, lines, cost, capped, *weights])
+        causes = is_capped[:, None], self._sold > SUDDEN * self._planned
+        capped, sudden = (
+            ratio(self._scored(missed * each), self._scored(missed)) for each in causes
+        )
+        return Result._make(
+            [*likely, stock * held, *replayed, lines, cost, capped, sudden, *weights]
+        )
 
     def stated_service(self, log_price: Floats, mix: Floats) -> tuple[float, float]:
         """`stated_service.fit` at these multipliers, over all groups."""
@@ -171,12 +164,52 @@ class Calibration:
         modelled = np.column_stack([month[SERVED] for month in chosen[:-1]])
         pooled = 1 - np.column_stack([month.own_weight for month in self._months[:-1]])
         served, asked = outcome.counts(self.options.service.optimised_measure)
+        served = asked - (asked - served) * self._recurring
         counts = self._is_scored & (asked > 0) & (modelled > 0.01)
         weight = (self._weight[:, None] * pooled)[counts]
         weight *= ratio(
             np.array(outcome.lines[counts].sum()), np.array((weight * asked[counts]).sum())
         )
         return stated_service.fit(modelled[counts], weight * served[counts], weight * asked[counts])
+
+    def by_month(self, prices: Sequence[Floats]) -> list[list[Floats]]:
+        """For the promised measure and for value: what was served and asked, months by groups,
+        with each past month at its own prices."""
+        chosen = self._chooser.by_month(self._months[:-1], [own[:, self._group] for own in prices])
+        outcome = self._replayed([month[POINT] for month in chosen])
+        measure = self.options.service.optimised_measure
+        return [
+            [
+                np.array([self._total(month) for month in (count * self._is_scored).T])
+                for count in counts
+            ]
+            for counts in (outcome.counts(measure), outcome.counts("value_fill_rate"))
+        ]
+
+    def stock_ratio(self, prices: Floats, factor: Floats) -> Floats:
+        """The stock of the month being planned at so many times these prices, over that at them."""
+        afresh = np.full(len(self._cost), np.nan)
+        before, after = (
+            self._total(
+                self._chooser(self._months[-1], own[:, self._group], afresh)[0][STOCK] * self._cost
+            )
+            for own in (prices, prices * factor)
+        )
+        return ratio(after, before, 1.0)
+
+    def _recurring_share(self, first_day: int) -> Floats:
+        """Of each month's misses. The first year's peak came as a surprise, and will not again."""
+        edges, sold, planned = self._edges, self._sold, self._planned
+        scale = self._weight / self._months[-1].order_size
+        surprise = np.log(np.einsum("r,rm->m", scale, sold) + 50) - np.log(
+            np.einsum("r,rm->m", scale, planned) + 50
+        )
+        surprise = np.maximum(surprise, np.append(0, surprise[:-1])).clip(0)
+        return np.where(
+            edges[:-1] < first_day + DAYS_A_YEAR + DAYS_A_MONTH,
+            np.exp(-_MISS_ELASTICITY * surprise),
+            1,
+        )
 
     def _trial(self, log_price: Floats, mix: Floats) -> tuple[list[Floats], Outcome | None]:
         """Each month's choice, and the replay of the past ones. A search mostly ends on its last
@@ -195,10 +228,13 @@ class Calibration:
         return self._total(np.einsum("rm,rm->r", by_month, self._is_scored))
 
     def _replayed(self, points: list[Floats]) -> Outcome:
-        now, review = self._months[-1], self.options.policy.review_days
-        rules = Rules(
-            np.column_stack(points), self._lots, now.lead_time_days, now.lead_time_sd_days, review
+        """Each month's orders take the lead time that its plan was made for."""
+        past, review = self._months[:-1], self.options.policy.review_days
+        days, sd = (
+            np.column_stack([getattr(m, n) for m in past])
+            for n in ("lead_time_days", "lead_time_sd_days")
         )
+        rules = Rules(np.column_stack(points), self._lots, days, sd, review)
         seeds, is_lost = self._items["seed"].to_numpy(), self.options.service.unmet_demand == "lost"
         outcome = replay(
             self._lines,
@@ -210,28 +246,3 @@ class Calibration:
             lost_sales=is_lost,
         )
         return outcome.valued(self._cost)
-
-    def _usual_share(self, outcome: Outcome, modelled: list[Floats]) -> Floats:
-        """Of the replay's misses: those left once single items' bad luck is discounted."""
-        served, asked = outcome.counts(self.options.service.optimised_measure)
-        unforeseen = (asked * np.column_stack(modelled) - served) * self._is_scored
-        missed = self._scored(asked - served)
-        by_item = np.bincount(self._network, unforeseen.sum(axis=1), len(self._network))
-        beyond = np.maximum(by_item - _ONE_ITEMS_SHARE * missed[self._group], 0)
-        is_many = (
-            self._total(np.ones(len(beyond)) * (self._network == np.arange(len(beyond))))
-            > 2 / _ONE_ITEMS_SHARE
-        )
-        return 1 - is_many * np.minimum(ratio(self._total(beyond), missed), 1) / 2
-
-    def _progress(self, asked: list[Floats], served: list[Floats], expected: Floats) -> Floats:
-        """Today's expected misses over those of the plans that the replay judged.
-
-        Plans get better as the history grows, so the replay alone would overshoot: most with a
-        young history, and with long lead times, which leave it only old plans to judge. Otherwise
-        the ratio is mostly the season, and hardly counts.
-        """
-        felt = np.column_stack(asked) * self._is_felt
-        missed = (felt * (1 - np.column_stack(served))).sum(axis=1)
-        then = ratio(self._total(missed), self._total(felt.sum(axis=1)))
-        return np.asarray(np.clip(ratio(1 - expected, then, 1.0), 0.5, 2) ** self._staleness)

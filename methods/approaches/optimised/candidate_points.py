@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from stockpoint.methods.approaches.optimised.demand_model import Prediction, Terms, timing_variance
 from stockpoint.methods.approaches.optimised.features import Features
+from stockpoint.methods.approaches.optimised.need_model import Prediction, Terms, timing_variance
 from stockpoint.methods.core.arrays import Floats, kernel, ratio
 from stockpoint.methods.options.service import Measure
 

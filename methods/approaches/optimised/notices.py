@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from stockpoint.methods.approaches.optimised.calibration import SUDDEN
 from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.options import PlanningOptions
 
@@ -33,7 +34,7 @@ def notices(
             f"The service target cannot be reached{where(missed)} with any stock that the history "
             "would have called for. Stock is set where more of it stops helping"
             + (f", at {100 * reached:.1f} % in the replay" if pd.notna(reached) else "")
-            + f". {_cause(prices['capped_share'][missed].max())}"
+            + f". {_cause(prices[missed])}"
         )
     if (missed := ~prices["is_value_reached"]).any():
         texts.append(
@@ -56,9 +57,9 @@ def notices(
         )
     if (grain := portfolio.grain) != "day" and service.optimised_measure == "line_fill_rate":
         texts.append(
-            f"Demand is given by {grain}, so a {grain}'s total counts as one order line, which "
-            "ships only if stock covers all of it. That is stricter than your real lines: for "
-            'less stock, set service.measure = "unit_fill_rate".'
+            f"Demand is given by {grain}, so the replay splits each total into order lines, "
+            "the more the steadier the item. Their fill rate is an estimate of your real lines'. "
+            'service.measure = "unit_fill_rate" does not rest on that.'
         )
     if service.objective == "profit" and (
         unpriced := int(portfolio.items["unit_price"].isna().sum())
@@ -71,13 +72,16 @@ def notices(
     return tuple(texts)
 
 
-def _cause(capped_share: float) -> str:
-    if capped_share > 0.5:
+def _cause(missed: pd.DataFrame) -> str:
+    """It is named only where the replay shows it for most of what is missed."""
+    if (capped := missed["capped_share"].max()) > 0.5:
         return (
-            f"{100 * capped_share:.0f} % of what is missed falls on items that are being phased "
-            "out or replaced, whose stock is capped. Lower the target, or check their status."
+            f"{100 * capped:.0f} % of what is missed falls on items that are being phased out or "
+            "replaced, whose stock is capped. Lower the target, or check their status."
         )
-    return (
-        "What is missed came larger or more suddenly than the items' histories foretold. Lower the "
-        "target, or give forecasts for sudden and new demand."
-    )
+    if (sudden := missed["sudden_share"].max()) > 0.5:
+        return (
+            f"{100 * sudden:.0f} % of what is missed falls in months in which an item sold over "
+            f"{SUDDEN} times its plan. Lower the target, or give forecasts for such demand."
+        )
+    return "Lower the target. The table backtest_items shows which items miss the most."

@@ -1,11 +1,11 @@
-"""What came after a morning's `Features`: the cases that the model learns from."""
+"""What came after an origin's `Features`: the cases that the model learns from."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from stockpoint.methods.approaches.optimised.own_evidence import PLANNED_DAYS
+from stockpoint.methods.approaches.optimised.features import PLANNED_DAYS
 from stockpoint.methods.core.arrays import Days, Floats, Ints, kernel, ratio
 from stockpoint.methods.core.periods import lost_days
 from stockpoint.methods.core.portfolio import Portfolio

@@ -12,7 +12,7 @@ _CAPS = ("phase_out", "replaced")
 
 
 def service_prices(origin: RollingOrigin, rows: pd.DataFrame) -> pd.DataFrame:
-    """One line for each promise: the columns of the table of that name, and `capped_share`.
+    """One line for each promise: the columns of the table of that name, and why it misses.
 
     `rows` are today's workings.
     """
@@ -44,6 +44,7 @@ def service_prices(origin: RollingOrigin, rows: pd.DataFrame) -> pd.DataFrame:
                 added.where(rows["rule"].isin(["regular_demand", "periodic_order"]), 0)
             ),
             "capped_share": found.capped_share,
+            "sudden_share": found.sudden_share,
         }
     )
 

@@ -23,7 +23,7 @@ _SERVES = (
 _TOO_DEAR = "would cost more to hold than the {price} that each further ONE served is worth."
 _FLOOR_COST = " That takes {added} more stock value than the best point, {best:exact}."
 _REASONS = {
-    "none": "No stock: there has been no demand in the last five years, and none is forecast.",
+    "none": "No stock: the demand plan expects no demand.",
     "unworthy": f"No stock: order when a line comes. {_EXPECTED}At {{cost}} a unit, stock "
     + _TOO_DEAR,
     "lot": f"No reorder point: order when a line has to wait. {_EXPECTED}What is left of each lot "
@@ -52,22 +52,8 @@ _REASONS = {
     "phase_out": "The item is being phased out, so the reorder point is held to {point:exact} "
     "instead of {best:exact}: no more is expected to sell.",
 }
-_SOURCES = (
-    "",
-    " With no order line yet, this rests on your forecast.",
-    " The history includes the predecessor's.",
-    " Your forecast changes the expected demand to {lift:%} of what the history alone suggests.",
-)
-_PATTERNS = {
-    None: "",
-    "level_shift": " Demand has been at a new level since {since}, and only such weeks count.",
-    "stopped": " It has not sold since {since}, which is far longer than it used to pause.",
-    "seasonal": " It repeats the same season each year, so last year's weeks are the guide.",
-    "periodic": " It is ordered about every {interval} days.",
-}
 _ADDITIONS = (
-    " A one-off order counts as no more than {cap:exact}.",
-    " A planned promotion raises the expected demand to {promotion:%}.",
+    " It is ordered about every {interval} days.",
     " Its orders wait {wait} days for their source on average.",
 )
 _NEXT_TO_NONE = 0.05
@@ -83,7 +69,7 @@ def reasons(origin: RollingOrigin, rows: pd.DataFrame, prices: pd.DataFrame, lot
         **{name: rows["rule"] == name for name in rows["rule"].dropna().unique()},
         "none": rows["lines_per_month"] == 0,
         "source": service.isna() & rows["expected_transfer_fill_rate"].notna(),
-        "ended": (point == 0) & (rows["lines_per_month"] < _NEXT_TO_NONE) & rows["pattern"].notna(),
+        "ended": (point == 0) & (rows["lines_per_month"] < _NEXT_TO_NONE),
         "kept": point != best,
         "lot": (point == 0) & (service >= 0.05),
         "unworthy": point == 0,
@@ -115,30 +101,9 @@ def reasons(origin: RollingOrigin, rows: pd.DataFrame, prices: pd.DataFrame, lot
         price=price,
         shipped=rows["expected_transfer_fill_rate"],
     )
-    has_lines, lift = rows["has_lines"].to_numpy(), rows["forecast_factor"].to_numpy()
-    handed_down = portfolio.usual.lines.counts > portfolio.lines.counts
-    sources = [
-        ~has_lines & (rows["lines_per_month"] > 0),
-        has_lines & handed_down,
-        np.abs(lift - 1) > 0.05,
-    ]
-    texts += sentences(_SOURCES, np.select(sources, [1, 2, 3], 0), lift=lift)
-    # A season or a beat is named only where the row's own forecast has the say.
-    is_told = rows["level_since"].notna() | (rows["own_weight"] > 0.5)
-    pattern = (
-        pd.Index(list(_PATTERNS)).get_indexer(pd.Index(rows["pattern"].where(is_told))).clip(0)
-    )
-    since = np.datetime_as_string(rows["level_since"].to_numpy(), "D")
-    texts += sentences(list(_PATTERNS.values()), pattern, since=since, interval=rows["interval"])
-    figures = {
-        "cap": rows["one_off_above"],
-        "promotion": rows["promotion_factor"],
-        "wait": rows["wait_days"].round(1),
-    }
-    for text, applies in zip(
-        _ADDITIONS, (figures["cap"] > 0, figures["promotion"] > 1, figures["wait"] > 0), strict=True
-    ):
-        texts += sentences(["", text], np.asarray(applies, np.int64), **figures)
+    figures = {"interval": rows["interval"], "wait": rows["wait_days"].round(1)}
+    for text, applies in zip(_ADDITIONS, figures.values(), strict=True):
+        texts += sentences(["", text], np.asarray(applies > 0, np.int64), **figures)
     return np.asarray(texts)
 
 

@@ -1,4 +1,4 @@
-"""For any origin, from its own past: the forecasts, the prices of service and the candidates."""
+"""For any origin, from its own past: the needs, the prices of service and the candidates."""
 
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from stockpoint.methods.approaches.optimised import sources, stated_service
+from stockpoint.methods.approaches.optimised import sources, stated_service, track_record
 from stockpoint.methods.approaches.optimised.bounds import BOUND_BY, Bounds, bounds
 from stockpoint.methods.approaches.optimised.calibration import Calibration
 from stockpoint.methods.approaches.optimised.candidate_points import (
@@ -14,39 +14,38 @@ from stockpoint.methods.approaches.optimised.candidate_points import (
     curve_parameters,
 )
 from stockpoint.methods.approaches.optimised.candidates import Candidates, Chooser
-from stockpoint.methods.approaches.optimised.demand_model import Prediction, predict
 from stockpoint.methods.approaches.optimised.features import Features
 from stockpoint.methods.approaches.optimised.margins import margins
+from stockpoint.methods.approaches.optimised.need_model import Prediction, predict
 from stockpoint.methods.approaches.optimised.network_choice import Network
-from stockpoint.methods.approaches.optimised.own_evidence import PLANNED_DAYS
 from stockpoint.methods.approaches.optimised.service_groups import service_groups
 from stockpoint.methods.approaches.optimised.service_multiplier import (
     Multipliers,
     calibrate_multipliers,
 )
 from stockpoint.methods.approaches.optimised.training import (
+    CALIBRATED,
     MODEL,
     MULTIPLIERS,
     TrackedRows,
     Training,
 )
-from stockpoint.methods.core.arrays import Arrays, Bools, Floats, Ints
+from stockpoint.methods.core.arrays import Arrays, Bools, Floats, Ints, luck
 from stockpoint.methods.core.month_cache import Cache, MonthCache
+from stockpoint.methods.core.panel import Panel
 from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.core.shards import share_out, shared_cache, side_by_side
-from stockpoint.methods.demand.basis import Basis, planning_basis
-from stockpoint.methods.demand.promotions import promotion_factors
+from stockpoint.methods.demand.basis import Basis, earlier_basis
 from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.segmentation.nine_segments import assign_segments
 from stockpoint.methods.simulation.backtest import replay_window, warm_up_months
-from stockpoint.methods.simulation.panel import Panel, luck
 
 REVIEW_MONTHS = 6
 """Each row's point is set afresh this often, which bounds how far back a month depends."""
 
 _UNSURE_CV2 = 0.2
 """Where a rate is surer than this, a smaller gain is no chance either and moves the point."""
-_SHARED = (MODEL, MULTIPLIERS)
+_SHARED = (MODEL, CALIBRATED, MULTIPLIERS)
 _Result = TypeVar("_Result")
 _Known = dict[tuple[int, str], Arrays]
 
@@ -58,7 +57,6 @@ class Plan(NamedTuple):
     prediction: Prediction
     curves: CurveParameters
     bounds: Bounds
-    promotion_factor: Floats
 
 
 class RollingOrigin:
@@ -80,6 +78,7 @@ class RollingOrigin:
         seeds = portfolio.items["seed"].to_numpy()
         self._due_month = (luck(seeds + 1) * REVIEW_MONTHS).astype(np.int64)
         self.segments = shared_cache(self._classify)
+        self.calibrated = shared_cache(self._calibrated)
         self.multipliers = shared_cache(self._multipliers)
         self.margins = margins(portfolio, options.service)
 
@@ -89,7 +88,9 @@ class RollingOrigin:
 
     @cached_property
     def training(self) -> Training:
-        return Training(self.portfolio, self.options, self.groups.group, self.months)
+        return Training(
+            self.portfolio, self.basis.plans, self.options, self.groups.group, self.months
+        )
 
     @cached_property
     def candidates(self) -> TrackedRows[Candidates]:
@@ -118,11 +119,24 @@ class RollingOrigin:
 
     def prepare(self, days: list[int]) -> None:
         """Work out what all rows share in these months, so that no block waits for it."""
-        unknown = [day for day in days if not self.months.get(day, MULTIPLIERS)]
-        # Asking for a model also keeps it in the cache, for when the costs change.
-        unfitted = {day for day in self.replayed_months(days) if not self.months.get(day, MODEL)}
-        unfitted &= {*days, *self.replayed_months(unknown)}
-        for work, some in ((_fit_model, sorted(unfitted)), (_calibrate, unknown)):
+        replayed = self.replayed_months(days)
+        # Asking for a result also keeps it in the cache, for when the costs change.
+        unpriced, uncalibrated, unfitted = (
+            {day for day in some if not self.months.get(day, name)}
+            for some, name in (
+                (days, MULTIPLIERS),
+                (replayed, CALIBRATED),
+                (self.replayed_months(replayed), MODEL),
+            )
+        )
+        uncalibrated &= {*(self.replayed_months([*unpriced]) if self._has_record else unpriced)}
+        unfitted &= {*days, *self.replayed_months([*uncalibrated, *unpriced])}
+        for work, lacking in (
+            (_fit_model, unfitted),
+            (_calibrate, uncalibrated),
+            (_price, unpriced),
+        ):
+            some = sorted(lacking)
             # From both ends at once, as neighbouring months would wait for the same results.
             order = [day for pair in zip(some[::-1], some, strict=True) for day in pair]
             self.share_out([partial(work, day) for day in order[: len(some)]])
@@ -161,25 +175,12 @@ class RollingOrigin:
         is_due[old] = is_due[old[self.portfolio.links.among(rows[old]).networks(len(old))]]
         return np.asarray(is_due)
 
-    def plan(self, day: int, rows: Ints, today: int | None = None, as_stated: bool = False) -> Plan:
-        """From what was known on `day`, or that with the season as a later `today` sees it.
-
-        With `as_stated`, floors hold for the stated service, which takes that day's multipliers.
-        """
+    def plan(self, day: int, rows: Ints, as_stated: bool = False) -> Plan:
+        """With `as_stated`, floors hold for the stated service, at that day's multipliers."""
         portfolio, options, terms = self.portfolio, self.options, self.training.terms
         features, links = self.training.features(day, rows), portfolio.links.among(rows)
         links = links.where(self.is_planned(day)[rows][links.row])
-        prediction = predict(
-            self.training.model(day), self.training.seasons.on(day, today or day), features
-        )
-        lift = np.ones(len(rows))
-        if len(portfolio.events):
-            covered = np.ones(len(portfolio))
-            covered[rows] = features.lead_time_days + terms.review_days
-            lift = promotion_factors(portfolio.before(day), covered, PLANNED_DAYS)[rows]
-            lift = 1 + (lift - 1) * features.customer_share[1]
-            lift = sources.passed_up(links, prediction.rate * prediction.size, lift)
-            prediction = prediction.scaled(lift)
+        prediction = predict(self.training.model(day), features)
         if links.exist:
             features, prediction = sources.in_lots(terms, links, features, prediction)
         curves = curve_parameters(terms, options.service.optimised_measure, features, prediction)
@@ -187,15 +188,13 @@ class RollingOrigin:
         modelled = partial(stated_service.modelled, shift=shift, slope=slope)
         items, segment = self._bound_by.take(rows), self.segments(day)[rows]
         limits = bounds(options, items, segment, features, prediction, curves.shape, modelled)
-        return Plan(features, prediction, curves, limits, lift)
+        return Plan(features, prediction, curves, limits)
 
-    def _candidates(
-        self, day: int, rows: Ints, today: int | None = None, as_stated: bool = False
-    ) -> Candidates:
-        return self.candidates_of(day, rows, self.plan(day, rows, today, as_stated))
+    def _candidates(self, day: int, rows: Ints, as_stated: bool = False) -> Candidates:
+        return self.candidates_of(day, rows, self.plan(day, rows, as_stated))
 
     def candidates_of(self, day: int, rows: Ints, plan: Plan) -> Candidates:
-        features, prediction, curves, limits, _ = plan
+        features, prediction, curves, limits = plan
         is_planned, daily = self.is_planned(day)[rows], prediction.rate * prediction.size
         gain = self.options.optimised.min_gain * np.clip(prediction.rate_cv2 / _UNSURE_CV2, 0.2, 1)
         return Candidates(
@@ -221,39 +220,55 @@ class RollingOrigin:
             is_due=self.is_due(day, rows),
         ).tabulated(self.portfolio.links.among(rows))
 
-    def _past_candidates(self, day: int, rows: Ints, today: int) -> Candidates:
-        if self.training.seasons.has_hindsight(day, today):
-            return self._candidates(day, rows, today)
-        return self.candidates(day, rows)
-
     def _classify(self, day: int) -> Ints:
         segment = np.zeros(len(self._cost), np.int64)
         if self.options.service.segment_floors:
             if day == self.portfolio.today:
                 return assign_segments(self.portfolio, self.basis, self.options).number
-            rows, known = self.portfolio.planned_on(day)
-            if len(rows):
-                basis = planning_basis(known, self.options)
+            if self.is_planned(day).any():
+                rows, known, basis = earlier_basis(self.portfolio, self.basis, self.options, day)
                 segment[rows] = assign_segments(known, basis, self.options).number
         return segment
 
-    def _multipliers(self, day: int) -> Multipliers:
-        """Kept for the promises that had rows by then, as later locations shift the numbering."""
+    @property
+    def _has_record(self) -> bool:
+        """A budget and the most profit promise no service that a month could miss."""
+        service = self.options.service
+        return service.stock_budget is None and service.objective == "service"
+
+    def _of_started(self, day: int, name: str, find: Callable[[], Multipliers]) -> Floats:
+        """Cached for the promises that had rows by then, as later locations shift the numbering."""
         started = np.unique(self.groups.group[self.portfolio.start_day < day])
-        figures, targets = (
-            np.zeros((len(Multipliers._fields), len(self.groups.target))),
-            self.groups.target,
-        )
+        figures = np.zeros((len(Multipliers._fields), len(self.groups.target)))
 
         def found() -> Arrays:
-            multipliers = calibrate_multipliers(self.calibration(day), targets)
-            return {"figures": np.array(multipliers, np.float64)[:, started]}
+            return {"figures": np.array(find(), np.float64)[:, started]}
 
         # Today's segments may rest on today's stock, which a later cycle does not look back on.
         if len(started) and day == self.portfolio.today and self.options.service.segment_floors:
             figures[:, started] = found()["figures"]
         elif len(started):
-            figures[:, started] = self.months.cached(day, MULTIPLIERS, found)["figures"]
+            figures[:, started] = self.months.cached(day, name, found)["figures"]
+        return figures
+
+    def _calibrated(self, day: int) -> Multipliers:
+        def find() -> Multipliers:
+            return calibrate_multipliers(self.calibration(day), self.groups.target)
+
+        return Multipliers(*self._of_started(day, CALIBRATED, find))
+
+    def _multipliers(self, day: int) -> Multipliers:
+        """The calibrated ones, corrected by their track record."""
+
+        def find() -> Multipliers:
+            found, trial = self.calibrated(day), self.calibration(day)
+            if not (self._has_record and trial.month_count):
+                return found
+            earlier = [self.calibrated(origin) for origin in trial.origins.tolist()]
+            return track_record.corrected(found, trial, earlier)
+
+        figures, targets = self._of_started(day, MULTIPLIERS, find), self.groups.target
+        started = np.unique(self.groups.group[self.portfolio.start_day < day])
         if len(started) < len(targets) and day == self.portfolio.today:
             new = np.setdiff1d(self.groups.group, started)
             rows = np.flatnonzero(np.isin(self.groups.group, new))
@@ -269,12 +284,12 @@ class RollingOrigin:
         rows, weight = panel
         portfolio, now = self.portfolio, self.candidates(day, rows)
         window = replay_window(self.training.first_day, day, months, now.lead_time_days)
-        past = [partial(self._past_candidates, int(edge), rows, day) for edge in window.edges[:-1]]
+        past = [partial(self.candidates, int(edge), rows) for edge in window.edges[:-1]]
         return Calibration(
             self.options,
             [*side_by_side(past, len(rows)), now],
             window,
-            portfolio.customer_lines.take(rows).before(day),
+            portfolio.by_day.customer_lines.take(rows).before(day),
             portfolio.links.among(rows),
             self.chooser(rows),
             portfolio.items[["seed"]]
@@ -282,7 +297,7 @@ class RollingOrigin:
             .assign(weight=weight, group=self.groups.group[rows]),
             len(self.groups.target),
             self.training.has_current,
-            self.training.seasons,
+            self.training.first_day,
         )
 
 
@@ -299,4 +314,8 @@ def _fit_model(day: int, origin: RollingOrigin) -> None:
 
 
 def _calibrate(day: int, origin: RollingOrigin) -> None:
+    origin.calibrated(day)
+
+
+def _price(day: int, origin: RollingOrigin) -> None:
     origin.multipliers(day)

@@ -18,7 +18,7 @@ _MOST_MIX = 0.4
 """Two fifths of the price stay on lines: few large lines decide value, so it is less sure."""
 _NEAR_PRICE, _NEAR_GOAL = 0.02, 0.006
 """A search ends this near in log price, or in log odds above its goal."""
-_PRICE_PER_LOG_ODDS = 1.5
+PRICE_PER_LOG_ODDS = 1.5
 """Roughly: the log price that it takes to raise the log odds of service by one."""
 _SPARED_MISSES = 0.25
 """Short of a target that cannot be met, this share more is missed than at any price."""
@@ -36,6 +36,11 @@ class Multipliers(NamedTuple):
     """The same for one more unit of currency a day."""
     value_target: Floats
     """0 for none."""
+    service: Floats
+    value: Floats
+    """What the calibration expects of these prices."""
+    record_factor: Floats
+    """What `track_record` has multiplied the first by."""
     replayed_service: Floats
     replayed_value: Floats
     """NaN without a line to replay."""
@@ -45,7 +50,8 @@ class Multipliers(NamedTuple):
     is_value_reached: Floats
     """1 or 0."""
     capped_share: Floats
-    """Of what is missed: the part of the rows that are being phased out."""
+    sudden_share: Floats
+    """Of what is missed: the part of rows being phased out, and of months far above their plan."""
     month_count: Floats
     stated_shift: Floats
     stated_slope: Floats
@@ -75,6 +81,9 @@ def calibrate_multipliers(trial: Calibration, targets: Floats) -> Multipliers:
     return Multipliers(
         *trial.multipliers(price, mix),
         value_targets,
+        found.service,
+        found.value,
+        none + 1,
         found.replayed_service,
         found.replayed_value,
         found.replayed_lines,
@@ -82,6 +91,7 @@ def calibrate_multipliers(trial: Calibration, targets: Floats) -> Multipliers:
         is_reached * 1.0,
         is_value_reached * 1.0,
         found.capped_share,
+        found.sudden_share,
         none + trial.month_count,
         *(none + each for each in trial.stated_service(price, mix)),
     )
@@ -124,7 +134,7 @@ def _for_both(
     for _ in range(_MIX_STEPS):
         found = trial(price, mix)
         lead, value_lead = _lead(found.service, goal), _lead(found.value, value_goal)
-        price = price - binds * np.clip(_PRICE_PER_LOG_ODDS * (lead + value_lead) / 2, -2, 2)
+        price = price - binds * np.clip(PRICE_PER_LOG_ODDS * (lead + value_lead) / 2, -2, 2)
         mix = np.minimum(mix + step * np.where(value_lead < lead, 1, -1), _MOST_MIX)
         step *= _MIX_SHRINK
     price, found = _search(
@@ -166,7 +176,7 @@ def _search(
         kept = np.where(is_best, [price, *found], 0 if kept is None else kept)
         good, bad = np.where(passes, now, good), np.where(passes, bad, now)
         step = (
-            _PRICE_PER_LOG_ODDS
+            PRICE_PER_LOG_ODDS
             * stretch
             * np.sign(now[1] + 1e-12)
             * np.maximum(np.abs(now[1]), 0.03)

@@ -2,23 +2,13 @@
 
 import numpy as np
 
-from stockpoint.methods.approaches.optimised.demand_model import Prediction, Terms
 from stockpoint.methods.approaches.optimised.features import Features
+from stockpoint.methods.approaches.optimised.need_model import Prediction, Terms
 from stockpoint.methods.core.arrays import Floats, ratio, totals
 from stockpoint.methods.core.links import Links
 
 _BULLWHIP, _MOST_BULLWHIP = 0.8, 0.04
 """The points below rise and fall with demand, which adds this share to a source's log variance."""
-
-
-def passed_up(links: Links, daily: Floats, factor: Floats) -> Floats:
-    """Each row's factor on its demand, with those of the rows below it by their shares."""
-    level, factor = links.levels(len(daily)), factor.copy()
-    for height in range(1, level.max(initial=0) + 1):
-        into = links.where(level[links.source_row] == height)
-        more = (daily * (factor - 1))[into.row] * into.quantity_per
-        factor += ratio(totals(into.source_row, more, len(daily)), daily)
-    return np.maximum(factor, 0.01)
 
 
 def in_lots(

@@ -8,28 +8,21 @@ from typing import Generic, Protocol, Self, TypeVar
 import numpy as np
 import pandas as pd
 
-from stockpoint.methods.approaches.optimised.demand_model import (
-    Model,
-    Snapshot,
-    Terms,
-    fit,
-)
-from stockpoint.methods.approaches.optimised.features import Features, features
+from stockpoint.methods.approaches.optimised.features import PLANNED_DAYS, Features, features
+from stockpoint.methods.approaches.optimised.need_model import Model, Terms, fit
 from stockpoint.methods.approaches.optimised.outcomes import Outcomes, outcomes
-from stockpoint.methods.approaches.optimised.own_evidence import PLANNED_DAYS, periods_of
-from stockpoint.methods.approaches.optimised.season import Seasons
-from stockpoint.methods.core.arrays import DAYS_A_MONTH, Arrays, Ints, month_start
+from stockpoint.methods.core.arrays import DAYS_A_MONTH, Arrays, Ints, month_start, months_between
 from stockpoint.methods.core.links import NO_LINKS
 from stockpoint.methods.core.month_cache import MonthCache
-from stockpoint.methods.core.periods import PERIOD_DAYS
+from stockpoint.methods.core.panel import Panel, draw_networks, importance
 from stockpoint.methods.core.portfolio import ITEM_DEFAULTS, Portfolio
-from stockpoint.methods.core.shards import shared_cache, side_by_side
+from stockpoint.methods.core.shards import map_items, shared_cache, side_by_side
+from stockpoint.methods.demand.forecasts.planned_demand import PlannedDemand
 from stockpoint.methods.demand.lead_times import lead_times
 from stockpoint.methods.options import PlanningOptions
-from stockpoint.methods.simulation.panel import Panel, draw_networks, importance
 from stockpoint.methods.simulation.service_curve import curve_panel
 
-MODEL, MULTIPLIERS = "optimised model", "optimised multipliers"
+MODEL, CALIBRATED, MULTIPLIERS = "need model", "calibrated multipliers", "multipliers"
 _FIT_ROWS = 2000
 _PRICE_ROWS, _ALL_PRICE_ROWS, _LEAST_PRICE_ROWS = 5000, 15_000, 100
 _TRAINING_MONTHS = 18
@@ -67,24 +60,27 @@ class Training:
     """Nothing that it gives for a day depends on what came on or after that day."""
 
     def __init__(
-        self, portfolio: Portfolio, options: PlanningOptions, group: Ints, months: MonthCache
+        self,
+        portfolio: Portfolio,
+        plans: PlannedDemand,
+        options: PlanningOptions,
+        group: Ints,
+        months: MonthCache,
     ) -> None:
         self._portfolio, self._options, self._group, self._cache = portfolio, options, group, months
-        self.first_day = int(portfolio.start_day.min(initial=portfolio.today))
+        self._plans, self.first_day = plans, int(portfolio.start_day.min(initial=portfolio.today))
         by_unit = options.service.optimised_measure == "unit_fill_rate"
-        self.terms = Terms(options.policy.review_days, PERIOD_DAYS[portfolio.grain], by_unit)
-        joined = portfolio.usual
+        self.terms = Terms(options.policy.review_days, by_unit)
+        joined = portfolio.by_day.with_promotions
         is_source = np.isin(np.arange(len(joined)), joined.links.source_row)
         items = joined.items.assign(predecessor_row=-1, is_supplying_site=is_source)
         self._joined = replace(joined, items=items, events=joined.events[:0])
-        self._top_site = _top_sites(portfolio.items["source_row"].to_numpy(np.int64))
         self._supply = shared_cache(self._lead_times)
         # Outcomes are cut out hundreds of times, and need neither master data nor other events.
         links = self._joined.items[["launch_day", "predecessor_row", "source_row"]]
         self._sales = Portfolio(links, joined.lines, joined.today, stockouts=joined.stockouts)
         read = items[[name for name in items if name in ITEM_DEFAULTS and name[-3:] != "_id"]]
         self._without_names = replace(self._joined, items=read)  # text is slow to cut out
-        self.seasons = Seasons(portfolio.without_events(), options.optimised.season)
         self.has_current = portfolio.has_current_settings
         # Not by value, so that a model of demand holds whatever the items cost.
         self._fit_panel = cache(lambda day: self._panel(day, _FIT_ROWS, by_value=False))
@@ -116,7 +112,7 @@ class Training:
 
     def _tracked_rows(self) -> Ints:
         """The rows that a cycle is likely to ask for in many months. Only speed depends on them."""
-        today, months = self._portfolio.today, self._options.backtest.months + 9
+        today, months = self._portfolio.today, self._options.backtest.months + 24
         if len(self._portfolio) <= _FIT_ROWS:
             return np.arange(len(self._portfolio))
         panels, last_month = [curve_panel(self._portfolio)], month_start(today - 1)
@@ -127,20 +123,15 @@ class Training:
         return np.unique(np.concatenate([panel.rows for panel in panels]))
 
     def months_before(self, day: int, most: int) -> list[int]:
-        firsts = [month_start(day - 1, -back) for back in reversed(range(most))]
+        planned = self._plans.daily.shape[1] - 1 - months_between(day, self._portfolio.today)
+        firsts = [month_start(day - 1, -back) for back in reversed(range(min(most, planned)))]
         return [first for first in firsts if first >= self.first_day + _LEAST_HISTORY_DAYS]
 
     def _features(self, day: int, rows: Ints) -> Features:
-        wanted = rows if self._top_site is None else np.union1d(rows, self._top_site[rows])
-        known, supply = self._without_names.take(wanted).before(day), self._supply(day).iloc[wanted]
-        periods = periods_of(known, self.seasons.first_day, self.seasons.daily_lines)
-        found = features(known, supply, self._options, periods)
-        if self._top_site is None:
-            return found
-        own, top = (
-            found.take(np.searchsorted(wanted, each)) for each in (rows, self._top_site[rows])
-        )
-        return own.with_trends_of(top)
+        known, supply = self._without_names.take(rows).before(day), self._supply(day).iloc[rows]
+        planned = np.column_stack(self._plans.on(months_between(day, self._portfolio.today), rows))
+        by_row = map_items(features, known, supply, planned, options=self._options)
+        return Features._make(field.T for field in by_row)
 
     def _lead_times(self, day: int) -> pd.DataFrame:
         """Of all rows, as a row's may rest on its supplier's other items."""
@@ -154,22 +145,18 @@ class Training:
         until = self._portfolio.today if until is None else until
         return outcomes(self._sales.take(rows), day, until, exposed, self.terms.by_unit)
 
-    def _rows_with_lines(self, day: int, today: int) -> Panel:
-        rows, weight = self._fit_panel(today)
+    def _rows_with_lines(self, day: int, today: int) -> Ints:
+        """Of today's panel: those that had been planned on an earlier day, or on today."""
+        rows = self._fit_panel(today).rows
         had_lines = self._joined.lines.take(rows).before(day).counts > 0
-        return Panel(rows[had_lines], weight[had_lines])
+        return np.asarray(rows[had_lines & (self._portfolio.start_day[rows] < day)])
 
-    def _snapshot(self, day: int, today: int) -> Snapshot:
-        """Today's panel on an earlier day, or on today."""
-        rows, weight = self._rows_with_lines(day, today)
-        return Snapshot(self.features(day, rows), weight, self.seasons.on(day, today))
-
-    def _example(self, day: int, today: int) -> tuple[Snapshot, Outcomes]:
-        snapshot, rows = self._snapshot(day, today), self._rows_with_lines(day, today).rows
-        longest = self.terms.exposed_days(snapshot.features.lead_time_days).max(initial=0)
+    def _example(self, day: int, today: int) -> tuple[Features, Outcomes]:
+        known = self.features(day, rows := self._rows_with_lines(day, today))
+        longest = self.terms.exposed_days(known.lead_time_days).max(initial=0)
         if day + longest + PLANNED_DAYS <= today:
-            return snapshot, self._final_outcomes(day, rows)
-        return snapshot, self._outcomes(day, rows, today)
+            return known, self._final_outcomes(day, rows)
+        return known, self._outcomes(day, rows, today)
 
     def _model(self, day: int) -> Model:
         def fitted() -> Arrays:
@@ -179,19 +166,9 @@ class Training:
         return Model._make([self.terms, *(kept[name][()] for name in Model._fields[1:])])
 
     def _fit(self, today: int) -> Model:
-        now = self._snapshot(today, today)
+        now = self.features(today, self._rows_with_lines(today, today))
         # A month's needs show only a lead time later.
-        wait = np.median(now.features.lead_time_days) // DAYS_A_MONTH if len(now.weight) else 0
+        wait = np.median(now.lead_time_days) // DAYS_A_MONTH if len(now.lot) else 0
         days = self.months_before(today, _TRAINING_MONTHS + int(min(wait, _LONGEST_WAIT_MONTHS)))
         examples = [partial(self._example, day, today) for day in days]
         return fit(self.terms, now, side_by_side(examples, len(self._portfolio)))
-
-
-def _top_sites(source_row: Ints) -> Ints | None:
-    """For each row, the site at the head of its lanes; None without lanes."""
-    if (source_row < 0).all():
-        return None
-    top = np.arange(len(source_row))
-    while (is_supplied := source_row[top] >= 0).any():
-        top = np.where(is_supplied, source_row[top], top)
-    return top

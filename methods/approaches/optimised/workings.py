@@ -13,12 +13,6 @@ from stockpoint.methods.approaches.optimised.candidate_points import (
 )
 from stockpoint.methods.approaches.optimised.curves import Curves
 from stockpoint.methods.approaches.optimised.monthly_decisions import MonthlyDecisions
-from stockpoint.methods.approaches.optimised.own_evidence import (
-    LEVEL_SHIFT,
-    PATTERNS,
-    PLANNED_DAYS,
-    STOPPED,
-)
 from stockpoint.methods.approaches.optimised.rolling_origin import RollingOrigin
 from stockpoint.methods.approaches.optimised.stated_service import stated
 from stockpoint.methods.approaches.optimised.waits import WAIT_DAYS
@@ -44,7 +38,7 @@ def _of_rows(
     portfolio, chooser, prices = origin.portfolio, origin.chooser(rows), origin.prices(today, rows)
     terms, cost = origin.training.terms, chooser.unit_cost
     plan = origin.plan(today, rows, as_stated=True)
-    features, prediction, _, limits, promotion_factor = plan
+    features, prediction, _, limits = plan
     month = origin.candidates_of(today, rows, plan)
     decided, chosen, met = chooser.decide(month, prices, previous)
     none = np.zeros(len(rows))
@@ -56,13 +50,11 @@ def _of_rows(
         | (best > limits.most + 1e-9)
         | ((limits.floor > 0) & (best < point) & (met[:, 0] < 1))
     )
-    wait, evidence = (met * WAIT_DAYS).sum(axis=1), features.own
+    wait = (met * WAIT_DAYS).sum(axis=1)
     days = features.lead_time_days + terms.review_days + wait
     mean, variance = demand_moments(terms, features, prediction, days)
     shift, slope = origin.stated(today, rows, prediction.own_weight)
     is_source = np.isin(rows, portfolio.links.source_row)
-    has_shifted = np.isin(evidence.pattern, (LEVEL_SHIFT, STOPPED))
-    season = origin.training.seasons.on(today, today).over(features.lead_time_days + PLANNED_DAYS)
 
     def if_demand(values: Floats) -> Floats:
         return np.where(has_demand, values, np.nan)
@@ -71,16 +63,7 @@ def _of_rows(
         {
             "lines_per_month": prediction.rate * DAYS_A_MONTH,
             "line_size": if_demand(prediction.size),
-            "season_factor": season ** (1 - prediction.own_weight),
-            "forecast_factor": np.where(
-                np.isnan(features.forecast), np.nan, prediction.forecast_factor
-            ),
-            "promotion_factor": promotion_factor,
-            "pattern": pd.Series(
-                np.array(PATTERNS)[evidence.pattern.astype(int)], dtype="str"
-            ).where(evidence.pattern > 0),
-            "level_since": pd.to_datetime(np.where(has_shifted, evidence.since, np.nan), unit="D"),
-            "one_off_above": np.where(np.isfinite(evidence.cap), evidence.cap, np.nan),
+            "promotion_factor": features.plan.promotion_factor,
             "own_weight": prediction.own_weight,
             "need_median": if_demand(np.exp(prediction.log_need[0])),
             "need_log_sd": if_demand(prediction.log_need_sd[0]),
@@ -104,7 +87,7 @@ def _of_rows(
             * is_bound,
             "floor": limits.floor,
             "has_lines": features.line_count > 0,
-            "interval": evidence.interval,
+            "interval": np.where(features.own.is_periodic > 0, features.own.interval, np.nan),
             "days": days,
             "mean": mean,
             "sd": np.sqrt(variance),

@@ -14,16 +14,11 @@ from stockpoint.methods.core.arrays import (
     month_start,
 )
 from stockpoint.methods.core.lines import Lines
+from stockpoint.methods.core.periods import month_days
 from stockpoint.methods.core.portfolio import Portfolio
-from stockpoint.methods.demand.basis import Basis, planning_basis
-from stockpoint.methods.demand.forecasts import (
-    days_covered,
-    forecasts,
-    month_days,
-    statistical_model,
-)
-from stockpoint.methods.demand.forecasts.statistical import Model
-from stockpoint.methods.demand.forecasts.user_forecasts import given_forecasts
+from stockpoint.methods.demand.basis import Basis, earlier_basis
+from stockpoint.methods.demand.forecasts.errors import forecast_errors
+from stockpoint.methods.demand.forecasts.planned_demand import lot_months
 from stockpoint.methods.inventory.lot_sizes import minimum_lots, round_up
 from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.segmentation.techniques import (
@@ -34,7 +29,6 @@ from stockpoint.methods.segmentation.techniques import (
     unit_margins,
 )
 
-_MOST_MONTHS_AHEAD = 12
 _SD_PER_MAD = 1.25
 
 
@@ -144,9 +138,10 @@ class Past(NamedTuple):
 
 def past_cycles(portfolio: Portfolio, basis: Basis, options: PlanningOptions) -> Past:
     edges, lead_time = review_days(portfolio, options.order_up_to.years), basis.lead_time_days
-    lines, today = portfolio.usual.lines, forecasts(portfolio, basis, options.forecasts)
-    model = statistical_model(portfolio, basis, options.forecasts, years=(len(edges) - 1) // 12)
-    forecast, daily_rate = _frozen_forecasts(portfolio, model, today.quantity, lead_time, edges)
+    lines, planned = portfolio.with_promotions.lines, basis.planned
+    days = np.diff(edges, append=month_start(portfolio.today, 1)) + lead_time[:, None]
+    forecast, daily_rate = (basis.plans.last(name, len(edges)) for name in ("daily", "this_month"))
+    forecast *= days
     cycles = Cycles(
         round_up(forecast, basis.is_whole[:, None]),
         _latest_errors(lines, edges, lead_time, daily_rate),
@@ -157,38 +152,17 @@ def past_cycles(portfolio: Portfolio, basis: Basis, options: PlanningOptions) ->
         unit_cost=portfolio.column("unit_cost"),
         is_whole=basis.is_whole,
     )
-    is_idle = (basis.usual.line_count == 0) & ~(today.quantity * today.is_given).any(axis=1)
-    most = np.select([is_idle, basis.is_phasing_out], [0, today.quantity.sum(axis=1)], np.inf)
-    error_sd = _SD_PER_MAD * today.mad * np.sqrt(lead_time / DAYS_A_MONTH + 1)
-    return Past(cycles, edges, lines, error_sd, most)
-
-
-def _frozen_forecasts(
-    portfolio: Portfolio, model: Model, todays: Floats, lead_time: Floats, edges: Ints
-) -> tuple[Floats, Floats]:
-    """At each review: the quantity over lead time and review, and the rate of its own month.
-
-    The user's last forecast before the review wins over the statistical one of that month.
-    """
-    past = len(edges) - 1
-    ahead = min(int(lead_time.max(initial=0)) // 28 + 2, _MOST_MONTHS_AHEAD)
-    months = month_days(portfolio.today, -past, ahead)
-    quantity, own_rate = np.empty((2, len(portfolio), len(edges)))
-    has_begun = np.zeros(len(portfolio), bool)
-    for month, day in enumerate(edges):
-        coming = months[month : month + ahead + 1]
-        if month == past:
-            rate = todays[:, :ahead] / np.diff(coming)
-        else:
-            season = model.indices[:, (month + np.arange(ahead)) % 12]
-            rate = model.one_step[:, [month - past]] * season / season[:, :1]
-            given = given_forecasts(portfolio, coming[:-1], day) / np.diff(coming)
-            rate = np.where(np.isnan(given), rate, given)
-        has_begun |= ~np.isnan(rate[:, 0])
-        rate = np.where(has_begun[:, None], np.nan_to_num(rate), np.nan)
-        covered = days_covered(coming, float(day), coming[1] + lead_time)
-        quantity[:, month], own_rate[:, month] = (rate * covered).sum(axis=1), rate[:, 0]
-    return quantity, own_rate
+    is_idle = (
+        (basis.usual.line_count == 0)
+        & (planned.forecast_factor == 1)
+        & (portfolio.lines.counts > 0)
+    )
+    left = planned.for_lots * (month_start(portfolio.today, lot_months(options)) - portfolio.today)
+    most = np.select([is_idle | (left == 0), basis.is_phasing_out], [0, left], np.inf)
+    mad = forecast_errors(portfolio, basis, options.forecasts).mad
+    return Past(
+        cycles, edges, lines, _SD_PER_MAD * mad * np.sqrt(lead_time / DAYS_A_MONTH + 1), most
+    )
 
 
 def _yearly_targets(
@@ -200,11 +174,12 @@ def _yearly_targets(
     own = {str(name): level for name, level in options.order_up_to.service_levels.items()}
     levels: Floats = np.array([own.get(name, level) for name, level in usual.items()])
     worth = unit_worth(portfolio, options)[0]
-    years = [
-        (known, planning_basis(known, options)) for known in map(portfolio.known_on, year_ends[:-1])
-    ]
-    classes = [by_forecast_error(*year, options, worth) for year in (*years, (portfolio, basis))]
-    return np.asarray(levels[np.column_stack(classes)])
+    classes = np.zeros((len(portfolio), len(year_ends)), np.int64)
+    for year, end in enumerate(year_ends[:-1].tolist()):
+        rows, known, then = earlier_basis(portfolio, basis, options, end)
+        classes[rows, year] = by_forecast_error(known, then, options, worth[rows])
+    classes[:, -1] = by_forecast_error(portfolio, basis, options, worth)
+    return np.asarray(levels[classes])
 
 
 def unit_worth(portfolio: Portfolio, options: PlanningOptions) -> tuple[Floats, bool]:

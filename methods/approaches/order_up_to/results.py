@@ -17,7 +17,7 @@ from stockpoint.methods.approaches.order_up_to.ordering import deliver
 from stockpoint.methods.core.arrays import Arrays, Floats, Ints, month_label, ratio
 from stockpoint.methods.core.month_cache import Cache, MonthCache
 from stockpoint.methods.core.portfolio import Portfolio
-from stockpoint.methods.demand.basis import Basis, planning_basis
+from stockpoint.methods.demand.basis import Basis, earlier_basis
 from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.options.approaches import SafetyStockVariant
 from stockpoint.methods.simulation.replay import Outcome
@@ -34,7 +34,9 @@ def order_up_to_results(
 ) -> pd.DataFrame:
     """Long: a line for each `row`, variant, basis and year in which the row had a forecast."""
     past = past_cycles(portfolio, basis, options)
-    trials = _as_planned(portfolio, options, past.edges, MonthCache(portfolio, options, cache))
+    trials = _as_planned(
+        portfolio, basis, options, past.edges, MonthCache(portfolio, options, cache)
+    )
     return pd.concat(_results(past, trials, options), ignore_index=True)
 
 
@@ -68,9 +70,10 @@ def _results(past: Past, trials: Arrays, options: PlanningOptions) -> Iterator[p
         yield trial[trial["first_month"] == last_year].assign(variant=name, basis=OUT_OF_SAMPLE)
 
 
-def _figures_on(portfolio: Portfolio, origin: int, options: PlanningOptions) -> Arrays:
-    _, known = portfolio.planned_on(origin)
-    past = past_cycles(known, planning_basis(known, options), options)
+def _figures_on(
+    portfolio: Portfolio, basis: Basis, origin: int, options: PlanningOptions
+) -> Arrays:
+    past = past_cycles(*earlier_basis(portfolio, basis, options, origin)[1:], options)
     forecast = past.cycles.forecast[:, -1]
     return {_FORECAST: forecast} | {
         variant: todays_levels(past, safety_stocks(past, variant, options)) for variant in VARIANTS
@@ -78,7 +81,7 @@ def _figures_on(portfolio: Portfolio, origin: int, options: PlanningOptions) -> 
 
 
 def _as_planned(
-    portfolio: Portfolio, options: PlanningOptions, edges: Ints, months: MonthCache
+    portfolio: Portfolio, basis: Basis, options: PlanningOptions, edges: Ints, months: MonthCache
 ) -> Arrays:
     """The forecast and levels that each recent month would have set from its own past."""
     levels = {
@@ -87,7 +90,7 @@ def _as_planned(
     for month in range(max(len(edges) - 1 - _TRIAL_MONTHS, 0), len(edges) - 1):
         origin = int(edges[month])
         if len(rows := np.flatnonzero(portfolio.start_day < origin)):
-            figures = partial(_figures_on, portfolio, origin, options)
+            figures = partial(_figures_on, portfolio, basis, origin, options)
             planned = months.cached(origin, "order_up_to variants", figures)
             for name, table in levels.items():
                 table[rows, month] = planned[name]

@@ -5,9 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from stockpoint.methods.core.arrays import Bools, Floats, Ints, ratio
-from stockpoint.methods.core.periods import period_table
-from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.demand.forecasts import significance
+from stockpoint.methods.demand.forecasts.history import History
 from stockpoint.methods.demand.forecasts.smoothing import (
     Smoothed,
     croston,
@@ -22,7 +21,7 @@ NEW, SEASONAL, INTERMITTENT, TREND, CONSTANT = range(5)
 VOLATILITIES = ("low", "medium", "high")
 
 
-class Model(NamedTuple):
+class Profiles(NamedTuple):
     """One entry a row. Rates are per calendar day, and tables are rows by months."""
 
     profile: Ints
@@ -37,9 +36,6 @@ class Model(NamedTuple):
     """Twelve, the cycle's own month first."""
     level: Floats
     trend: Floats
-    actual: Floats
-    """NaN in a month of which less than half was seen."""
-    one_step: Floats
 
     def ahead(self, months: int, damping: float) -> Floats:
         """The rate in each coming month."""
@@ -48,12 +44,10 @@ class Model(NamedTuple):
         return level * self.indices[:, np.arange(months) % 12]
 
 
-def fit_model(
-    portfolio: Portfolio, start_day: Ints, is_new: Bools, edges: Ints, options: ForecastOptions
-) -> Model:
-    """From the months between `edges`, which make whole years."""
-    quantity, days = (table.T.copy() for table in period_table(portfolio, edges, start_day))
-    rate, weight = ratio(quantity, days), days / np.diff(edges)[:, None]
+def fit_profiles(monthly: History, is_new: Bools, options: ForecastOptions) -> Profiles:
+    """From whole years of months."""
+    quantity, days = monthly.quantity.T.copy(), monthly.days.T.copy()
+    rate, weight = ratio(quantity, days), days / np.diff(monthly.edges)[:, None]
     seen = weight >= 0.5
     count, total = seen.sum(axis=0).astype(np.float64), significance.over_months(rate * seen)
     mean = ratio(total, count)
@@ -73,7 +67,7 @@ def fit_model(
     profile = np.select(tests, [NEW, SEASONAL, INTERMITTENT, TREND], CONSTANT)
 
     smoothed = _smoothed(rate, weight, profile, volatility, slope * has_trend, options)
-    return Model(
+    return Profiles(
         profile=profile,
         volatility=volatility,
         active_share=active_share,
@@ -83,8 +77,6 @@ def fit_model(
         indices=smoothed.indices.T.copy(),
         level=smoothed.level,
         trend=smoothed.trend,
-        actual=np.where(seen, rate, np.nan).T.copy(),
-        one_step=smoothed.one_step.T.copy(),
     )
 
 

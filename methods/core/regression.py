@@ -6,7 +6,7 @@ so its last digits, change with the number of threads.
 
 import numpy as np
 
-from stockpoint.methods.core.arrays import Floats, Ints, kernel, summing_kernel
+from stockpoint.methods.core.arrays import Floats, kernel, summing_kernel
 
 _STEPS, _STRETCH = 5, 512
 
@@ -79,21 +79,12 @@ def log_scale(features: Floats, ratio: Floats, weight: Floats, ridge: float) -> 
 
 
 def log_rate(
-    features: Floats, count: Floats, expected: Floats, weight: Floats, month: Ints, ridge: float
+    features: Floats, count: Floats, expected: Floats, weight: Floats, ridge: float
 ) -> Floats:
-    """Fits E[count] = expected · exp(fit + a level for each month) (Poisson regression).
-
-    The levels take up what moved all items alike, which would otherwise pass for thousands of
-    independent cases. `month` counts from 0 and does not fall; every month has a case.
-    """
-    firsts, size = np.flatnonzero(np.diff(month, prepend=-1)), len(features)
-    found = np.zeros(size + len(firsts))
+    """Fits E[count] = expected · exp(fit) (Poisson regression)."""
+    found = np.zeros(len(features))
     for _ in range(_STEPS):
-        mean = weight * expected * np.exp(combined(found[:size], features) + found[size:][month])
-        residual = weight * count - mean
-        cross = np.add.reduceat(features * mean, firsts, axis=1)
-        levels = np.diag(np.add.reduceat(mean, firsts))
-        matrix = np.block([[_gram(features, mean), cross], [cross.T, levels]])
-        score = np.concatenate([_score(features, residual), np.add.reduceat(residual, firsts)])
-        found += _step(matrix + ridge * np.eye(len(found)), score - ridge * found, 1.0)
-    return found[:size]
+        mean = weight * expected * np.exp(combined(found, features))
+        matrix = _gram(features, mean) + ridge * np.eye(len(found))
+        found += _step(matrix, _score(features, weight * count - mean) - ridge * found, 1.0)
+    return found

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stockpoint.methods.core.arrays import DAYS_A_YEAR, Floats, Ints, totals
+from stockpoint.methods.core.arrays import DAYS_A_YEAR, Floats, Ints, luck, totals
 from stockpoint.methods.core.periods import period_totals
 from stockpoint.methods.core.portfolio import Portfolio
 
@@ -64,10 +64,3 @@ def draw_networks(
     drawn = draw_panel(seeds[first], totals(member_of, importance), wanted, group)
     weight = totals(drawn.rows, drawn.weight, len(first))[member_of]
     return Panel(np.flatnonzero(weight), weight[weight > 0])
-
-
-def luck(seeds: Ints) -> Floats:
-    """A number in [0, 1) for each seed, evenly spread even where the seeds are not."""
-    bits = (seeds.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
-    bits = (bits ^ (bits >> np.uint64(31))) * np.uint64(0xBF58476D1CE4E5B9)
-    return np.asarray((bits >> np.uint64(11)) / 2.0**53)
