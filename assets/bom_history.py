@@ -3,13 +3,15 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from stockpoint import sql
 from stockpoint.assets.interface import Notice, Results
 from stockpoint.methods.core.arrays import month_start
+from stockpoint.methods.core.periods import period_totals
 from stockpoint.methods.core.portfolio import Portfolio
-from stockpoint.methods.demand.bom_demand import with_bom
+from stockpoint.methods.demand.bom_demand import kits_as_parts, with_bom
 from stockpoint.methods.demand.bom_explosion import explode
 from stockpoint.methods.demand.production_issues import COMPARED_MONTHS, OwnSales, own_sales
 from stockpoint.project.database import Connection
@@ -66,7 +68,15 @@ def with_components(
         return as_read, []
     lines = connection.execute(sql.load("portfolio/bom_lines")).df()
     sales = own_sales(as_read, uses, lines, stated)
-    return with_bom(sales.portfolio, uses), list(_notices(sales, stated is None))
+    ever = np.array([as_read.start_day.min(), as_read.today])
+    listed, sold = (period_totals(each.lines, ever)[:, 0] for each in (as_read, sales.portfolio))
+    items = sales.portfolio.items.assign(has_issues=listed > sold * (1 + 1e-9))
+    made = with_bom(replace(sales.portfolio, items=items), uses)
+    notices = list(_notices(sales, stated is None))
+    if len(unused := np.intersect1d(made.forecasts["row"], np.flatnonzero(items["is_kit"]))):
+        text = "A kit is planned as its parts, so give their forecasts in place of those for"
+        notices.append(Notice(f"{text} {named(items.iloc[unused])}", "warning"))
+    return kits_as_parts(made), notices
 
 
 def _notices(sales: OwnSales, is_inferred: bool) -> Iterator[Notice]:

@@ -18,7 +18,7 @@ def decisions(project: Project) -> list[pa.Table]:
     return DecisionStore(project.decisions).tables()
 
 
-@table_asset(APPLIED_DECISIONS)
+@table_asset(APPLIED_DECISIONS, working=("decisions_in_force",))
 def applied_decisions(decisions: Relation) -> Results:
     yield "decisions_in_force", Query("decisions/in_force")
     yield APPLIED_DECISIONS, Query("decisions/applied_decisions")

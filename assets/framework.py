@@ -31,6 +31,7 @@ INPUT_VIEWS = {
     "cycle_lines": ("order_lines", sql.load("marts/cycle_lines")),
     "raw_items": ("items", "from work.raw.items"),
     "raw_items_filtered": ("items", "from work.raw.items_filtered"),
+    "reversed_receipts": ("receipts", "from work.raw.reversed_receipts"),
     "raw_receipts": ("receipts", "from work.raw.receipts"),
 }
 """Further arguments, each with its input and its query. `raw_` includes the rejected rows."""

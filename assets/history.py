@@ -36,7 +36,8 @@ def portfolio(
     exploded_bom: Relation,
     demand_events: Relation,
     cycle_lines: Relation,
-    receipts: Relation,
+    known_receipts: Relation,
+    item_sources: Relation,
     tables: Connection,
     period: Period,
     inputs: InputsSettings,
@@ -63,12 +64,22 @@ def customer_portfolio(
         today,
         inputs.order_lines.grain,
         receipts=connection.execute(sql.load("portfolio/receipts")).df(),
+        price_breaks=connection.execute(sql.load("portfolio/price_breaks")).df(),
         forecasts=connection.execute(sql.load("portfolio/forecasts")).df(),
         stockouts=merged_spans(stockouts.assign(to_day=stockouts["to_day"].clip(upper=today))),
         events=events.assign(is_one_off=kind == "one_off")[kind != "stockout"],
     )
     customers, notices = with_components(connection, as_read, inputs.order_lines.includes_issues)
-    return customers, [*notices, *_inheritance_notices(items)]
+    return customers, [*notices, *_inheritance_notices(items), *_supplier_notices(connection)]
+
+
+def _supplier_notices(connection: Connection) -> Iterator[Notice]:
+    if connection.execute(sql.load("portfolio/former_suppliers")).fetchall() == [(True,)]:
+        yield Notice(
+            "No receipt is from a supplier that `items` or `sources` names, so none sets a lead "
+            "time. If they are the same suppliers, export the same column for both.",
+            "warning",
+        )
 
 
 def _inheritance_notices(items: pd.DataFrame) -> Iterator[Notice]:

@@ -33,7 +33,7 @@ from stockpoint.project.folder import Project
 from stockpoint.project.tables.schema import Table
 from stockpoint.project.warehouse.reading import open_published
 
-_FRAMES = ("receipts", "forecasts", "stockouts", "events", "bom")
+_FRAMES = ("receipts", "forecasts", "stockouts", "events", "bom", "price_breaks")
 _LINES_A_BATCH = 500_000
 
 

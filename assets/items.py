@@ -15,12 +15,19 @@ from stockpoint.project.tables.cycle import DEMAND_EVENTS, ITEM_MASTER, PLANNING
 from stockpoint.project.tables.schema import Table
 from stockpoint.project.tables.upload import UPLOADED_LOTS
 from stockpoint.quality.chains import require_short_successions, require_sound_lanes
+from stockpoint.quality.rates import require_rates
 
 _KNOWN = (
     *("marts/sold", "marts/home_sites", "marts/snapshots", "marts/known_forecasts"),
     *("orders/known_open_orders", "orders/known_open_sales", "marts/wanted_sites"),
+    *("marts/known_receipts", "marts/known_rates"),
 )
-_WORKING = (*(path.partition("/")[2] for path in _KNOWN), "exploded_bom", "item_sites")
+_WORKING = (
+    *(path.partition("/")[2] for path in _KNOWN),
+    "exploded_bom",
+    "item_sites",
+    "item_sources",
+)
 
 
 def earlier_lots(uploaded: Earlier) -> tuple[Table, pd.DataFrame]:
@@ -40,6 +47,9 @@ def item_master(
     cycle_lines: Relation,
     items: Relation,
     receipts: Relation,
+    reversed_receipts: Relation,
+    sources: Relation,
+    exchange_rates: Relation,
     stock: Relation,
     forecasts: Relation,
     lanes: Relation,
@@ -58,11 +68,13 @@ def item_master(
     yield earlier_lots(earlier_uploaded_lots)
     for path in _KNOWN:
         yield path.partition("/")[2], Query(path)
+    require_rates(tables)
     require_sound_lanes(tables)
     yield "lane_scopes", Query("marts/lane_scopes")
     yield "lane_paths", Query("marts/lane_paths")
     yield from exploded_bom(tables, day_number(period.start))
     yield "item_sites", Query("marts/item_sites")
+    yield "item_sources", Query("marts/item_sources")
     if not tables.execute("from chain_demand limit 1").fetchall():
         require_lines(tables, period)  # the chain study can do without
     yield ITEM_MASTER, Query("marts/item_master", {"default_cost": costs.default_unit_cost})

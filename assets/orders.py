@@ -19,6 +19,7 @@ from stockpoint.assets.interface import (
     Results,
     keyed,
 )
+from stockpoint.assets.ledger import known_documents
 from stockpoint.assets.orders_inputs import (
     PublishedCycle,
     newest_cycle,
@@ -29,11 +30,13 @@ from stockpoint.erp.orders_file import write_order_file
 from stockpoint.errors import SettingsError
 from stockpoint.methods.core.arrays import day_number
 from stockpoint.methods.core.portfolio import Portfolio
+from stockpoint.methods.ledger import documents
 from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.options.orders import OrderOptions
 from stockpoint.methods.orders import plan, proposals, results
 from stockpoint.methods.orders.book import OrderBook, order_book
 from stockpoint.methods.orders.demand import demand_to_plan
+from stockpoint.methods.orders.expiry import expiring_stock
 from stockpoint.methods.orders.open_orders import open_order_actions
 from stockpoint.methods.orders.supplier_calendar import WEEKDAYS, supplier_calendar
 from stockpoint.methods.orders.weekly_forecast import weekly_forecast as by_week
@@ -42,6 +45,7 @@ from stockpoint.project.settings import Settings
 from stockpoint.project.settings.inputs import InputsSettings
 from stockpoint.project.settings.outputs import OutputSettings
 from stockpoint.project.tables import orders
+from stockpoint.project.tables.ledger import EXPIRING_STOCK, ORDER_LEDGER
 from stockpoint.quality.collapses import COLLAPSE, check_collapse, last_good
 from stockpoint.quality.orders import WARNINGS, find_warnings, require_stock
 from stockpoint.reports.orders.day import OrderDay
@@ -61,7 +65,7 @@ ORDERS = Job(
     is_daily=True,
     cron=_cron,
 )
-_BOOK_FRAMES = ("items", "open_orders", "firm_demand", "links")
+_BOOK_FRAMES = ("items", "movements", "open_orders", "firm_demand", "links", "sources")
 _REPEATED = tuple(
     STEPS[step.__name__]
     for step in (
@@ -84,6 +88,7 @@ def order_items() -> None:
 
 
 @table_asset(
+    ORDER_LEDGER,
     name="order_book",
     working=(
         "customers",
@@ -102,7 +107,10 @@ def book(
     known_open_sales: Relation,
     exploded_bom: Relation,
     cycle_lines: Relation,
-    receipts: Relation,
+    stock: Relation,
+    known_receipts: Relation,
+    decisions_in_force: Relation,
+    item_sources: Relation,
     suppliers: Relation,
     item_sites: Relation,
     sold: Relation,
@@ -126,8 +134,13 @@ def book(
             f"Cycle {cycle} was planned by an earlier release, and has no demand plan to order by. "
             f"Run `stockpoint run --cycle {cycle}` first."
         )
-    known = order_book(customers, options, given, order_options)
-    yield from (Checked("order_book", own) for own in find_warnings(cycle, customers, given, known))
+    as_known = known_documents(tables, order_options)
+    ledger = documents.ledger(customers, as_known, options)
+    yield ORDER_LEDGER, ledger.assign(order_date=pd.Timestamp(period.name))
+    known = order_book(customers, ledger, options, given, order_options)
+    yield from (
+        Checked("order_book", own) for own in find_warnings(cycle, customers, tables, known)
+    )
     yield from ((f"book_{name}", getattr(known, name)) for name in _BOOK_FRAMES)
     yield "customers", customers
     weekly, updates = by_week(customers, known, given)
@@ -162,6 +175,7 @@ def order_positions(
     orders.DEFERRED_ORDERS,
     orders.OPEN_ORDER_ACTIONS,
     orders.PROJECTED_STOCK,
+    EXPIRING_STOCK,
     name="order_plan",
     kept_by_day=(orders.ORDER_PROPOSALS,),
     job=ORDERS,
@@ -171,9 +185,11 @@ def order_plan(
     weekly_forecast: pd.DataFrame,
     latest_sales: pd.DataFrame,
     book_items: pd.DataFrame,
+    book_movements: pd.DataFrame,
     book_open_orders: pd.DataFrame,
     book_firm_demand: pd.DataFrame,
     book_links: pd.DataFrame,
+    book_sources: pd.DataFrame,
     suppliers: pd.DataFrame,
     published: Published,
     period: Period,
@@ -181,7 +197,10 @@ def order_plan(
     order_options: OrderOptions,
 ) -> Results:
     """Stock and orders day by day, level by level, under the suppliers' rules."""
-    day, frames = customers.today - 1, (book_items, book_open_orders, book_firm_demand, book_links)
+    day, frames = (
+        customers.today - 1,
+        (book_items, book_movements, book_open_orders, book_firm_demand, book_links, book_sources),
+    )
     known = OrderBook(day, *frames, supplier_calendar(suppliers, day), options, order_options)
     planned = plan.plan_orders(
         known, demand_to_plan(known, np.ascontiguousarray(weekly_forecast), customers)
@@ -192,6 +211,7 @@ def order_plan(
         orders.ORDER_PROPOSALS: with_supplier_names(proposed, suppliers),
         orders.DEFERRED_ORDERS: with_supplier_names(proposals.deferred_orders(planned), suppliers),
         orders.OPEN_ORDER_ACTIONS: with_supplier_names(open_order_actions(planned), suppliers),
+        EXPIRING_STOCK: keyed(expiring_stock(planned), customers),
         orders.PROJECTED_STOCK: keyed(results.projected_stock(planned), customers),
     }
     for table, rows in found.items():

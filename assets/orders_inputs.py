@@ -48,10 +48,10 @@ def order_inputs(tables: Connection, read: Read) -> OrderInputs:
         cycle=reduce(lambda left, right: left.merge(right, how="left"), figures),
         demand_forecasts=keyed("demand_forecasts", ["period", "own_ordinary_quantity", "source"]),
         demand_season=read("demand_season", ["day", "activity"]),
-        stock_moves=query(sql.load("orders/stock_moves")),
-        open_orders=query("from known_open_orders"),
-        open_sales=query("from known_open_sales"),
         suppliers=query("from suppliers"),
+        sources=query(
+            "select item_row as row, * exclude (item_row, item_id, location_id) from item_sources"
+        ),
         bom_links=query("from exploded_bom"),
     )
 

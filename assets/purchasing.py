@@ -21,13 +21,9 @@ from stockpoint.project.tables.orders import PURCHASE_SPEND, SUPPLIER_SCORECARD
 @table_asset(PURCHASE_SPEND)
 def purchase_spend(
     portfolio: Portfolio,
-    item_master: Relation,
-    home_sites: Relation,
-    known_open_orders: Relation,
-    known_open_sales: Relation,
+    ledger: pd.DataFrame,
     exploded_bom: Relation,
-    cycle_lines: Relation,
-    receipts: Relation,
+    item_sources: Relation,
     suppliers: Relation,
     recommendations: Relation,
     demand_statistics: Relation,
@@ -43,7 +39,7 @@ def purchase_spend(
         return pd.DataFrame(tables.table(table).select(*columns).df())
 
     customers, given = portfolio.of_customers(), order_inputs(tables, read)
-    book = order_book(customers, options, given, orders)
+    book = order_book(customers, ledger, options, given, orders)
     weekly = weekly_forecast(customers, book, given).quantity
     planned = plan.plan_orders(book, demand_to_plan(book, weekly, customers))
     return with_supplier_names(results.purchase_spend(planned), given.suppliers)
@@ -52,7 +48,7 @@ def purchase_spend(
 @table_asset(SUPPLIER_SCORECARD)
 def supplier_scorecard(
     item_master: Relation,
-    receipts: Relation,
+    known_receipts: Relation,
     suppliers: Relation,
     recommendations: Relation,
     demand_statistics: Relation,

@@ -9,12 +9,13 @@ from stockpoint import sql
 from stockpoint.assets.backtest import stored_backtest
 from stockpoint.assets.framework import table_asset
 from stockpoint.assets.interface import Notice, Relation, Results, keyed
+from stockpoint.methods.core.keys import rows_of
 from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.demand.basis import Basis
 from stockpoint.methods.inventory.gamma_demand import GammaDemand
 from stockpoint.methods.inventory.policy import Policy
+from stockpoint.methods.ledger.positions import at_position
 from stockpoint.methods.options import PlanningOptions
-from stockpoint.methods.orders.book import rows_of
 from stockpoint.methods.performance import stock_health as health
 from stockpoint.methods.performance.idle_items import demand_chances
 from stockpoint.methods.performance.kpis import kpis as key_figures
@@ -32,6 +33,7 @@ def idle_demand_chances(portfolio: Portfolio) -> pd.DataFrame:
 @table_asset(sop_report.STOCK_HEALTH)
 def stock_health(
     portfolio: Portfolio,
+    ledger: pd.DataFrame,
     planning_basis: Basis,
     recommendations: Policy,
     users_months: pd.DataFrame,
@@ -39,14 +41,14 @@ def stock_health(
     settings: HealthSettings,
 ) -> Results:
     judged = health.stock_health(
-        portfolio,
+        at_position(portfolio, ledger),
         planning_basis,
         recommendations,
         users_months,
         idle_demand_chances,
         settings.dead_after_years,
     )
-    is_counted = health.is_counted(portfolio)
+    is_counted = portfolio.is_counted
     if omitted := int((is_counted & portfolio.items["on_hand"].isna()).sum()):
         yield Notice(f"The stock count omits {omitted:,} item-location(s), taken to have none.")
     yield sop_report.STOCK_HEALTH, keyed(judged, portfolio)[is_counted]
@@ -55,6 +57,7 @@ def stock_health(
 @table_asset(sop_report.KPIS, sop_report.LOCATION_KPIS)
 def kpis(
     portfolio: Portfolio,
+    ledger: pd.DataFrame,
     item_master: Relation,
     snapshots: Relation,
     segments: Relation,
@@ -63,6 +66,7 @@ def kpis(
     tables: Connection,
 ) -> Results:
     facts = tables.execute(sql.load("sop_report/kpi_facts")).df()
+    portfolio = at_position(portfolio, ledger)
     customers, sites = (
         replace(portfolio, lines=portfolio.customer_lines),
         portfolio.items["location_id"],
@@ -74,6 +78,7 @@ def kpis(
 @table_asset(sop_report.REVIEW_ITEMS, sop_report.REVIEW_HISTORY, sop_report.REVIEW_DISTRIBUTIONS)
 def review_items(
     portfolio: Portfolio,
+    ledger: pd.DataFrame,
     planning_basis: Basis,
     recommendations: Policy,
     expected_demand: GammaDemand,
@@ -85,7 +90,9 @@ def review_items(
     outputs: OutputSettings,
 ) -> Results:
     facts = tables.execute(sql.load("sop_report/item_facts")).df()
-    listed = review.review_items(portfolio, expected_demand, facts, outputs.review_item_count)
+    listed = review.review_items(
+        at_position(portfolio, ledger), expected_demand, facts, outputs.review_item_count
+    )
     rows, points = np.sort(listed["row"].to_numpy(np.int64)), recommendations.reorder_point
     bins = review_charts.binned_demand(
         portfolio, planning_basis, best_fits, expected_demand, rows, recommendations.model(), points

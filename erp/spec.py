@@ -80,7 +80,7 @@ class Spec:
     @property
     def has_quantities(self) -> bool:
         """Whether `unit` is the unit of this row's quantities."""
-        return self.name in (*_DAY_COLUMNS, "bom")
+        return self.name in (*_DAY_COLUMNS, "bom", "sources")
 
     @property
     def money_columns(self) -> list[str]:

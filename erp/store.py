@@ -10,15 +10,22 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from stockpoint.erp.reading.movements import REVERSED_RECEIPT
 from stockpoint.erp.sources import Source
 from stockpoint.erp.spec import Spec
 from stockpoint.erp.statements import aliased, as_list, places, run, spool, statement
 from stockpoint.project.database import Connection
 from stockpoint.project.tables.inputs import MONEY, UNITS
 from stockpoint.project.tables.schema import Column
-from stockpoint.sql import identifier
+from stockpoint.sql import identifier, literal
 
 _OWN_VIEWS = {"order_lines": "staged_order_lines", "forecasts": "staged_forecasts"}
+_PURCHASE_UNIT = {
+    "unit": "standing.unit",
+    "unit_size": "coalesce(factors.factor, 1)",
+    "pack_size": "if(factors.factor > 1, factors.factor, null)",
+}
+"""A source keeps the unit in which it sells, as the order file is in that."""
 _HAS_FACTOR = (
     "standing.{item} = factors.item_id and standing.unit = factors.unit "
     "and standing.location_id is not distinct from factors.location_id"
@@ -87,16 +94,29 @@ def create_views(connection: Connection, spec: Spec, sources: Sequence[Source]) 
     ]
     columns = spec.table.columns
     has_units = spec.has_quantities and any("unit" in each.columns for each in sources)
+    converted = {each.name: _converted(each, has_units) for each in columns}
+    if spec.name == "sources":
+        converted |= _PURCHASE_UNIT
+    has_factor = _HAS_FACTOR.format(item=spec.item_column) if has_units else "false"
     run(
         connection,
         "rows_view",
         spec,
         parts=" union all by name ".join(parts),
         column_names=", ".join(map(identifier, spec.table.names)),
-        converted_columns=aliased({each.name: _converted(each, has_units) for each in columns}),
-        has_factor=_HAS_FACTOR.format(item=spec.item_column) if has_units else "false",
+        converted_columns=aliased(converted),
+        has_factor=has_factor,
     )
     staged = {column.name: _staged(connection, spec, column.name) for column in columns}
+    staged |= {name: name for name in converted if name not in staged}
+    if spec.name == "receipts":
+        run(
+            connection,
+            "reversed_receipts",
+            spec,
+            has_factor=has_factor,
+            cause=literal(REVERSED_RECEIPT),
+        )
     view = _OWN_VIEWS.get(spec.name, "staged_keys" if spec.table.key else "staged_rows")
     run(connection, view, spec, staged_columns=aliased(staged))
 

@@ -6,6 +6,7 @@ Each package may import those above it in this list, and none below:
     core/             arrays, calendars, the portfolio
     demand/           statistics, forecasts, distributions, lead times
     inventory/        loss functions, safety-stock formulas, lot sizes
+    ledger/           stock, supply and demand as dated movements
     segmentation/     ABC, XYZ, cluster groups, the nine segments
     simulation/       replay and back-tests
     approaches/       textbook, segmented, optimised and the other ways to set reorder points

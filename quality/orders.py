@@ -7,9 +7,11 @@ import pandas as pd
 
 from stockpoint.errors import DataError
 from stockpoint.methods.core.arrays import day_number
+from stockpoint.methods.core.keys import rows_of
 from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.demand.moments import last_day
-from stockpoint.methods.orders.book import OrderBook, OrderInputs, rows_of
+from stockpoint.methods.orders.book import OrderBook
+from stockpoint.project.database import Connection
 from stockpoint.quality.engine import Outcome
 
 WARNINGS = {
@@ -37,7 +39,7 @@ def require_stock(portfolio: Portfolio, order_date: str) -> None:
 
 
 def find_warnings(
-    cycle: str, portfolio: Portfolio, given: OrderInputs, book: OrderBook
+    cycle: str, portfolio: Portfolio, tables: Connection, book: OrderBook
 ) -> Iterator[Outcome]:
     """One for each of `WARNINGS`."""
     items, today = book.items, book.order_day
@@ -80,10 +82,11 @@ def find_warnings(
         "Nothing is proposed for these sites, as they have no stock count",
         "Add them to the input `stock`.",
     )
-    for table, rows, result in (
-        ("open_orders", given.open_orders, "are only listed among the open orders to act on"),
-        ("open_sales", given.open_sales, "nothing is ordered for them"),
+    for table, result in (
+        ("open_orders", "are only listed among the open orders to act on"),
+        ("open_sales", "nothing is ordered for them"),
     ):
+        rows = tables.execute(f"from known_{table}").df()
         unknown = rows[rows_of(items, rows) < 0].astype("str")
         places = " (" + unknown["source_file"] + " row " + unknown["source_row"] + ")"
         yield _warning(

@@ -17,6 +17,7 @@ _SENTENCES = {
     ("event", "one_off"): "Marked a one-off from {first} to {last}",
     ("event", "withdraw"): "Withdrew the event of {days}",
     ("order", "set"): "Changed the order of {first} from {previous} to {value}",
+    ("order", "place"): "Placed the order of {first} for {value}",
     ("order", "withdraw"): "Withdrew the change to the order of {first}",
     ("target", "set"): "Set {name} to {share}",
     ("step", "complete"): "Completed the step “{step}”",

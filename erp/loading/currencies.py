@@ -108,7 +108,8 @@ def check_currencies(spec: Spec, sources: Sequence[Source]) -> None:
                     question = (
                         f"{quoted(title)} shows {quoted(mark)}, but {first} shows {quoted(other)}. "
                         "Amounts in more than one currency cannot be added up. Export them all in "
-                        "the company's currency."
+                        "the company's currency, or for items and sources name it in a column "
+                        "`currency` and give exchange_rates."
                     )
                     raise _refusal(spec, source, question, row, title)
             seen.setdefault(mark, where)

@@ -12,7 +12,7 @@ from stockpoint.erp.loading.cells import day_cell, repeats_header
 from stockpoint.erp.loading.row_kinds import exclusions, is_kind, passes
 from stockpoint.erp.profiles.catalog import wildcard_regex
 from stockpoint.erp.reading.columns import UNKNOWN
-from stockpoint.erp.reading.movements import CAUSES
+from stockpoint.erp.reading.movements import CAUSES, REVERSED_RECEIPT
 from stockpoint.erp.reading.sheets import FIRST_CELL, Sheet, filter_cells, helper_cell
 from stockpoint.erp.reading.vocabulary import SPREADSHEET_ERROR, TOTAL_LABEL, TOTAL_WORDS
 from stockpoint.erp.spec import Spec
@@ -83,6 +83,8 @@ def rules_of(
     if batch.spec.name in ("open_orders", "open_sales"):
         is_over = "<=" if "quantity" in sheet.layout.columns.derived else "="
         rules.append(_excluded(f"{value('quantity')} {is_over} 0", "nothing left open"))
+    if batch.spec.name == "receipts" and batch.has("quantity"):
+        rules.append(_excluded(f"{value('quantity')} < 0", REVERSED_RECEIPT))
     for column in batch.columns:
         own = _column_rules(batch.spec, column, garbled.get(column.name, ()))
         rules += [r for r in own if not (column.name in dispensable and r.name.endswith(":type"))]

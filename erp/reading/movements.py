@@ -4,6 +4,8 @@ from stockpoint.erp.profiles.catalog import GENERAL, Codes, load_catalog
 from stockpoint.erp.spec import Spec
 
 DEMAND = ("demand", "production_issue")
+REVERSED_RECEIPT = "reversal or return"
+"""The cause for which such a row is no receipt. The ledger takes it off the stock."""
 CAUSES = {
     "transfer": "transfer",
     "receipt": "receipt",

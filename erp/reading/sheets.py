@@ -78,7 +78,9 @@ class Sheet:
 
     @property
     def money_columns(self) -> list[str]:
-        return [name for name in self.spec.money_columns if name in self.layout.positions]
+        """Those whose currency is not read with them."""
+        names = () if "currency" in self.layout.positions else self.spec.money_columns
+        return [name for name in names if name in self.layout.positions]
 
     @cached_property
     def currency_places(self) -> list[int]:

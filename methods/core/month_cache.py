@@ -22,8 +22,8 @@ Hashes = NDArray[np.uint64]
 _ONLY_SHOWN = ("stock_date", "override_reason", "override_valid_to", "planner")
 _TERMS = (
     *("unit_cost", "unit_cost_source", "unit_price", "write_down_share", "is_strategic"),
-    *("min_order_quantity", "rounding_quantity", "fixed_lot_size", "description"),
-    *("current_safety_stock", "current_reorder_point", "current_method"),
+    *("min_order_quantity", "rounding_quantity", "fixed_lot_size", "shelf_life_days"),
+    *("current_safety_stock", "current_reorder_point", "current_method", "description"),
 )
 """Master data that often changes, and says nothing of any row's demand or lead time."""
 
@@ -98,6 +98,8 @@ class _Digests:
         others = ["item_id", "is_blocked", *_ONLY_SHOWN, *TODAY_ONLY, *_TERMS]
         self._master = _hashed(items.drop(columns=others, errors="ignore").assign(**links))
         self._terms = _hashed(items.filter([*_TERMS, "seed"]))
+        breaks, self._terms = portfolio.price_breaks, self._terms.copy()
+        np.add.at(self._terms, breaks["row"], _hashed(breaks.drop(columns="row")))
         self._ends, self._lines = portfolio.lines.starts, np.zeros(len(items), np.uint64)
         self._by_origin, self._lock = dict[int, tuple[bytes, bytes]](), Lock()
 

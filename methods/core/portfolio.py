@@ -14,7 +14,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from stockpoint.methods.core.arrays import Floats, Ints, ratio, totals
+from stockpoint.methods.core.arrays import Bools, Floats, Ints, ratio, totals
 from stockpoint.methods.core.lines import Lines, positions
 from stockpoint.methods.core.links import Links
 from stockpoint.methods.core.spans import SPAN, handed_over, merged_spans, span_arrays, strongest
@@ -34,6 +34,9 @@ ITEM_DEFAULTS: dict[str, Any] = {
     "min_order_quantity": 0.0,
     "rounding_quantity": 0.0,
     "fixed_lot_size": np.nan,
+    "shelf_life_days": np.nan,
+    "is_kit": False,  # sold as its parts
+    "has_issues": False,  # whether the order lines listed what production took of it
     "is_in_pieces": False,  # by its unit of measure
     "lifecycle_status": "active",
     "launch_day": np.nan,
@@ -98,6 +101,10 @@ class Portfolio:
         default_factory=lambda: _no_rows("row", "source_row", quantity_per=np.float64)
     )
     """Making one unit of `row` uses `quantity_per` of `source_row`, scrap included."""
+    price_breaks: pd.DataFrame = field(
+        default_factory=lambda: _no_rows("row", min_quantity=np.float64, price=np.float64)
+    )
+    """An order of `min_quantity` or more has this `price` for all its units. They rise by row."""
     sold_lines: Lines | None = None
     """The customers' own lines, where `lines` has the dependent demand as well."""
 
@@ -132,6 +139,12 @@ class Portfolio:
     def networks(self) -> Ints:
         """For each row, the first row of its network; its own number where it has no links."""
         return self.links.networks(len(self))
+
+    @property
+    def is_counted(self) -> Bools:
+        """Rows at a site with a stock count. Stock lists leave out what there is none of."""
+        sites = self.items["location_id"]
+        return np.asarray(sites.isin(sites[self.items["on_hand"].notna()].unique()))
 
     @property
     def has_current_settings(self) -> bool:
@@ -273,6 +286,7 @@ class Portfolio:
             stockouts=renumbered(self.stockouts),
             events=renumbered(self.events),
             bom=bom,
+            price_breaks=renumbered(self.price_breaks),
             sold_lines=self.sold_lines and self.sold_lines.take(rows),
         )
         # It depends on the whole company's first line, which a part may not hold.

@@ -42,6 +42,10 @@ class DatedLinks(NamedTuple):
         spans = np.r_[-always, from_day], np.r_[always, to_day]
         return cls(links, *spans, np.nan_to_num(portfolio.column("lead_time_days")))
 
+    def without(self, is_blocked: Bools) -> "DatedLinks":
+        """A row that is not replenished takes nothing from its source or its components."""
+        return self._replace(to_day=np.where(is_blocked[self.links.row], -np.inf, self.to_day))
+
     def passed_on(
         self, own: Floats, factor: Floats | None = None, edges: Ints | None = None
     ) -> Floats:

@@ -40,6 +40,19 @@ def with_bom(customers: Portfolio, uses: pd.DataFrame) -> Portfolio:
     return replace(customers, items=items, bom=bom)
 
 
+def kits_as_parts(customers: Portfolio) -> Portfolio:
+    """A kit's order lines become its parts', as they are picked for each customer."""
+    is_kit, lines, given = customers.column("is_kit") > 0, customers.lines, customers.forecasts
+    if not is_kit.any():
+        return customers
+    lines = lines.with_rows(lines, customers.links.where(is_kit[customers.links.row]))
+    return replace(
+        customers,
+        lines=replace(lines, ends=np.where(is_kit, lines.starts, lines.ends)),
+        forecasts=given[~is_kit[given["row"]]],
+    )
+
+
 def with_production_use(portfolio: Portfolio) -> Lines:
     """A site's demand apart from its lanes: its customers', and what its parents take of it."""
     made = portfolio.links.where(portfolio.links.is_component)

@@ -29,7 +29,8 @@ class Explosion(NamedTuple):
 def explode(sites: pd.DataFrame, bom: pd.DataFrame, lanes: pd.DataFrame, since: int) -> Explosion:
     """The bills of these item-locations, of the sites that supply them, and of all components.
 
-    An item is made where no lane supplies it. A site's own rows replace an item's rows for every
+    An item is made where no lane supplies it, and a kit wherever it is sold.
+    A site's own rows replace an item's rows for every
     site, and rows that expired before `since` are left out. `bom` and `lanes` have their input
     tables' columns, with source_file and source_row.
     """
@@ -78,8 +79,9 @@ def _reached(
         for rows in (bom, lanes, sites)
     )
     made, supplied, seen = [], [], sites
+    kits = bom["item_id"][bom["is_kit"].eq(True).fillna(False)]
     for _ in range(MOST_LEVELS + 1):
-        by_lane = _applying(sites, lanes, "item_id")
+        by_lane = _applying(sites[~sites["item_id"].isin(kits)], lanes, "item_id")
         by_bom = _applying(sites[~_is_in(sites, by_lane[_KEY])], bom, "location_id")
         supplied.append(by_lane.assign(source_item_id=by_lane["item_id"]))
         made.append(by_bom.assign(source_location_id=by_bom["location_id"]))

@@ -8,6 +8,8 @@ from stockpoint.methods.demand.basis import Basis
 from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.options.policy import CostOptions, LotOptions
 
+SHELF_LIFE_SHARE = 0.5
+"""A lot sells within this share of the shelf life. The rest is for the safety stock ahead of it."""
 _NOISE = 1e-9
 _SIGNIFICANT_DIGITS = 4
 
@@ -62,14 +64,36 @@ def economic_lots(
     costs: CostOptions,
     lots: LotOptions,
 ) -> Floats:
-    """The economic lot, held to some weeks of demand, as it can be ordered."""
-    unit_cost = portfolio.column("unit_cost")
-    backorder_cost = None if costs.backorder_rate is None else costs.backorder_rate * unit_cost
-    economic = economic_order_quantity(
-        daily_demand * DAYS_A_YEAR, costs.order_cost, costs.holding_rate * unit_cost, backorder_cost
+    """The economic lot, held to some weeks of demand and to the shelf life, as it can be ordered.
+
+    With price breaks, each price's own economic lot is raised to its break, and the one with the
+    least yearly cost of purchase, ordering and holding is taken.
+    """
+    keeps = np.where(
+        portfolio.column("shelf_life_days") > 0, portfolio.column("shelf_life_days"), np.inf
     )
-    most = daily_demand * 7 * lots.max_weeks
-    return feasible_lots(portfolio, np.minimum(economic, most), is_whole, lots)
+    most = daily_demand * np.minimum(7 * lots.max_weeks, SHELF_LIFE_SHARE * keeps)
+    yearly = daily_demand * DAYS_A_YEAR
+
+    def economic(price: Floats, least: Floats | float) -> Floats:
+        waiting = None if costs.backorder_rate is None else costs.backorder_rate * price
+        lot = economic_order_quantity(yearly, costs.order_cost, costs.holding_rate * price, waiting)
+        return feasible_lots(portfolio, np.minimum(np.maximum(lot, least), most), is_whole, lots)
+
+    best, breaks = economic(portfolio.column("unit_cost"), 0), portfolio.price_breaks
+    if breaks.empty:
+        return best
+    row, tier = breaks["row"].to_numpy(np.int64), breaks.groupby("row").cumcount().to_numpy()
+    least, price = np.full((2, tier.max() + 1, len(best)), np.inf)
+    least[tier, row], price[tier, row] = breaks["min_quantity"] * (tier > 0), breaks["price"]
+    price = np.where(np.isinf(price), portfolio.column("unit_cost"), price)
+    tried = np.array(
+        [economic(*own) for own in zip(price, np.nan_to_num(least, posinf=0), strict=True)]
+    )
+    reached = (least[:, None] <= tried + _NOISE).sum(axis=0) - 1
+    paid = np.take_along_axis(price, reached.clip(0), axis=0)
+    cost = yearly * (paid + costs.order_cost / tried) + costs.holding_rate * paid * tried / 2
+    return np.asarray(np.take_along_axis(tried, cost.argmin(axis=0)[None], axis=0)[0])
 
 
 def minimum_lots(portfolio: Portfolio, is_whole: Bools, lots: LotOptions) -> Floats:

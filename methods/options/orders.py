@@ -17,6 +17,8 @@ class OrderOptions(Options):
     reschedule_days: int = Field(14, ge=0, le=3650)
     """An open order that is due up to this many days too late is to be expedited, not ordered
     again. One that is due no more than this many days early is left alone."""
+    placed_days: int = Field(7, ge=1, le=365)
+    """An order that is marked as placed counts for so many days, unless the ERP shows it sooner."""
     max_stock_age_days: int = Field(7, ge=0)
     """Warn when a site's newest stock count is older than this."""
     schedule: Literal["off", "daily", "mon", "tue", "wed", "thu", "fri", "sat", "sun"] = "off"

@@ -10,10 +10,13 @@ In the order of the work:
     profit.py             which rows are ordered that way, and from what figures
     netting.py            one row's stock and planned orders, day by day
     projection.py         the same for all rows, level by level
+    sources.py            prices, and a faster supplier where it pays
     excess.py             another site's excess in place of a purchase
     minimum_value.py      top up to a supplier's minimum, or wait
+    sharing.py            what each site gets of a source that is short
     plan.py               these steps in turn
     proposals.py          the proposals and their reasons
     open_orders.py        open orders to expedite, put off or cancel
+    expiry.py             what will be written off, and where it would sell
     results.py            projected stock and purchase spend
 """

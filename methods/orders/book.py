@@ -14,22 +14,25 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from stockpoint.methods.core.arrays import DAYS_A_YEAR, SLACK, Floats, Ints, totals
+from stockpoint.methods.core.arrays import DAYS_A_YEAR, Floats, Ints
 from stockpoint.methods.core.calendar import WorkingCalendar
 from stockpoint.methods.core.graphs import levels
+from stockpoint.methods.core.keys import KEY, rows_of
 from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.demand.lead_times import lead_times
 from stockpoint.methods.demand.moments import whole_units
 from stockpoint.methods.inventory.lot_sizes import feasible_lots, minimum_lots
+from stockpoint.methods.ledger import DEMAND_KINDS, SUPPLY_KINDS
+from stockpoint.methods.ledger.batches import remaining_batches
+from stockpoint.methods.ledger.documents import component_links
+from stockpoint.methods.ledger.positions import by_row, opening_position
 from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.options.demand import CalendarOptions
 from stockpoint.methods.options.orders import OrderOptions
 from stockpoint.methods.orders.supplier_calendar import SupplierCalendar, supplier_calendar
-from stockpoint.methods.performance.stock_health import is_counted
 
-_KEY = ["item_id", "location_id"]
+_FIRM = ["row", "day", "quantity", "kind"]
 _SERVICE_RULES = ("regular_demand", "periodic_order")  # which no planner has set
-_NEVER = 10**6  # days
 _FINEST_SHARE = 1e-3  # of a lot, for goods that are sold in fractions
 
 CYCLE_FIGURES = {
@@ -53,10 +56,8 @@ class OrderInputs(NamedTuple):
     """The cycle's figures for each item-location: `CYCLE_FIGURES`."""
     demand_forecasts: pd.DataFrame
     demand_season: pd.DataFrame
-    stock_moves: pd.DataFrame
-    """What was `received` and `issued` since each item-location's stock was counted."""
-    open_orders: pd.DataFrame
-    open_sales: pd.DataFrame
+    sources: pd.DataFrame
+    """Each `row`'s suppliers, with a line for each price."""
     suppliers: pd.DataFrame
     bom_links: pd.DataFrame
 
@@ -69,13 +70,16 @@ class OrderBook:
     """Day 0, as a day number."""
     items: pd.DataFrame
     """Master data, the cycle's figures, and the stock."""
+    movements: pd.DataFrame
+    """The ledger."""
     open_orders: pd.DataFrame
-    """With `day`, from which it can be used, and `is_listed`, unless it is `stock.on_order`."""
+    """With `day`, from which it can be used, and `is_listed` if it stands in `open_orders`."""
     firm_demand: pd.DataFrame
-    """`row`, `day`, `quantity` and `is_sale`: open sales, and open transfers still to leave."""
+    """`row`, `day`, `quantity` and `kind` of the ledger's demand that is not yet owed."""
     links: pd.DataFrame
     """Dependent demand: each unit that `parent_row` orders from `from_day` to `to_day` takes
     `quantity_per` from `supplying_row`, on the day of the order. Lanes take one for one."""
+    sources: pd.DataFrame
     suppliers: SupplierCalendar
     options: PlanningOptions
     order_options: OrderOptions
@@ -99,36 +103,24 @@ class OrderBook:
     def draws(self) -> scipy.sparse.csr_array:
         """Supplying rows by parents: what a unit ordered today takes."""
         links = self.links[(self.links["from_day"] <= 0) & (self.links["to_day"] >= 0)]
+        links = links[~self.items["is_blocked"].to_numpy(bool)[links["parent_row"]]]
         ends = links["supplying_row"], links["parent_row"]
         return scipy.sparse.csr_array((links["quantity_per"], ends), shape=(len(self), len(self)))
 
     @cached_property
-    def unstarted_production(self) -> pd.DataFrame:
-        """Open orders that have yet to take their components: `row`, `release_day`, `quantity`.
-
-        As with a transfer, one that is due within its lead time is taken to have started.
-        """
-        orders = self.open_orders[self.open_orders["is_listed"] & (self.open_orders["row"] >= 0)]
-        row, start = orders["row"].to_numpy(np.int64), _release_days(self.items, orders)
-        is_own = orders[["supplier_id", "source_location_id"]].isna().all(axis=1).to_numpy()
-        is_made = is_own & (self.items["kind"] == "production").to_numpy()[row]
-        starts = {"row": row, "release_day": np.maximum(start, 1), "quantity": orders["quantity"]}
-        return pd.DataFrame(starts).iloc[np.flatnonzero(is_made & (start >= 0))]
+    def batches(self) -> pd.DataFrame:
+        """Those in stock that will expire, by row and `expiry_day`."""
+        batches = remaining_batches(self.movements)
+        return batches[batches["expiry_day"] > 0]
 
     @property
     def daily_holding_cost(self) -> Floats:
         return self.column("unit_cost") * self.options.costs.holding_rate / DAYS_A_YEAR
 
 
-def rows_of(items: pd.DataFrame, frame: pd.DataFrame, *key: str) -> Ints:
-    """The row that each line of a frame speaks of, or -1."""
-    wanted = frame[list(key or _KEY)].astype("str").set_axis(_KEY, axis=1)
-    found = wanted.merge(items[_KEY].astype("str").reset_index(names="row"), how="left")
-    return found["row"].fillna(-1).to_numpy(np.int64)
-
-
 def order_book(
     portfolio: Portfolio,
+    ledger: pd.DataFrame,
     options: PlanningOptions,
     given: OrderInputs,
     order_options: OrderOptions,
@@ -139,42 +131,22 @@ def order_book(
     items = _items(portfolio, options, given.cycle, order_options)
     links = _links(items, given.bom_links, order_day)
     is_transferred, is_made = items["source_row"] >= 0, items.index.isin(links["parent_row"])
+    is_made &= items["supplier_id"].isna().to_numpy()  # with one, it is bought from a subcontractor
     items["kind"] = np.select([is_transferred, is_made], ["transfer", "production"], "purchase")
     items["supplier_id"] = items["supplier_id"].where(items["kind"] == "purchase")
     items["supplier"] = suppliers.ids.get_indexer(pd.Index(items["supplier_id"]))
 
-    moves = items[_KEY].merge(given.stock_moves, how="left")[["received", "issued"]].fillna(0)
-    open_orders = _open_orders(
-        options.calendar, order_day, items, given.open_orders, moves["received"].to_numpy()
-    )
-    sales = given.open_sales.assign(
-        row=rows_of(items, given.open_sales),
-        day=_days(given.open_sales["due_date"], order_day),
-        is_sale=True,
-    )
-    to_send = _transfers_to_send(items, open_orders)
-    stock = items["on_hand"].fillna(0) + moves["received"] - moves["issued"]
-    if options.service.unmet_demand == "lost":
-        stock = stock.clip(lower=0)
-    # What is due by now stands in `stock.backordered` too, if the ERP keeps that figure.
-    firm = pd.concat([sales[to_send.columns], to_send], ignore_index=True)
-    owed = items["backordered"].fillna(0) - stock.clip(upper=0)
-    items["owed"] = np.maximum(owed, row_totals(firm[firm["day"] <= 0], len(items)))
-    items["on_hand"] = stock.clip(lower=0)
-    items["on_order"] = row_totals(open_orders, len(items))
-    firm = firm[(firm["day"] > 0) & (firm["row"] >= 0)]
-    return OrderBook(order_day, items, open_orders, firm, links, suppliers, options, order_options)
+    of_user = given.demand_forecasts[given.demand_forecasts["source"] == "user"]
+    items["has_users_forecast"] = items.index.isin(rows_of(items, of_user))
 
-
-def row_totals(frame: pd.DataFrame, count: int) -> Floats:
-    """Each row's sum of a frame's `quantity`."""
-    row, quantity = frame["row"].to_numpy(np.int64), frame["quantity"].to_numpy(np.float64)
-    return totals(row + 1, quantity, count + 1)[1:]
-
-
-def _days(dates: pd.Series[pd.Timestamp], order_day: int, missing: int = 0) -> Ints:
-    days = dates.to_numpy("datetime64[D]")
-    return np.where(np.isnat(days), missing, days.astype(np.int64) - order_day)
+    movements = by_row(portfolio, ledger)
+    items = items.assign(**opening_position(movements, len(items))._asdict())
+    firm = movements[movements["kind"].isin(DEMAND_KINDS) & (movements["row"] >= 0)]
+    firm = firm.loc[(firm["day"] > 0) | (firm["kind"] == "open_production"), _FIRM]
+    firm = firm.assign(quantity=-firm["quantity"], day=firm["day"].clip(lower=1))
+    open_orders = _open_orders(options.calendar, order_day, items, movements)
+    frames = items, movements, open_orders, firm, links, given.sources
+    return OrderBook(order_day, *frames, suppliers, options, order_options)
 
 
 def _items(
@@ -184,7 +156,7 @@ def _items(
     orders: OrderOptions,
 ) -> pd.DataFrame:
     """An item-location that came after the cycle has no reorder point: only firm demand counts."""
-    cycle = portfolio.items[_KEY].merge(figures, how="left").drop(columns=_KEY)
+    cycle = portfolio.items[KEY].merge(figures, how="left").drop(columns=KEY)
     is_in_cycle = cycle["reorder_point"].notna()
     supply = lead_times(portfolio, options.lead_time, options.calendar)
     method, rule = cycle.pop("method"), cycle.pop("rule")
@@ -215,7 +187,8 @@ def _items(
         has_rule=rule.notna() & ~rule.isin(_SERVICE_RULES),
         reorder_point=usual_point,
         for_promotion=items["reorder_point"] - usual_point,
-        is_counted=is_counted(portfolio),
+        is_counted=portfolio.is_counted,
+        supplier_days=supply["supplier_days"],
         review_days=np.maximum(items["review_days"].round(), orders.days_between_runs),
         lead_time_days=items["lead_time_days"].round(),
         lot=lot,
@@ -231,54 +204,34 @@ def _links(items: pd.DataFrame, bom: pd.DataFrame, order_day: int) -> pd.DataFra
         "parent_row": supplied,
         "supplying_row": items["source_row"].to_numpy()[supplied],
         "quantity_per": 1.0,
-        "from_day": -_NEVER,
-        "to_day": _NEVER,
+        "from_day": -np.inf,
+        "to_day": np.inf,
     }
-    components = {
-        "parent_row": rows_of(items, bom),
-        "supplying_row": rows_of(items, bom, "component_item_id", "location_id"),
-        "quantity_per": bom["quantity_per"].to_numpy(np.float64),
-        "from_day": _days(bom["valid_from"], order_day, -_NEVER),
-        "to_day": _days(bom["valid_to"], order_day, _NEVER),
-    }
-    links = pd.concat([pd.DataFrame(lanes), pd.DataFrame(components)], ignore_index=True)
-    return links[(links["parent_row"] >= 0) & (links["supplying_row"] >= 0)]
+    return pd.concat(
+        [pd.DataFrame(lanes), component_links(items, bom, order_day)], ignore_index=True
+    )
 
 
 def _open_orders(
-    options: CalendarOptions,
-    order_day: int,
-    items: pd.DataFrame,
-    listed: pd.DataFrame,
-    received: Floats,
+    options: CalendarOptions, order_day: int, items: pd.DataFrame, movements: pd.DataFrame
 ) -> pd.DataFrame:
-    """An overdue order is expected tomorrow, and an undated one after half its lead time."""
-    row = rows_of(items, listed)
-    due_day = _days(listed["due_date"], order_day)
-    handling = np.append(np.ceil(items["goods_receipt_days"]), 0).astype(np.int64)[row]
-    calendar = WorkingCalendar(options, order_day)
-    day = calendar.add(order_day + np.maximum(due_day, 1), handling) - order_day
-    listed = listed.assign(row=row, due_day=due_day, day=day, is_listed=True)
-    rest = items["on_order"].fillna(0).to_numpy() - received
-    row = np.flatnonzero((rest > SLACK) & ~items.index.isin(row))
-    day = items["lead_time_days"].to_numpy(np.int64)[row] // 2 + 1
-    undated = {"row": row, "quantity": rest[row], "due_day": day, "day": day, "is_listed": False}
-    both = pd.concat([listed, pd.DataFrame(undated)], ignore_index=True)
-    return both[both["quantity"] > 0].sort_values(["row", "day"], kind="stable", ignore_index=True)
+    """An overdue order is expected tomorrow."""
+    orders = movements[movements["kind"].isin(SUPPLY_KINDS)]
+    row, due_day = orders[["row", "day"]].to_numpy(np.int64).T
+    is_dated = (orders["kind"] != "undated_order").to_numpy()
+    handling = np.append(np.ceil(items["goods_receipt_days"]), 0).astype(np.int64)[row] * is_dated
+    day = WorkingCalendar(options, order_day).add(order_day + np.maximum(due_day, 1), handling)
+    orders = as_orders(orders).assign(day=day - order_day, is_listed=orders["kind"] == "open_order")
+    return orders.sort_values(["row", "day"], kind="stable", ignore_index=True)
 
 
-def _release_days(items: pd.DataFrame, open_orders: pd.DataFrame) -> Ints:
-    """When each must leave or start, to be usable on its day."""
-    row, day = open_orders[["row", "day"]].to_numpy(np.int64).T
-    return np.asarray(day - items["lead_time_days"].to_numpy(np.int64)[row] - 1)
-
-
-def _transfers_to_send(items: pd.DataFrame, open_orders: pd.DataFrame) -> pd.DataFrame:
-    """A transfer that is due within its lead time has left, and is out of the sender's stock."""
-    transfers = open_orders[open_orders["source_location_id"].notna() & (open_orders["row"] >= 0)]
-    leaving = transfers[["quantity"]].assign(
-        row=rows_of(items, transfers, "item_id", "source_location_id"),
-        day=_release_days(items, transfers),
-        is_sale=False,
+def as_orders(movements: pd.DataFrame) -> pd.DataFrame:
+    """With the columns of the input `open_orders`."""
+    names = {
+        "movement_date": "due_date",
+        "other_location_id": "source_location_id",
+        "day": "due_day",
+    }
+    return movements[[*KEY, "row", "quantity", "order_id", "supplier_id", *names]].rename(
+        columns=names
     )
-    return leaving[leaving["day"] >= 0]

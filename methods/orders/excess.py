@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from stockpoint.methods.core.arrays import DAYS_A_YEAR, SLACK, Floats, ratio
-from stockpoint.methods.orders.book import OrderBook, row_totals
+from stockpoint.methods.core.keys import row_totals
+from stockpoint.methods.orders.book import OrderBook
 from stockpoint.methods.orders.demand import Demand
 from stockpoint.methods.orders.netting import Today
 

@@ -12,7 +12,7 @@ import numpy as np
 from stockpoint.methods.core.arrays import DAYS_A_MONTH, SLACK, Floats, Ints, kernel
 
 # A row's running totals by day. The first three are demand, and the next two what is usual.
-_FORECAST, _FIRM, _DEPENDENT, _USUAL, _USUAL_DEPENDENT, _SUPPLY = range(6)
+_FORECAST, _FIRM, _DEPENDENT, _USUAL, _USUAL_DEPENDENT, _SUPPLY, _EXPIRED = range(7)
 
 
 class Today(NamedTuple):
@@ -33,6 +33,13 @@ class Today(NamedTuple):
     """The most that would sell within the shelf life."""
     covered_demand: Floats
     """Until the order after this one can arrive."""
+    expiring: Floats
+    """What will be written off by then."""
+    short: Floats
+    """The most that is missing before today's order can be used."""
+    dry_from: Floats
+    dry_until: Floats
+    """The first day on which stock is missing, and the next on which none is; else infinite."""
 
 
 class Weekly(NamedTuple):
@@ -41,6 +48,7 @@ class Weekly(NamedTuple):
     demand: Floats
     open_receipts: Floats
     planned_receipts: Floats
+    expired: Floats
     on_hand: Floats
     shortfall: Floats
     lowest: Floats
@@ -72,6 +80,10 @@ class Rules(NamedTuple):
     parent_lots: Floats
     given: Floats
     is_final: Floats
+    sent: Floats
+    held_from: Floats
+    held_until: Floats
+    """Its source is dry in these days, and sends only `sent` of today's order."""
 
 
 class Events(NamedTuple):
@@ -91,6 +103,10 @@ class Flows(NamedTuple):
     firm: Events
     dependent: Events
     receipts: Events
+    batches: Events
+    """Each on the last day of its use."""
+    written_off: Floats
+    """Is filled in for each batch."""
 
 
 @kernel
@@ -108,13 +124,15 @@ def net_rows(
         longest_wait = until_release[supplier, : days + review].max() + until_open[supplier].max()
         end = days + protection + longest_wait + reschedule_days + 2
         totals = _running_totals(flows, row, end)
+        _expire(flows, row, rules.owed[row], totals)
         due, stocks, lost = np.zeros((3, end))
         stock, planned = rules.on_hand[row] - rules.owed[row] - totals[_DEPENDENT, 0], 0.0
+        stocks[0], first_arrival = stock, 0
         for day in range(days + 1):
             if day > 0:
                 asked = _over(totals, _FORECAST, day - 1, day)
                 stock += due[day] + _over(totals, _SUPPLY, day - 1, day)
-                stock -= _demand(totals, day - 1, day)
+                stock -= _demand(totals, day - 1, day) + _over(totals, _EXPIRED, day - 1, day)
                 lost[day] = min(asked, max(-stock, 0.0)) * is_lost
                 stock, planned = stock + lost[day], planned - due[day]
                 stocks[day] = stock
@@ -149,6 +167,7 @@ def net_rows(
             )
             point = base + for_wait + for_demand
             position = stock + planned + _over(totals, _SUPPLY, day, cover + reschedule_days)
+            position -= _over(totals, _EXPIRED, day, cover)
 
             wanted, lot, step, need = 0.0, rules.lot[row], rules.lot[row], point - position
             # Real demand comes in lines, so it crosses the point later than its mean does.
@@ -171,12 +190,18 @@ def net_rows(
                 today.position[row], today.point[row] = position, point
                 today.for_demand[row], today.for_wait[row] = for_demand, for_wait
                 today.saleable[row], today.covered_demand[row] = saleable, _demand(totals, 0, cover)
+                today.expiring[row], first_arrival = _over(totals, _EXPIRED, 0, cover), arrival
             if quantity > 0:
-                due[arrival] += quantity
+                late = 0.0
+                if rules.held_from[row] <= release < rules.held_until[row]:
+                    late = quantity - (rules.sent[row] if day == 0 else 0.0)
+                    due[int(min(rules.held_until[row] + lead_time + 1, end - 1))] += late
+                due[arrival] += quantity - late
                 planned += quantity
                 orders[order_count, 0], orders[order_count, 1] = row, release
                 orders[order_count, 2], orders[order_count, 3] = arrival, quantity
                 order_count += 1
+        _find_shortage(today, row, stocks[: days + 1], lost, first_arrival)
         _sum_up_weeks(weekly, row, totals, due, stocks, lost, protection)
     return orders[:order_count].copy()
 
@@ -184,7 +209,7 @@ def net_rows(
 @kernel
 def _running_totals(flows: Flows, row: int, end: int) -> Floats:
     """Beyond the horizon, the usual demand of its last week goes on."""
-    totals, weeks = np.zeros((6, end)), flows.forecast.shape[1]
+    totals, weeks = np.zeros((7, end)), flows.forecast.shape[1]
     for kind, events in (
         (_FIRM, flows.firm),
         (_DEPENDENT, flows.dependent),
@@ -204,6 +229,34 @@ def _running_totals(flows: Flows, row: int, end: int) -> Floats:
         for kind in range(6):
             totals[kind, day] += totals[kind, day - 1]
     return totals
+
+
+@kernel
+def _expire(flows: Flows, row: int, owed: float, totals: Floats) -> None:
+    """Demand takes the batch that expires first. What it has not taken by then is written off."""
+    end, used = totals.shape[1] - 1, 0.0
+    for at in range(flows.batches.edges[row], flows.batches.edges[row + 1]):
+        day, quantity = flows.batches.day[at], flows.batches.quantity[at]
+        asked = owed + totals[_DEPENDENT, 0] + _demand(totals, 0, min(day, end))
+        asked += max(day - end, 0) * _usual(totals, end - 1, end)
+        taken = min(max(asked - used, 0.0), quantity)
+        used += taken
+        flows.written_off[at] = quantity - taken
+        totals[_EXPIRED, min(day, end) + 1 :] += quantity - taken
+
+
+@kernel
+def _find_shortage(today: Today, row: int, stocks: Floats, lost: Floats, arrival: int) -> None:
+    first, last, missed = np.inf, np.inf, 0.0
+    for day in range(len(stocks)):
+        missed += lost[day]
+        if day < arrival:
+            today.short[row] = max(today.short[row], missed - min(stocks[day], 0.0))
+        if stocks[day] - lost[day] < -1e-6:
+            first = min(first, day)
+        elif day > first:
+            last = min(last, day)
+    today.dry_from[row], today.dry_until[row] = first, last
 
 
 @kernel
@@ -292,6 +345,7 @@ def _sum_up_weeks(
                 weekly.lowest[row, week], weekly.exposed[row, week] = lowest, exposed
         weekly.demand[row, week] = _demand(totals, before, last)
         weekly.open_receipts[row, week] = _over(totals, _SUPPLY, before, last)
+        weekly.expired[row, week] = _over(totals, _EXPIRED, before, last)
         weekly.on_hand[row, week] = max(stocks[last], 0.0)
         weekly.shortfall[row, week] = missed + max(-stocks[last], 0.0)
     weekly.demand[row, 0] += totals[_DEPENDENT, 0]

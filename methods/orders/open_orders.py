@@ -4,14 +4,25 @@ import numpy as np
 import pandas as pd
 
 from stockpoint.methods.core.arrays import DAYS_A_YEAR, SLACK, Floats, Ints, ratio
+from stockpoint.methods.core.keys import row_totals
 from stockpoint.methods.core.wording import sentences
+from stockpoint.methods.orders.book import as_orders
 from stockpoint.methods.orders.demand import demand_until
 from stockpoint.methods.orders.plan import OrderPlan
 from stockpoint.methods.orders.proposals import day_texts
 
 _NOTICE_DAYS = 3  # a smaller change of date is not worth asking for
 _NEAR_DAYS = 28  # a later shortage is too uncertain to act on
-_ACTIONS = ("unplanned", "overdue", "expedite", "overdue", "overdue", "cancel", "put_off")
+_ACTIONS = (
+    "unplanned",
+    "overdue",
+    "expedite",
+    "overdue",
+    "overdue",
+    "cancel",
+    "put_off",
+    "overdue",
+)
 _REASONS = (
     "The item has no stock, sales or forecast at this site, so nothing is planned for it. Check "
     "the item and the site, or cancel the order.",
@@ -22,6 +33,7 @@ _REASONS = (
     "Overdue by {late} day(s). Ask for a new date, or close it: the plan expects it tomorrow.",
     "Stock and earlier orders cover more than a year's demand.",
     "Not needed until {needed}, which is {early} days after it is due.",
+    "Overdue by {late} days, so the plan does not count on it. Close it, or give it a new date.",
 )
 
 
@@ -34,10 +46,13 @@ def open_order_actions(plan: OrderPlan) -> pd.DataFrame:
     orders = book.open_orders.assign(
         earlier=book.open_orders.groupby("row")["quantity"].cumsum() - book.open_orders["quantity"]
     )
-    orders = orders[orders["is_listed"]]
+    stale = as_orders(book.movements[book.movements["kind"] == "stale_order"])
+    orders = pd.concat([orders[orders["is_listed"]], stale.assign(day=1, earlier=np.nan)])
     row, day, due_day = orders[["row", "day", "due_day"]].to_numpy(np.int64).T
     quantity, demand = orders["quantity"].to_numpy(), plan.projection.weekly.demand
-    supply = (book.column("on_hand") - book.column("owed"))[row] + orders["earlier"].to_numpy()
+    expiring = row_totals(book.batches.assign(quantity=plan.projection.written_off), len(book))
+    stock = book.column("on_hand") - book.column("owed") - expiring
+    supply = stock[row] + orders["earlier"].fillna(0).to_numpy()
     rate, smallest = plan.demand.daily_rate[row], book.column("smallest")[row]
     short = np.minimum(demand_until(demand, row, day - 1) - supply, quantity)
     runs_out = _day_reached(demand[row], rate, supply + SLACK)
@@ -62,6 +77,7 @@ def open_order_actions(plan: OrderPlan) -> pd.DataFrame:
         can_wait & (needed - day > np.maximum(book.order_options.reschedule_days, lead_time / 2)),
     ]
     case = np.select(tests, range(len(tests)), -1)
+    case[orders["earlier"].isna().to_numpy() & (row >= 0)] = len(tests)
     is_urgent = np.isin(case, (1, 2))
     when = np.where(is_urgent, runs_out, needed)
     is_dated = (when <= DAYS_A_YEAR) & (case > 0)

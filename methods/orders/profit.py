@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from stockpoint.methods.core.arrays import Bools, Floats, ratio
+from stockpoint.methods.core.keys import row_totals
 from stockpoint.methods.orders import lost_sales
-from stockpoint.methods.orders.book import OrderBook, row_totals
+from stockpoint.methods.orders.book import OrderBook
 from stockpoint.methods.orders.demand import Demand, demand_until
 from stockpoint.methods.orders.projection import Timing
 

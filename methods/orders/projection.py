@@ -20,6 +20,8 @@ class Projection(NamedTuple):
     weekly: Weekly
     orders: pd.DataFrame
     """Today's and later ones: `row`, `release_day`, `day` of first use, and `quantity`."""
+    written_off: Floats
+    """Of each of the book's batches."""
 
 
 class Timing(NamedTuple):
@@ -47,10 +49,16 @@ def timing(book: OrderBook) -> Timing:
     return Timing(*days)
 
 
-def project(book: OrderBook, demand: Demand, given: Floats, is_final: bool = False) -> Projection:
+def project(
+    book: OrderBook,
+    demand: Demand,
+    given: Floats,
+    is_final: bool = False,
+    held: Floats | None = None,
+) -> Projection:
     """`given` replaces the reorder point in today's decision, except where it is NaN.
 
-    If it is final, it has passed every rule already.
+    If it is final, it has passed every rule already. `held` has the last three of the `Rules`.
     """
     count, weeks = demand.forecast.shape
     links, supplying = book.links, book.links["supplying_row"].to_numpy(np.int64)
@@ -61,24 +69,30 @@ def project(book: OrderBook, demand: Demand, given: Floats, is_final: bool = Fal
         "given": given,
         "is_final": np.full(count, is_final),
     }
+    held = np.zeros((3, count)) if held is None else held
+    figures |= dict(zip(Rules._fields[-3:], held, strict=True))
     rules = Rules._make(
         np.array(figures[name] if name in figures else book.items[name], np.float64)
         for name in Rules._fields
     )
     today = Today._make(np.zeros(count) for _ in Today._fields)
     weekly = Weekly._make(np.zeros((count, weeks)) for _ in Weekly._fields)
-    receipts, firm = _events(book.open_orders, count), _events(book.firm_demand, count)
+    is_used = book.firm_demand["kind"] == "open_production"
+    receipts, firm = _events(book.open_orders, count), _events(book.firm_demand[~is_used], count)
+    batches = _events(book.batches.assign(day=book.batches["expiry_day"]), count)
+    written_off = np.zeros(len(batches.day))
     orders, is_lost = [_frame(np.empty((0, 4)))], book.options.service.unmet_demand == "lost"
     for level in range(book.level.max(initial=0) + 1):
-        drawing = pd.concat([book.unstarted_production, *orders])
-        drawn = _dependent_demand(drawing, links[book.level[supplying] == level])
+        drawn = _dependent_demand(pd.concat(orders), links[book.level[supplying] == level])
         flows = Flows(
             demand.forecast,
             demand.usual,
             demand.usual_dependent,
             firm,
-            _events(drawn, count),
+            _events(pd.concat([book.firm_demand[is_used], drawn]), count),
             receipts,
+            batches,
+            written_off,
         )
         rows, waits = np.flatnonzero(book.level == level), book.suppliers
         shared = (
@@ -87,7 +101,7 @@ def project(book: OrderBook, demand: Demand, given: Floats, is_final: bool = Fal
         )
         blocks = [rows[start : start + _BLOCK_ROWS] for start in range(0, len(rows), _BLOCK_ROWS)]
         orders += map(_frame, in_threads([partial(net_rows, some, *shared) for some in blocks]))
-    return Projection(today, weekly, pd.concat(orders, ignore_index=True))
+    return Projection(today, weekly, pd.concat(orders, ignore_index=True), written_off)
 
 
 def _frame(planned: Floats) -> pd.DataFrame:

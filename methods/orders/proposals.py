@@ -7,11 +7,13 @@ import pandas as pd
 
 from stockpoint.methods.core.arrays import SLACK, Ints, Texts
 from stockpoint.methods.core.calendar import WorkingCalendar
+from stockpoint.methods.core.keys import row_totals
 from stockpoint.methods.core.wording import sentences
-from stockpoint.methods.orders.book import OrderBook, row_totals
+from stockpoint.methods.orders.book import OrderBook
 from stockpoint.methods.orders.plan import OrderPlan
+from stockpoint.methods.orders.sources import priced
 
-CAUSES = ("blocked", "closure", "order_day", "shelf_life", "minimum_value")
+CAUSES = ("blocked", "closure", "order_day", "shelf_life", "minimum_value", "source_short")
 _NOTABLE = 1e-6
 _TOO_MUCH = 1.5  # times what an item that is phasing out will still sell
 
@@ -21,6 +23,11 @@ _NEEDS = (
     "against holding cost until the next delivery.",
     "Not due for about {days_early} days.",
 )
+_RUSH = (
+    "About {saved} would be short before the usual supplier delivers. This one is faster, and "
+    "their margin is worth more than the {cost} that it costs more."
+)
+_SHARED = "{site} has only {free} free, which is shared so that its sites run out together."
 _HELD = (
     "It is blocked for ordering.",
     "The supplier is closed, and next takes an order on {release}.",
@@ -49,7 +56,7 @@ def described(book: OrderBook, rows: Ints) -> pd.DataFrame:
 
 def order_proposals(plan: OrderPlan) -> pd.DataFrame:
     """The columns of that table, but for the order date and the cycle."""
-    book, moves, quantity = plan.book, plan.moves, plan.projection.today.quantity
+    book, moves, quantity, rush = plan.book, plan.moves, plan.sent, plan.rush
     rows = np.flatnonzero(quantity > 0)
     ordered = described(book, rows).assign(
         row=rows,
@@ -74,11 +81,19 @@ def order_proposals(plan: OrderPlan) -> pd.DataFrame:
         reason=_need(plan, rows)
         + sentences([template], 0 * rows, site=sender, excess=moves["excess"]),
     )
-    both = pd.concat([ordered, moved], ignore_index=True)
+    rows = rush["row"].to_numpy(np.int64)
+    rushed = described(book, rows).assign(
+        **{name: rush[name].to_numpy() for name in ("row", "quantity", "day", "supplier_id")},
+        kind="purchase",
+        release_day=0,
+        top_up_quantity=0.0,
+        reason=sentences([_RUSH], 0 * rows, saved=rush["saved"].round(), cost=rush["extra_cost"]),
+    )
+    both = priced(book, pd.concat([ordered, moved, rushed], ignore_index=True))
     rows = both["row"].to_numpy(np.int64)
     return both.assign(
         quantity=both["quantity"].round(9),
-        value=both["quantity"] * book.column("unit_cost")[rows],
+        value=both["quantity"] * both["price"],
         release_date=book.dates(both["release_day"].to_numpy()),
         due_date=book.dates(_delivery_days(book, both)),
         on_hand=book.column("on_hand")[rows],
@@ -93,7 +108,7 @@ def _delivery_days(book: OrderBook, orders: pd.DataFrame) -> Ints:
     calendar = WorkingCalendar(book.options.calendar, book.order_day)
     day = calendar.subtract(book.order_day + usable, handling) - book.order_day
     day, waits = np.maximum(day, release + 1), book.suppliers.until_open
-    supplier = np.where(orders["kind"] == "purchase", book.items["supplier"].to_numpy()[row], -1)
+    supplier = book.suppliers.ids.get_indexer(pd.Index(orders["supplier_id"].astype("str")))
     return np.asarray(day + waits[supplier, np.minimum(day, waits.shape[1] - 1)])
 
 
@@ -101,7 +116,8 @@ def deferred_orders(plan: OrderPlan) -> pd.DataFrame:
     """The columns of that table, but for the order date."""
     book, need, release = plan.book, plan.need, plan.timing.release
     is_held = (need.wanted > 0) & (need.quantity == 0) & book.items["is_counted"].to_numpy()
-    rows = np.flatnonzero(is_held | plan.minimums.is_put_off)
+    unsent = plan.projection.today.quantity - plan.sent
+    rows = np.flatnonzero(is_held | plan.minimums.is_put_off | (unsent > SLACK))
     supplier = book.items["supplier"].to_numpy()
     smallest = book.column("smallest")
     must_wait = release >= book.column("review_days")
@@ -118,12 +134,23 @@ def deferred_orders(plan: OrderPlan) -> pd.DataFrame:
         due_value=plan.minimums.due_value[rows],
         minimum=book.suppliers.min_order_value[supplier[rows]],
     )
-    quantity = np.where(is_held, need.wanted, plan.due)[rows]
+    is_short = unsent[rows] > SLACK
+    held = np.where(is_short, _sharing(plan, rows), " " + held)
+    quantity = np.where(is_short, unsent[rows], np.where(is_held, need.wanted, plan.due)[rows])
     return described(book, rows).assign(
         quantity=quantity,
         value=quantity * book.column("unit_cost")[rows],
-        cause=np.array(CAUSES, object)[cause],
-        reason=_need(plan, rows) + " " + held,
+        cause=np.array(CAUSES, object)[np.where(is_short, -1, cause)],
+        reason=_need(plan, rows) + held,
+    )
+
+
+def _sharing(plan: OrderPlan, rows: Ints) -> Texts:
+    book = plan.book
+    free = np.maximum(book.column("on_hand") - book.column("owed"), 0)[book.items["source_row"]]
+    site = book.items["source_location_id"].to_numpy(object)
+    return _where(
+        rows, plan.projection.today.quantity > plan.sent + SLACK, _SHARED, site=site, free=free
     )
 
 
@@ -131,10 +158,11 @@ def _need(plan: OrderPlan, rows: Ints) -> Texts:
     """Why the row is ordered at all."""
     book, need = plan.book, plan.need
     on_hand, owed, drawn = book.column("on_hand"), book.column("owed"), book.draws @ need.quantity
-    on_order = need.position - on_hand + owed + drawn
+    on_order = need.position - on_hand + owed + drawn + need.expiring
     terms = (
         _where(rows, on_order > _NOTABLE, "+ {n} on order", n=on_order)
         + _where(rows, owed > 0, "− {n} owed", n=owed)
+        + _where(rows, need.expiring > _NOTABLE, "− {n} that will expire", n=need.expiring)
         + _where(rows, drawn > 0, "− {n} for today's transfers and production", n=drawn)
     )
     total = sentences(["", " = {n}"], (terms != "").astype(np.int64), n=need.position[rows])
@@ -164,7 +192,7 @@ def _adjustments(plan: OrderPlan, rows: Ints) -> Texts:
     quantity, lot = plan.projection.today.quantity, book.column("lot")
     moved, is_cut = row_totals(plan.moves, len(book)), need.quantity < need.wanted
     is_lots = (plan.due > 0) & ~is_cut & (lot > book.column("smallest"))
-    is_lots &= np.isclose(plan.due / lot, np.round(plan.due / lot))
+    is_lots &= (plan.sent == quantity) & np.isclose(plan.due / lot, np.round(plan.due / lot))
     to_sell = plan.projection.weekly.demand.sum(axis=1) + book.column("owed")
     supply = book.column("on_hand") + book.column("on_order") + quantity
     is_left_over = book.items["lifecycle_status"].eq("phase_out") & (supply > _TOO_MUCH * to_sell)
@@ -191,13 +219,7 @@ def _adjustments(plan: OrderPlan, rows: Ints) -> Texts:
             n=minimums.top_up,
             minimum=book.suppliers.min_order_value[supplier],
         )
-        + _where(
-            rows,
-            (source >= 0) & is_short[source],
-            "It may be late: {site} has {free} free for today's orders.",
-            site=book.items["source_location_id"].to_numpy(object),
-            free=free[source],
-        )
+        + _sharing(plan, rows)
         + _where(rows, lacks_parts, "It may be late: a component is short.")
     )
 

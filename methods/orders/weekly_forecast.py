@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from stockpoint.methods.core.arrays import Floats, Ints, ratio
+from stockpoint.methods.core.keys import rows_of
 from stockpoint.methods.core.periods import demand_before, month_days, period_edges
 from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.demand.forecasts.history import ordinary_history
 from stockpoint.methods.demand.life_cycle import is_phasing_out
 from stockpoint.methods.demand.moments import last_day
-from stockpoint.methods.orders.book import OrderBook, OrderInputs, rows_of
+from stockpoint.methods.orders.book import OrderBook, OrderInputs
 
 _LATEST_WEEKS = 8
 _FADING = 0.95

@@ -9,7 +9,7 @@ from stockpoint.methods.core.periods import period_totals
 from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.core.shards import map_items
 from stockpoint.methods.performance.idle_items import history_start
-from stockpoint.methods.performance.stock_health import stock_and_backorders
+from stockpoint.methods.performance.stock_health import position
 
 _SUMS = [
     "item_count",
@@ -80,7 +80,7 @@ def _availability(portfolio: Portfolio) -> tuple[Floats, Floats]:
     if portfolio.grain != "day":
         return np.zeros(len(portfolio)), np.zeros(len(portfolio))
     lines = portfolio.lines.since(month_start(portfolio.today, -6))
-    on_hand, owed = stock_and_backorders(portfolio)
+    on_hand, owed, *_ = position(portfolio)
     return lines.counts.astype(np.float64), map_items(_covered_lines, lines, on_hand - owed)
 
 

@@ -20,22 +20,10 @@ class _Forecast(NamedTuple):
     within_lead_time: Floats
 
 
-def is_counted(portfolio: Portfolio) -> Bools:
-    """Rows at a site with a stock count. Stock lists leave out what there is none of."""
-    sites = portfolio.items["location_id"]
-    return np.asarray(sites.isin(sites[portfolio.items["on_hand"].notna()].unique()))
-
-
-def stock_and_backorders(portfolio: Portfolio) -> tuple[Floats, Floats]:
-    """Neither is negative or missing: a negative stock is owed to customers."""
-    on_hand, owed = (np.nan_to_num(portfolio.column(name)) for name in ("on_hand", "backordered"))
-    return np.maximum(on_hand, 0), owed + np.maximum(-on_hand, 0)
-
-
-def sold_ahead(portfolio: Portfolio, column: str = "open_sales") -> Floats:
-    """Open sales beyond the backorders, which an ERP lists among them."""
-    sales = np.nan_to_num(portfolio.column(column))
-    return np.maximum(sales - stock_and_backorders(portfolio)[1], 0)
+def position(portfolio: Portfolio) -> Floats:
+    """Of a portfolio `at_position`: on hand, owed, on order, sold ahead, and sold for soon."""
+    names = ["on_hand", "backordered", "on_order", "open_sales", "near_open_sales"]
+    return np.nan_to_num(np.array(portfolio.items[names], np.float64).T)
 
 
 def stock_health(
@@ -51,13 +39,11 @@ def stock_health(
     `users_months` has the plan's `row`, `month_day` and `quantity` where the user gave a figure.
     """
     cost, is_strategic = portfolio.column("unit_cost"), portfolio.column("is_strategic") > 0
-    on_hand, owed = stock_and_backorders(portfolio)
+    on_hand, owed, on_order, sold, sold_soon = position(portfolio)
     lower, upper = _bounds(basis, policy)
     forecast, idle = _user_forecast(portfolio, basis, users_months), idle_years(portfolio)
-    sold, sold_soon = sold_ahead(portfolio), sold_ahead(portfolio, "near_open_sales")
     known_demand = owed + np.maximum(forecast.total, sold)
     excess = _positive(on_hand - owed - sold - upper) * ~is_strategic
-    on_order = np.nan_to_num(portfolio.column("on_order"))
     short = _positive(np.maximum(lower, sold_soon) + owed - on_hand - on_order)
 
     is_new = np.asarray(portfolio.items["lifecycle_status"] == "phase_in")

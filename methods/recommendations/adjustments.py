@@ -9,9 +9,11 @@ from stockpoint.methods.approaches.optimised.stated_service import stated
 from stockpoint.methods.core.arrays import Floats, Ints
 from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.core.wording import sentences
+from stockpoint.methods.demand.bom_dates import DatedLinks
 from stockpoint.methods.inventory.policy import Policy
 
 _BLOCKED = "No stock: the item is blocked or disabled in the ERP, so it is not replenished."
+_FOR_BLOCKED = "No stock: every site or product that takes it is blocked in the ERP."
 _REFITTED = (
     "The reorder point is {point:exact} instead of {was:exact}, to fit an override at another site "
     "or component that it shares its customers with."
@@ -20,9 +22,15 @@ _REFITTED = (
 
 def without_blocked(portfolio: Portfolio, policy: Policy) -> Policy:
     """Whatever the approach. The back-test keeps such items, as they were not blocked then."""
-    rows = np.flatnonzero(portfolio.items["is_blocked"].to_numpy(bool))
-    none = np.zeros(len(rows))
-    return _changed(policy, rows, (none, none, none), np.full(len(rows), _BLOCKED, object))
+    is_blocked, links = portfolio.items["is_blocked"].to_numpy(bool), DatedLinks.of(portfolio)
+    is_wanted = portfolio.customer_lines.since(portfolio.today - 365).counts > 0
+    is_wanted |= portfolio.items["is_strategic"].to_numpy(bool)
+    is_wanted[portfolio.forecasts["row"]] = True
+    is_wanted |= ~np.isin(np.arange(len(portfolio)), links.links.source_row)
+    is_idle = links.reaches(is_blocked) & ~links.reaches(is_wanted, ~is_blocked[links.links.row])
+    rows = np.flatnonzero(is_blocked | is_idle)
+    none, texts = np.zeros(len(rows)), np.where(is_blocked[rows], _BLOCKED, _FOR_BLOCKED)
+    return _changed(policy, rows, (none, none, none), texts.astype(object))
 
 
 def around_overrides(

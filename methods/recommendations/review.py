@@ -9,7 +9,7 @@ from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.core.wording import sentences, significant
 from stockpoint.methods.inventory.gamma_demand import GammaDemand
 from stockpoint.methods.inventory.loss_functions import gamma_loss, gamma_tail
-from stockpoint.methods.performance.stock_health import is_counted, sold_ahead, stock_and_backorders
+from stockpoint.methods.performance.stock_health import position as ledger_position
 
 CONCERNS = ("stockout_risk", "large_change", "demand_review", "low_confidence", "little_stock")
 
@@ -39,14 +39,14 @@ def review_items(
         return facts[name].to_numpy(np.float64, na_value=np.nan)
 
     cost = portfolio.column("unit_cost")
-    on_hand, owed = stock_and_backorders(portfolio)
-    position = on_hand + np.nan_to_num(portfolio.column("on_order")) - owed
+    on_hand, owed, on_order, _, sold_soon = ledger_position(portfolio)
+    position = on_hand + on_order - owed
     # Open sales consume the expected demand, and what they exceed it by is as good as owed.
-    position -= np.maximum(np.round(sold_ahead(portfolio, "near_open_sales") - expected.mean), 0)
+    position -= np.maximum(np.round(sold_soon - expected.mean), 0)
     chance = gamma_tail(position + expected.is_whole / 2, expected.mean, expected.sd)
     # An item whose recommendation is to hold nothing runs out by design.
     is_at_risk = (chance >= _NOTABLE_CHANCE) & (position < fact("upload_reorder_point"))
-    is_at_risk = is_counted(portfolio) & (is_at_risk | (position < 0))
+    is_at_risk = portfolio.is_counted & (is_at_risk | (position < 0))
     is_volatile = facts["value_class"].isin(_VALUABLE_CLASSES) & (facts["volatility"] != "low")
     is_starved = facts["value_class"].isin(_VALUABLE_CLASSES) & (
         fact("expected_service") < _LITTLE_SERVICE

@@ -12,6 +12,7 @@ from stockpoint.project.sample.catalogue import LANES, make_catalogue, stocked_r
 from stockpoint.project.sample.demand import draw_lines, expected_lines
 from stockpoint.project.sample.design import design_tables
 from stockpoint.project.sample.orders import order_tables
+from stockpoint.project.sample.sources import source_tables, with_batches
 from stockpoint.project.sample.supply import current_settings, replenish
 
 # Three full years before each of the last three cycles.
@@ -60,7 +61,8 @@ def write_sample_company(
         **{f"order_lines/{year}": table for year, table in order_lines.items()},
         "items": exports.items(rows, days),
         **order_tables(rows, lines, orders, days, seed),
-        "stock": exports.stock(rows, snapshots),
+        "stock": with_batches(exports.stock(rows, snapshots), rows),
+        **source_tables(rows),
         "forecasts": exports.forecasts(rows, expected, with_future, days[-1], random),
         "lanes": LANES,
         "overrides": exports.overrides(rows, days[-1]),

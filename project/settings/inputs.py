@@ -217,6 +217,8 @@ class InputsSettings(Options):
     open_sales: InputOptions = InputOptions()
     events: InputOptions = InputOptions()
     suppliers: InputOptions = InputOptions()
+    sources: InputOptions = InputOptions()
+    exchange_rates: InputOptions = InputOptions()
     bom: InputOptions = InputOptions()
     chain_demand: InputOptions = InputOptions()
     design_products: InputOptions = InputOptions()

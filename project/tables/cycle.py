@@ -69,19 +69,23 @@ PLANNING_ITEMS = Table(
         LOCATION_ID,
         *(ITEMS[name] for name in ("description", "family", "unit", "planner")),
         *(ITEMS[name] for name in ("is_blocked", "shelf_life_days", "max_service_days")),
-        replace(ITEMS["supplier_id"], description="The item's supplier, or its newest receipt's."),
+        replace(
+            ITEMS["supplier_id"],
+            description="Its source's, its own, or its newest receipt's.",
+        ),
         replace(ITEMS["unit_cost"], required=True),
         Column(
             "unit_cost_source",
             "varchar",
-            "Where the cost is from: its row in items, another site's, its selling price, the "
-            "median of all items, or the default.",
+            "Where the cost is from: its row in items or its source, another site's, its selling "
+            "price, the median of all items, or the default.",
             required=True,
             choices=("items", "other_site", "price", "median", "default"),
         ),
         replace(ITEMS["unit_price"], description="The selling price, or the lines' mean price."),
         replace(ITEMS["lead_time_days"], description="The lane's lead time, or else the item's."),
         *(ITEMS[name] for name in _MASTER),
+        Column("is_kit", "boolean", "Whether it is sold as its parts, and never stocked."),
         replace(LANES["source_location_id"], required=False),
         LANES["transport_cost"],
         Column("stock_date", "date", "The day of the newest stock count."),

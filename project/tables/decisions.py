@@ -29,12 +29,13 @@ DECISIONS = Table(
             "action",
             "varchar",
             "Stock is accepted, rejected or overridden. An event is a promotion or a one-off. A "
-            "step is completed, and the rest is set. `keep` holds a site's forecast as it was "
+            "step is completed, an order is set or placed, and the rest is set. "
+            "`keep` holds a site's forecast as it was "
             "when another site's is corrected, and `withdraw` undoes any decision.",
             required=True,
             choices=(
                 *("accept", "reject", "override", "promotion", "one_off"),
-                *("complete", "set", "keep", "withdraw"),
+                *("complete", "set", "place", "keep", "withdraw"),
             ),
         ),
         replace(ITEM_ID, required=False),
@@ -46,7 +47,11 @@ DECISIONS = Table(
             "day.",
         ),
         Column("from_date", "date", "A forecast's month, an event's first day or an order's day."),
-        Column("to_date", "date", "The last day of an override, a rejection or an event."),
+        Column(
+            "to_date",
+            "date",
+            "The last day of an override, a rejection or an event, or an order's due date.",
+        ),
         Column(
             "reorder_point", "double", "The figure accepted, rejected or set.", UNITS, minimum=0
         ),

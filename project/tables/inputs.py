@@ -23,6 +23,9 @@ _LONGEST_LEAD_TIME_DAYS = 3650
 _UNIT = Column("unit", "varchar", "The unit of the quantities, if not the item's base unit.")
 _PRICE_UNIT = Column("price_unit", "double", "How many units a price or cost is for.", minimum=0)
 _SUPPLIER_ID = Column("supplier_id", "varchar", "The supplier.")
+_CURRENCY = Column(
+    "currency", "varchar", "The currency of this row's amounts. Empty means the company's."
+)
 _MAX_SERVICE_DAYS = _amount(
     "max_service_days",
     "The longest delivery time that customers accept.",
@@ -72,6 +75,7 @@ ITEMS = Table(
         _amount("unit_cost", "The value of stock.", MONEY),
         _amount("unit_price", "The selling price.", MONEY),
         _PRICE_UNIT,
+        _CURRENCY,
         Column(
             "is_blocked",
             "boolean",
@@ -159,6 +163,9 @@ STOCK = Table(
         _amount("on_order", "Ordered and not yet received.", UNITS),
         _amount("backordered", "Owed to customers.", UNITS),
         _UNIT,
+        Column("batch_id", "varchar", "The batch or lot."),
+        Column("expiry_date", "date", "The last day on which it can be used."),
+        Column("is_usable", "boolean", "False for stock that is in quarantine, or was rejected."),
     ),
     has_cycles=False,
 )
@@ -300,6 +307,46 @@ SUPPLIERS = Table(
     has_cycles=False,
 )
 
+SOURCES = Table(
+    "sources",
+    "Where items can be bought: one row an item, supplier and price.",
+    (
+        ITEM_ID,
+        replace(_SUPPLIER_ID, required=True),
+        _site("every site that no lane supplies"),
+        Column(
+            "is_preferred",
+            "boolean",
+            "Whether to buy here. With none, it is the supplier in `items`, or else the cheapest.",
+        ),
+        ITEMS["lead_time_days"],
+        _amount("unit_cost", "The price of one `unit`.", MONEY),
+        _CURRENCY,
+        _amount(
+            "min_quantity", "From this quantity on, the price holds for the whole order.", UNITS
+        ),
+        ITEMS["min_order_quantity"],
+        ITEMS["rounding_quantity"],
+        replace(
+            _UNIT, description="The purchase unit, which the row's price and quantities are in."
+        ),
+    ),
+    has_cycles=False,
+)
+
+EXCHANGE_RATES = Table(
+    "exchange_rates",
+    "One row a foreign currency.",
+    (
+        Column("currency", "varchar", "Its name in `items` and `sources`.", required=True),
+        Column(
+            "rate", "double", "What one of it costs in the company's.", required=True, minimum=1e-12
+        ),
+    ),
+    key=("currency",),
+    has_cycles=False,
+)
+
 BOM = Table(
     "bom",
     "Bills of material: one row a parent and a component. Rows for one pair are added up.",
@@ -326,7 +373,9 @@ BOM = Table(
             minimum=1e-12,
         ),
         replace(_UNIT, description="The unit of `quantity_per`, if not the component's base unit."),
-        Column("is_kit", "boolean", "Whether the parent is a phantom wherever it is a component."),
+        Column(
+            "is_kit", "boolean", "Whether the parent is never stocked, but picked as its parts."
+        ),
         Column("bom_id", "varchar", "Which of a parent's alternative bills; the first is used."),
         Column("level", "varchar", "In an indented list, the depth, such as 2, ..2 or 1.3."),
     ),
@@ -371,6 +420,8 @@ INPUT_TABLES: dict[str, Table] = {
         OPEN_SALES,
         EVENTS,
         SUPPLIERS,
+        SOURCES,
+        EXCHANGE_RATES,
         BOM,
         CHAIN_DEMAND,
         *DESIGN_INPUTS,

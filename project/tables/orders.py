@@ -29,7 +29,7 @@ _ORDER = (
     _SUPPLIER_NAME,
     _SOURCE,
     Column("quantity", "double", "The quantity to order.", UNITS, required=True, minimum=1e-12),
-    _money("value", "That quantity at unit cost."),
+    _money("value", "That quantity at its source's price, or else at unit cost."),
 )
 
 ORDER_PROPOSALS = Table(
@@ -48,10 +48,14 @@ ORDER_PROPOSALS = Table(
         _quantity("top_up_quantity", "The part ordered early, to reach the supplier's minimum."),
         _quantity("on_hand", "Stock on that evening."),
         _quantity("on_order", "Open orders on that evening."),
+        Column("purchase_unit", "varchar", "The unit in which its source sells."),
+        Column("purchase_unit_size", "double", "One of that unit.", UNITS, minimum=0),
+        Column("purchase_price", "double", "Its source's price for one of that unit.", minimum=0),
+        Column("currency", "varchar", "The currency of that price; null for the company's."),
         Column("cycle", "varchar", "The cycle that it rests on, as YYYY-MM.", required=True),
         _REASON,
     ),
-    key=("order_date", *ITEM_KEY, "source_location_id"),
+    key=("order_date", *ITEM_KEY, "source_location_id", "supplier_id"),
     has_cycles=False,
 )
 
@@ -61,7 +65,9 @@ DEFERRED_ORDERS = Table(
     (
         *_ORDER,
         choice(
-            "cause", "The rule.", "blocked", "closure", "order_day", "shelf_life", "minimum_value"
+            "cause",
+            "The rule.",
+            *("blocked", "closure", "order_day", "shelf_life", "minimum_value", "source_short"),
         ),
         _REASON,
     ),
@@ -84,6 +90,7 @@ PROJECTED_STOCK = Table(
         ),
         _quantity("open_receipts", "Open orders that become usable in the week."),
         _quantity("planned_receipts", "The same for the proposals and later orders."),
+        Column("expired", "double", "Stock that is written off in the week.", UNITS, minimum=0),
         _quantity("on_hand", "Stock at the week's end, if demand comes as expected."),
         _quantity("shortfall", "Demand that is then waiting, or that was lost in the week."),
         Column(
@@ -161,7 +168,7 @@ ORDER_POSITIONS = Table(
 
 PURCHASE_SPEND = Table(
     "purchase_spend",
-    "Purchases at unit cost, by supplier and by the month in which they become usable, if the "
+    "Purchases at their price, by supplier and by the month in which they become usable, if the "
     "cycle's reorder points are followed. Only sites with a stock count are planned.",
     (
         _SUPPLIER_ID,

@@ -48,7 +48,7 @@ def steps(own: Item, before: CycleTables | None) -> list[Step]:
         workings.override(own),
         workings.lot(own),
         workings.stock(own),
-        orders.projected_stock(own),
+        orders.projected_stock(own) or orders.cycles_ledger(own),
         context.changes(own, before),
         context.replay(own),
     ]

@@ -2,11 +2,17 @@
 
 from stockpoint.reports.cycle_tables import Row
 from stockpoint.reports.explain.item import Item
+from stockpoint.reports.explain.ledger import movements
 from stockpoint.reports.explain.text import Part, Step, columns
 from stockpoint.reports.formats import day_name, number, percent, words
 
 _BAR_WIDTH = 24
 _LEAST_WEEKS = 13
+
+
+def cycles_ledger(item: Item) -> Step | None:
+    parts = movements(item.tables.rows("ledger", **item.key))
+    return Step("Stock, supply and demand as the cycle began", parts) if parts else None
 
 
 def projected_stock(item: Item) -> Step | None:
@@ -33,10 +39,19 @@ def projected_stock(item: Item) -> Step | None:
         (f"{words(row['action'])}: {number(row['quantity'])}", row["reason"])
         for row in _rows(item, "open_order_actions")
     ]
+    parts += [
+        (
+            f"Written off: {number(row['quantity'])}",
+            f"It can be used until {day_name(row['expiry_date'])}."
+            + f" {row['sells_at_location_id']} could sell {number(row['sells_quantity'] or 0)}."
+            * bool(row["sells_quantity"]),
+        )
+        for row in _rows(item, "expiring_stock")
+    ]
     shown = weeks[: max(_LEAST_WEEKS, int(item.recommended["lead_time_days"]) // 7 + 4)]
     return Step(
         f"Projected stock, from the evening of {day_name(day)}",
-        [*(parts or ["No order is due."]), _drawn(shown)],
+        [*movements(_rows(item, "order_ledger")), *(parts or ["No order is due."]), _drawn(shown)],
     )
 
 

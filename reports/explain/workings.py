@@ -5,6 +5,7 @@ import math
 from statistics import NormalDist
 
 from stockpoint.methods.core.arrays import DAYS_A_YEAR
+from stockpoint.methods.inventory.lot_sizes import SHELF_LIFE_SHARE
 from stockpoint.reports.cycle_tables import Row
 from stockpoint.reports.explain import optimised
 from stockpoint.reports.explain.item import Item
@@ -154,7 +155,11 @@ def lot(item: Item) -> Step:
     if waiting := costs["backorder_rate"]:
         economic *= math.sqrt((holding + waiting) / waiting)
         formula += f" × √({figure(holding + waiting)} / {figure(waiting)}) for backorders"
-    most, by_value = daily * 7 * limits["max_weeks"], limits["min_order_value"] / cost
+    days = min(7 * limits["max_weeks"], SHELF_LIFE_SHARE * (master["shelf_life_days"] or math.inf))
+    longest = f"{figure(limits['max_weeks'])} weeks × 7"
+    if days < 7 * limits["max_weeks"]:
+        longest = f"half the shelf life, {figure(days)} days"
+    most, by_value = daily * days, limits["min_order_value"] / cost
     moq, pack = master["min_order_quantity"] or 0, master["rounding_quantity"]
     wanted, least = min(economic, most), max(moq, by_value)
 
@@ -167,10 +172,10 @@ def lot(item: Item) -> Step:
     elif leads_to_lot(least):
         outcome = f"the method orders the least possible: {figure(least)} {rounded} = {result}"
     else:
-        outcome = f"{result}, by the method's own lot rule or its own rate of demand"
+        outcome = f"{result}, for a price break that pays, or by the method's own lot rule"
     parts: list[Part] = [
         ("Economic lot", f"{formula} = {figure(economic)}"),
-        ("At most", f"{figure(limits['max_weeks'])} weeks × 7 × {figure(daily)} = {figure(most)}"),
+        ("At most", f"{longest} × {figure(daily)} = {figure(most)}"),
         (
             "At least",
             f"the minimum quantity of {figure(moq)}, and " * bool(moq)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from stockpoint.project.database import Connection
+from stockpoint.project.tables.ledger import EXPIRING_STOCK
 from stockpoint.project.tables.orders import DEFERRED_ORDERS, OPEN_ORDER_ACTIONS, ORDER_PROPOSALS
 from stockpoint.project.tables.schema import Table
 
@@ -26,6 +27,7 @@ class OrderDay(NamedTuple):
     actions: pd.DataFrame | None = None
     deferred: pd.DataFrame | None = None
     warnings: tuple[str, ...] = ()
+    expiring: pd.DataFrame | None = None
 
     @classmethod
     def read(cls, published: Connection, order_date: str) -> "OrderDay":
@@ -40,6 +42,7 @@ class OrderDay(NamedTuple):
             rows(OPEN_ORDER_ACTIONS, "value_at_stake desc"),
             rows(DEFERRED_ORDERS, "cause, supplier_id"),
             tuple(text for (text,) in published.execute(query, [order_date]).fetchall()),
+            rows(EXPIRING_STOCK, "value desc"),
         )
 
 

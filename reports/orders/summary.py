@@ -16,6 +16,7 @@ _CAUSES = {
     "order_day": "for an order day",
     "shelf_life": "for the shelf life",
     "minimum_value": "for a minimum order value",
+    "source_short": "as their source is short",
 }
 
 
@@ -32,6 +33,9 @@ def order_list(day: OrderDay, money: Money) -> str:
         counts = day.deferred["cause"].value_counts().to_dict()
         causes = ", ".join(f"{count:,} {_CAUSES[str(cause)]}" for cause, count in counts.items())
         blocks.append([f"Held back: {counted(len(day.deferred), 'line')}; {causes}."])
+    if day.expiring is not None and len(day.expiring):
+        worth = money(day.expiring["value"].sum())
+        blocks.append([f"Stock worth {worth} expires before it is used; see expiring_stock."])
     return "".join("\n" + "\n".join(block) + "\n" for block in blocks).rstrip()
 
 

@@ -11,6 +11,7 @@ import pyarrow as pa
 import xlsxwriter
 
 from stockpoint.project.settings.outputs import OutputSettings
+from stockpoint.project.tables.ledger import EXPIRING_STOCK
 from stockpoint.project.tables.orders import DEFERRED_ORDERS, OPEN_ORDER_ACTIONS, ORDER_PROPOSALS
 from stockpoint.project.tables.schema import Table
 from stockpoint.reports.files import written_whole
@@ -22,10 +23,15 @@ from stockpoint.reports.workbook import MOST_ROWS, lay_out
 _MOST_SHEETS = 250
 _LONGEST_TITLE = 31
 _OVERVIEW, _ACTIONS, _DEFERRED, _OTHERS = "Overview", "Open orders", "Held back", "Other orders"
+_EXPIRING = "Expiring"
 _ITEM = ["item_id", "location_id", "description"]
 _SOURCE = ["supplier_id", "supplier_name", "source_location_id"]
 _COLUMNS = {
-    ORDER_PROPOSALS: [*_ITEM, "quantity", "unit", "value", "due_date", "on_hand", "on_order"],
+    ORDER_PROPOSALS: [
+        *(*_ITEM, "quantity", "unit", "value", "due_date", "on_hand", "on_order"),
+        *("purchase_unit", "purchase_price", "currency"),
+    ],
+    EXPIRING_STOCK: [name for name in EXPIRING_STOCK.names if name != "order_date"],
     OPEN_ORDER_ACTIONS: [
         *(*_ITEM, "action", "value_at_stake", "order_id", *_SOURCE),
         *("quantity", "due_date", "needed_date"),
@@ -40,6 +46,8 @@ def write_buyer_workbook(day: OrderDay, settings: OutputSettings, path: Path) ->
     titled = day.proposals.assign(title=sources(day.proposals).map(titles))
     by_title = dict(list(titled.groupby("title")))
     sheets = [(title, ORDER_PROPOSALS, by_title[title]) for title in dict.fromkeys(titles.values())]
+    if day.expiring is not None and len(day.expiring):
+        sheets.insert(0, (_EXPIRING, EXPIRING_STOCK, day.expiring.assign(reason=None)))
     if day.deferred is not None and len(day.deferred):
         held = day.deferred.assign(cause=day.deferred["cause"].map(words))
         sheets.insert(0, (_DEFERRED, DEFERRED_ORDERS, held))
@@ -64,7 +72,9 @@ def write_buyer_workbook(day: OrderDay, settings: OutputSettings, path: Path) ->
 
 def _titles(names: list[str]) -> dict[str, str]:
     """Sheet titles that Excel accepts: short, without its reserved signs, and all different."""
-    taken = {title.lower() for title in (_OVERVIEW, _ACTIONS, _DEFERRED, _OTHERS, "History")}
+    taken = {
+        title.lower() for title in (_OVERVIEW, _ACTIONS, _DEFERRED, _OTHERS, _EXPIRING, "History")
+    }
     titles = dict.fromkeys(names, _OTHERS)
     for name in names[:_MOST_SHEETS]:
         title = plain = re.sub(r"[\x00-\x1f\[\]:*?/\\']", "_", name)[:_LONGEST_TITLE].strip() or "_"
@@ -125,8 +135,10 @@ def _overview(book: Any, day: OrderDay, totals: pd.DataFrame, settings: OutputSe
     for rows, heading, target, kind, value in (
         (day.actions, "Value at stake", _ACTIONS, "action", "value_at_stake"),
         (day.deferred, "Value", _DEFERRED, "cause", "value"),
+        (day.expiring, "Value", _EXPIRING, "location_id", "value"),
     ):
         if rows is not None and len(rows):
             head(target, "Lines", heading)
             for name, values in rows.groupby(kind, sort=False)[value]:
-                line(ACTIONS.get(str(name), words(str(name))), target, len(values), values.sum())
+                label = str(name) if target == _EXPIRING else words(str(name))
+                line(ACTIONS.get(str(name), label), target, len(values), values.sum())

@@ -4,6 +4,8 @@ select
     location_id,
     order_date,
     quantity,
+    order_id,
+    movement_type,
     unit_price,
     description,
     is_production_issue,

@@ -1,18 +1,41 @@
 -- Master data and stock of each item-location. A site's own row wins, column by column,
--- over the item's row for every site.
-with merged as (
+-- over the item's row for every site. The terms of the chosen source win over both.
+with priced_items as (
+    select
+        items.* replace (
+            items.unit_cost * coalesce(known_rates.rate, 1) as unit_cost,
+            items.unit_price * coalesce(known_rates.rate, 1) as unit_price
+        )
+    from items
+    left join known_rates on upper(items.currency) = known_rates.currency
+),
+
+chosen_sources as (
+    select distinct
+        item_row,
+        supplier_id,
+        lead_time_days,
+        min_order_quantity,
+        rounding_quantity,
+        list_price
+    from item_sources
+    where is_chosen
+),
+
+merged as (
     select
         sites.item_row,
         sites.item_id,
         sites.location_id,
         sites.source_location_id,
         sites.transport_cost,
+        sites.is_kit,
         coalesce(own.description, shared.description) as description,
         coalesce(own.family, shared.family) as family,
         coalesce(own.unit, shared.unit) as unit,
         coalesce(own.planner, shared.planner) as planner,
         coalesce(own.is_blocked, shared.is_blocked) as is_blocked,
-        coalesce(own.supplier_id, shared.supplier_id) as supplier_id,
+        coalesce(bought.supplier_id, own.supplier_id, shared.supplier_id) as supplier_id,
         coalesce(own.shelf_life_days, shared.shelf_life_days) as shelf_life_days,
         coalesce(own.max_service_days, shared.max_service_days) as max_service_days,
         coalesce(own.unit_price, shared.unit_price) as unit_price,
@@ -20,8 +43,10 @@ with merged as (
             own.lead_time_sd_days, if(sites.lane_days is null, shared.lead_time_sd_days, null)
         ) as lead_time_sd_days,
         coalesce(own.goods_receipt_days, shared.goods_receipt_days) as goods_receipt_days,
-        coalesce(own.min_order_quantity, shared.min_order_quantity) as min_order_quantity,
-        coalesce(own.rounding_quantity, shared.rounding_quantity) as rounding_quantity,
+        coalesce(bought.min_order_quantity, own.min_order_quantity, shared.min_order_quantity)
+            as min_order_quantity,
+        coalesce(bought.rounding_quantity, own.rounding_quantity, shared.rounding_quantity)
+            as rounding_quantity,
         -- Under these procedures SAP does not use a fixed lot that was left in its field.
         if(
             coalesce(own.current_lot_procedure, shared.current_lot_procedure) in ('EX', 'HB'),
@@ -40,13 +65,17 @@ with merged as (
         coalesce(own.current_safety_stock, shared.current_safety_stock) as current_safety_stock,
         coalesce(own.current_reorder_point, shared.current_reorder_point) as current_reorder_point,
         coalesce(own.current_method, shared.current_method) as current_method,
-        coalesce(sites.lane_days, own.lead_time_days, shared.lead_time_days) as lead_time_days,
-        coalesce(nullif(own.unit_cost, 0), nullif(shared.unit_cost, 0)) as given_cost,
+        coalesce(sites.lane_days, bought.lead_time_days, own.lead_time_days, shared.lead_time_days)
+            as lead_time_days,
+        coalesce(
+            nullif(own.unit_cost, 0), nullif(shared.unit_cost, 0), nullif(bought.list_price, 0)
+        ) as given_cost,
         sold.mean_price
     from item_sites as sites
-    left join items as own
+    left join chosen_sources as bought on sites.item_row = bought.item_row
+    left join priced_items as own
         on sites.item_id = own.item_id and sites.location_id = own.location_id
-    left join items as shared
+    left join priced_items as shared
         on sites.item_id = shared.item_id and shared.location_id is null
     left join sold on sites.item_id = sold.item_id and sites.location_id = sold.location_id
 ),
@@ -83,11 +112,14 @@ last_suppliers as (
         sites.item_row,
         arg_max(receipts.supplier_id, (receipts.receipt_date, receipts.supplier_id)) as supplier_id
     from item_sites as sites
-    inner join receipts
+    inner join known_receipts as receipts
         on
             sites.item_id = receipts.item_id
             and coalesce(sites.location_id = receipts.location_id, true)
-    where sites.source_location_id is null and receipts.receipt_date < getvariable('cycle_start')
+    -- A product that was once bought finished has no subcontractor for that.
+    anti join exploded_bom as made
+        on sites.item_id = made.item_id and sites.location_id = made.location_id
+    where sites.source_location_id is null
     group by sites.item_row
 ),
 
@@ -165,6 +197,7 @@ select
     merged.current_safety_stock,
     merged.current_reorder_point,
     merged.current_method,
+    merged.is_kit,
     merged.source_location_id,
     merged.transport_cost,
     latest_stock.snapshot_date as stock_date,

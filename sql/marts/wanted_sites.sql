@@ -8,7 +8,7 @@ select
     item_id,
     location_id
 from snapshots
-where on_hand != 0 or on_order > 0 or backordered > 0
+where has_stock or on_order > 0 or backordered > 0
 union
 select
     item_id,

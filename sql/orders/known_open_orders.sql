@@ -6,6 +6,7 @@ select
     open_orders.quantity,
     open_orders.due_date,
     open_orders.order_id,
+    open_orders.order_date,
     open_orders.supplier_id,
     open_orders.source_location_id,
     open_orders.source_file,

@@ -4,6 +4,14 @@ with bought as (
     where source_location_id is null
 ),
 
+standing as (
+    select
+        * replace (standing_quantity as quantity),
+        row_number() over () as place
+    from known_receipts
+    where coalesce(standing_quantity > 0, true)
+),
+
 deliveries as (
     select
         receipts.item_id,
@@ -17,14 +25,13 @@ deliveries as (
         any_value(receipts.quantity) as quantity,
         any_value(receipts.ordered_quantity) as ordered_quantity,
         any_value(receipts.quantity) * min(bought.unit_cost) as value_received
-    from receipts
+    from standing as receipts
     inner join bought
         on
             receipts.item_id = bought.item_id
             and coalesce(receipts.location_id = bought.location_id, true)
-    where receipts.receipt_date < getvariable('cycle_start')
     group by
-        receipts.source_file, receipts.source_row, receipts.item_id, receipts.location_id,
+        receipts.place, receipts.item_id, receipts.location_id,
         receipts.order_id, receipts.order_date, receipts.receipt_date, receipts.supplier_id,
         receipts.due_date
 ),

@@ -139,13 +139,17 @@ select
     ),
     newest.quantity as proposed_quantity,
     newest.value as proposed_value,
-    changes.decided_by,
+    coalesce(changes.action = 'place', false) as is_placed,
+    if(changes.value != newest.quantity, changes.decided_by, null) as decided_by,
     changes.reason as change_reason
 from workbench.proposals as newest
 left join staged.decisions as changes
     on
         changes.topic = 'order'
-        and changes.action = 'set'
+        and (
+            changes.action = 'set'
+            or (changes.action = 'place' and newest.quantity = changes.previous_value)
+        )
         and newest.item_id = changes.item_id
         and newest.location_id = changes.location_id
         and newest.supplier = changes.name

@@ -18,8 +18,8 @@ def put(work, *files):
     ("files", "words"),
     [
         (["SKU,Cost\nA,$10.00\nB,€20.00\nC,¥1600"], ["a.csv, row 3", "'€'", "row 2", "'$'"]),
-        (["SKU,Cost,Currency\nA,1,USD\nB,2,USD\nC,3,CAD"], ["a.csv, row 4", "'CAD'", "'USD'"]),
-        (["item_id,unit_cost,currency\nA,$1,USD\nB,$2,CAD"], ["'CAD'", "'USD'"]),
+        (["SKU,Cost,Ccy\nA,1,USD\nB,2,USD\nC,3,CAD"], ["a.csv, row 4", "'CAD'", "'USD'"]),
+        (["item_id,unit_cost,curr\nA,$1,USD\nB,$2,CAD"], ["'CAD'", "'USD'"]),
         (["MATNR,STPRS,WAERS\nA,1,EUR\nB,2,PLN"], ["'PLN'", "'EUR'"]),
         (["SKU,Cost,List Price\nA,$1,€2"], ["'$'", "'€'"]),
         (["SKU,Cost\nA,£1", "SKU,Cost,Währung\nB,2,EUR"], ["b.csv, row 2", "a.csv, row 2"]),

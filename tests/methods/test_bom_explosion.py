@@ -19,7 +19,7 @@ def rows(header, lines, file):
 def exploded(sites, bom, lanes=""):
     return explode(
         rows("item_id,location_id", sites, ""),
-        rows(BOM, bom, "bom.csv"),
+        rows(BOM, bom, "bom.csv").assign(is_kit=False),
         rows("location_id,source_location_id,item_id", lanes, "lanes.csv"),
         day_number("2026-03"),
     )

@@ -4,12 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from demand_cases import portfolio_from_frames
-from orders_cases import CYCLE, KEY, MASTER, order_inputs
+from orders_cases import CYCLE, KEY, MASTER, book_of, order_inputs
 
 from stockpoint.methods.core.arrays import day_number
 from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.options.orders import OrderOptions
-from stockpoint.methods.orders.book import order_book
 from stockpoint.methods.orders.weekly_forecast import weekly_forecast
 
 MARCH = day_number("2026-03")
@@ -31,7 +30,7 @@ def forecast(sold, setting="best", source="statistical", activity=1.0, own_weigh
     )
     given = order_inputs(items[[*KEY, *CYCLE]], monthly)
     given.demand_season["activity"] = np.resize(activity, len(given.demand_season))
-    book = order_book(portfolio, PlanningOptions(), given, OrderOptions(forecast=setting))
+    book = book_of(portfolio, PlanningOptions(), given, OrderOptions(forecast=setting))
     return weekly_forecast(portfolio, book, given).quantity[0]
 
 

@@ -61,7 +61,10 @@ def test_the_stock_lists_quantity_on_order_counts_once():
 def test_open_sales_consume_the_forecast_and_only_the_rest_raises_the_point():
     row = STEADY | {"on_hand": 30, "order_quantity": 1}
     assert ordered(row, open_sales=[{"quantity": 14, "due_date": day(3)}]) == {}
-    assert ordered(row, open_sales=[{"quantity": 50, "due_date": day(3)}]) == {"A": 36}
+    # March's 58 leave 8 for its last 22 days. Four of those are among the 11 to cover, with the 50.
+    assert ordered(row, open_sales=[{"quantity": 50, "due_date": day(3)}]) == {
+        "A": round(50 + 8 * 4 / 22 - 22)
+    }
     assert ordered(row, open_sales=[{"quantity": 50, "due_date": day(40)}]) == {}
 
 
@@ -236,7 +239,7 @@ def test_components_are_ordered_a_lead_time_before_production_needs_them():
         {"component_item_id": "C", "quantity_per": 1},
         {"component_item_id": "D", "quantity_per": 1, "valid_to": day(20)},
     ]
-    rows = [{"item_id": name, "lead_time_days": 9} for name in "ABCD"]
+    rows = [{"item_id": name, "lead_time_days": 9, "supplier_id": None} for name in "ABCD"]
     plan = plan_of(*rows, bom=bom, open_sales=[{"quantity": 5, "due_date": day(40)}])
     orders = plan.projection.orders[["row", "release_day", "quantity"]].values.tolist()
     assert orders == [[0, 30, 5], [1, 20, 10], [2, 10, 30], [2, 20, 5]]
@@ -319,7 +322,8 @@ def test_random_companies_keep_every_rule_and_their_stock_adds_up():
         ({"due_date": day(30)}, [[1, 10, 1000]]),  # it starts on day 20
         ({"due_date": day(10)}, [[1, 0, 1000]]),
         ({"due_date": day(9)}, []),  # it has started
-        ({"due_date": day(30), "supplier_id": "V"}, []),  # bought in
+        ({"due_date": day(30), "supplier_id": "V"}, [[1, 10, 1000]]),  # at its subcontractor
+        ({"due_date": day(30), "supplier_id": "W"}, []),  # bought in
     ],
 )
 def test_open_production_needs_its_components_until_it_has_started(order, expected):

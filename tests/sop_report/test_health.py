@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 import pytest
+from orders_cases import netted
 
 from stockpoint.methods.core.arrays import day_number
 from stockpoint.methods.demand.forecasts.tables import plan_tables
 from stockpoint.methods.performance.idle_items import demand_chances
 from stockpoint.methods.performance.kpis import kpis
-from stockpoint.methods.performance.stock_health import is_counted, stock_health
+from stockpoint.methods.performance.stock_health import stock_health
 
 LONG_AGO = {"2021-06-15": 5}
 
@@ -17,7 +18,9 @@ def health_of(planning, policy):
     portfolio, basis, options = planning
     monthly = plan_tables(portfolio, options).demand_forecasts.query("source == 'user'")
     given = monthly.assign(month_day=(monthly["period"] - pd.Timestamp(0)).dt.days)
-    return stock_health(portfolio, basis, policy, given, demand_chances(portfolio), 3)
+    return stock_health(
+        netted(portfolio, options), basis, policy, given, demand_chances(portfolio), 3
+    )
 
 
 def forecasts(*rows):
@@ -83,7 +86,7 @@ def test_stock_is_deferrable_when_no_demand_is_due_within_its_lead_time(
 
 def test_a_site_without_any_count_is_not_judged(planning_of, daily):
     planning = planning_of([daily(1)] * 3, location_id=["N", "N", "S"], on_hand=[1, np.nan, np.nan])
-    assert list(is_counted(planning.portfolio)) == [True, True, False]
+    assert list(planning.portfolio.is_counted) == [True, True, False]
 
 
 def test_the_chance_of_demand_counts_each_year_that_began_after_a_first_sale(planning_of):

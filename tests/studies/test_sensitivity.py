@@ -57,9 +57,9 @@ def test_the_usual_what_ifs_switch_over_the_chosen_approachs_own_season():
     what_if = usual_what_ifs(planning.options)["seasonal_off"]
     _, supposed = supposing(planning.portfolio, planning.options, what_if)
     assert not supposed.optimised.season
-    assert "seasonal_on" in usual_what_ifs(
-        plan(company(), policy={"approach": "segmented"}).options
-    )
+    assert "seasonal_on" in usual_what_ifs(supposed)
+    textbook = usual_what_ifs(PlanningOptions(policy={"approach": "textbook"}))
+    assert not {"seasonal_on", "seasonal_off"} & set(textbook)
 
 
 def test_a_what_if_with_an_unknown_approach_or_the_baselines_name_is_refused():

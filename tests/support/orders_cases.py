@@ -5,6 +5,8 @@ import pandas as pd
 from demand_cases import portfolio_from_frames
 
 from stockpoint.methods.core.arrays import day_number
+from stockpoint.methods.ledger.documents import Documents, ledger
+from stockpoint.methods.ledger.positions import at_position
 from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.options.orders import OrderOptions
 from stockpoint.methods.orders.book import OrderInputs, order_book
@@ -56,22 +58,47 @@ def frame(table, rows=()):
     rows = (
         rows if isinstance(rows, pd.DataFrame) else [{k: MASTER[k] for k in KEY} | r for r in rows]
     )
-    kinds = {"date": "datetime64[s]", "double": float, "varchar": "str"}
+    kinds = {"date": "datetime64[s]", "double": float, "varchar": "str", "boolean": "boolean"}
     filled = pd.DataFrame(rows).reindex(columns=table.names).astype(object)
     return filled.astype({column.name: kinds[column.type] for column in table.columns})
 
 
-def order_inputs(cycle, monthly, open_orders=(), open_sales=(), suppliers=(), bom=()):
+def order_inputs(cycle, monthly, suppliers=(), bom=(), sources=()):
+    offer = dict.fromkeys(["lead_time_days", "min_order_quantity", "rounding_quantity"], np.nan)
+    offer |= {"row": 0, "supplier_id": "V", "is_chosen": False, "min_quantity": 0.0, "price": 10.0}
+    offer |= {
+        "purchase_price": 10.0,
+        "currency": None,
+        "purchase_unit": None,
+        "purchase_unit_size": 1.0,
+    }
     return OrderInputs(
         cycle,
         monthly,
         pd.DataFrame({"day": pd.date_range("2026-03", periods=600), "activity": 1.0}),
-        pd.DataFrame(columns=KEY).assign(received=0.0, issued=0.0),
-        frame(inputs.OPEN_ORDERS, open_orders),
-        frame(inputs.OPEN_SALES, open_sales),
+        pd.DataFrame([offer | each for each in [{}, *sources]])[1:],
         frame(inputs.SUPPLIERS, suppliers),
         frame(BOM_LINKS, bom),
     )
+
+
+def ledger_of(portfolio, options, bom_links, **tables):
+    """`tables` has the rows of the ledger's documents. The others have none."""
+    frames = {
+        name: frame(inputs.INPUT_TABLES[name], tables.get(name, ()))
+        for name in Documents._fields[:-1]
+    }
+    frames["receipts"]["source_location_id"] = None
+    return ledger(portfolio, Documents(**frames, bom_links=bom_links), options)
+
+
+def netted(portfolio, options):
+    return at_position(portfolio, ledger_of(portfolio, options, frame(BOM_LINKS)))
+
+
+def book_of(portfolio, options, given, orders=None, **tables):
+    movements = ledger_of(portfolio, options, given.bom_links, **tables)
+    return order_book(portfolio, movements, options, given, orders or OrderOptions())
 
 
 def plan_of(*rows, settings=None, events=None, today=MONDAY, **tables):
@@ -89,8 +116,9 @@ def plan_of(*rows, settings=None, events=None, today=MONDAY, **tables):
     monthly["own_ordinary_quantity"] = (
         monthly["mean_daily_demand"] * monthly["period"].dt.days_in_month
     )
-    given = order_inputs(items[[*KEY, *CYCLE]], monthly.assign(source="statistical"), **tables)
-    book = order_book(portfolio, options, given, OrderOptions())
+    terms = {name: tables.pop(name, ()) for name in ("suppliers", "bom", "sources")}
+    given = order_inputs(items[[*KEY, *CYCLE]], monthly.assign(source="statistical"), **terms)
+    book = book_of(portfolio, options, given, **tables)
     weekly = weekly_forecast(portfolio, book, given).quantity
     return plan_orders(book, demand_to_plan(book, weekly, portfolio))
 

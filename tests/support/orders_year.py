@@ -13,19 +13,18 @@ from functools import cache
 import numpy as np
 import pandas as pd
 from cycles import built
-from orders_cases import KEY, frame
+from orders_cases import KEY, book_of
 
 from stockpoint.assets.framework import INPUT_VIEWS
 from stockpoint.assets.orders_inputs import order_inputs
 from stockpoint.methods.core.arrays import day_number
-from stockpoint.methods.orders.book import CYCLE_FIGURES, order_book
+from stockpoint.methods.orders.book import CYCLE_FIGURES
 from stockpoint.methods.orders.demand import demand_to_plan
 from stockpoint.methods.orders.plan import plan_orders
 from stockpoint.methods.orders.proposals import order_proposals
 from stockpoint.methods.orders.weekly_forecast import weekly_forecast
 from stockpoint.project.folder import Project
 from stockpoint.project.sample import write_sample_company
-from stockpoint.project.tables.inputs import OPEN_ORDERS
 
 MONTHS = pd.period_range("2025-09", "2026-12", freq="M")
 FIRST_SCORED = pd.Timestamp("2026-01-01")
@@ -59,7 +58,7 @@ def _cycle(folder, month):
             " where known_until is null and quantity > 0 order by source_file, source_row"
         ).df()
         own = lines[lines["order_date"].dt.to_period("M") == month]
-        return customers, given._replace(stock_moves=given.stock_moves[:0]), own
+        return customers, given, own
 
 
 @dataclass
@@ -161,10 +160,12 @@ def _order(company, day, keys, portfolio, given, settings):
         on_hand=[company.stock[key] for key in keys],
         backordered=[owed[key] for key in keys],
         on_order=0,
+        stock_date=day,
     )
     evening = replace(portfolio, items=items, today=day_number(day.date()) + 1)
-    given = given._replace(open_orders=frame(OPEN_ORDERS, pd.DataFrame(company.orders)))
-    book = order_book(evening, settings, given, settings.orders)
+    book = book_of(
+        evening, settings, given, settings.orders, open_orders=pd.DataFrame(company.orders)
+    )
     weekly = weekly_forecast(portfolio, book, given).quantity
     proposals = order_proposals(plan_orders(book, demand_to_plan(book, weekly, portfolio)))
     links, master = book.links, items.to_dict("records")

@@ -5,7 +5,7 @@ import time
 
 import openpyxl
 import pytest
-from projects import query, write_project
+from projects import query, stockpoint, write_project
 from workbenches import served
 
 from stockpoint.erp.discovery import find_files
@@ -115,6 +115,28 @@ def test_a_suppliers_orders_are_exported_with_the_buyers_changes(client, folder)
         "Projected stock by week"
         in client.get("/stock/item", item=proposed[0][0], at="HAMBURG").text
     )
+
+
+@pytest.mark.long
+def test_an_order_that_is_marked_as_placed_is_not_proposed_again_until_its_time_is_up(
+    client, folder
+):
+    def proposed(day):
+        stockpoint("orders", folder, "--date", day)
+        text = "select supplier_id, sum(value) from order_proposals where order_date = ? group by 1"
+        return {name: value for name, value in query(folder, text, day) if name}
+
+    first = proposed("2025-07-01")
+    supplier = max(first, key=first.get)
+    page = client.get("/orders", supplier=supplier)
+    version = re.search(r'"proposals_version": "(\d+)"', page.text)[1]
+    client.post("/orders/mark", page, supplier=supplier, proposals_version=version, is_placed=True)
+    assert "Mark as not placed" in client.get("/orders", supplier=supplier).text
+    assert supplier not in proposed("2025-07-02")
+    placed = "select count(*) from order_ledger where kind = 'placed_order'"
+    assert query(folder, placed) != [(0,)]
+    proposed("2025-07-09")
+    assert query(folder, placed) == [(0,)]
 
 
 def test_a_collapsed_stock_count_is_confirmed_on_the_orders_screen(client, folder):

@@ -10,7 +10,7 @@ from starlette.exceptions import HTTPException
 from starlette.responses import Response
 
 from stockpoint.erp.orders_file import write_order_file
-from stockpoint.project.decisions import Decision
+from stockpoint.project.decisions import Decision, Row
 from stockpoint.reports.formats import counted
 from stockpoint.reports.orders.day import ACTIONS, OrderDay, sources
 from stockpoint.reports.orders.workbook import write_buyer_workbook
@@ -32,6 +32,12 @@ class _Changes(Form):
     """By the proposal's `line`."""
     proposals_version: str
     reason: Reason
+
+
+class _Placed(Form):
+    supplier: str
+    proposals_version: str
+    is_placed: bool
 
 
 class _Evening(Form):
@@ -60,23 +66,45 @@ def orders_page(visit: Visit) -> Response:
     )
 
 
+def _current_lines(visit: Visit, supplier: str | None, version: str) -> list[Row]:
+    lines = visit.plan.rows("order_lines", supplier=supplier, count=None, skipped=0)
+    if not lines or lines[0]["proposals_version"] != version:
+        raise HTTPException(409, "Nothing was saved, as there are new proposals. Look at them.")
+    return lines
+
+
+def _decision(line: Row, quantity: float, is_placed: bool, reason: str | None) -> Decision:
+    action = "withdraw" if quantity == line["proposed_quantity"] else "set"
+    return Decision(
+        "order",
+        "place" if is_placed else action,
+        line["item_id"],
+        line["location_id"],
+        line["supplier"],
+        line["order_date"],
+        line["due_date"],
+        value=quantity,
+        previous_value=line["proposed_quantity"],
+        reason=reason,
+    )
+
+
+def mark(visit: Visit) -> Response:
+    """As placed, or as not placed after all. Either way the quantities stay as they are."""
+    form = visit.read(_Placed)
+    lines = _current_lines(visit, form.supplier, form.proposals_version)
+    decisions = [
+        _decision(own, own["quantity"], form.is_placed, own["change_reason"]) for own in lines
+    ]
+    state = "placed" if form.is_placed else "not placed"
+    return visit.record(decisions, f"Marked {counted(len(decisions), 'order line')} as {state}.")
+
+
 def change(visit: Visit) -> Response:
     form = visit.read(_Changes)
-    lines = visit.plan.rows("order_lines", supplier=None, count=None, skipped=0)
-    if not lines or lines[0]["proposals_version"] != form.proposals_version:
-        raise HTTPException(409, "Nothing was saved, as there are new proposals. Look at them.")
+    lines = _current_lines(visit, None, form.proposals_version)
     decisions = [
-        Decision(
-            "order",
-            "withdraw" if form.quantities[line["line"]] == line["proposed_quantity"] else "set",
-            line["item_id"],
-            line["location_id"],
-            line["supplier"],
-            line["order_date"],
-            value=form.quantities[line["line"]],
-            previous_value=line["proposed_quantity"],
-            reason=form.reason,
-        )
+        _decision(line, form.quantities[line["line"]], line["is_placed"], form.reason)
         for line in lines
         if line["line"] in form.quantities
     ]
@@ -112,5 +140,6 @@ ROUTES = (
     get("/orders", orders_page),
     get("/orders/export", export),
     post("/orders/change", change, Role.planner),
+    post("/orders/mark", mark, Role.planner),
     post("/orders/run", start_run, Role.planner),
 )

@@ -55,10 +55,7 @@ on("submit", "form[data-filter]", (form, event) => {
 });
 on("input", "[data-entry]", (field) => field.classList.toggle("changed", field.value !== field.defaultValue));
 on("click", "[data-open]", (button) => document.getElementById(button.dataset.open).showModal());
-on("click", "[data-close]", (button) => {
-  button.closest("dialog").close();
-  button.blur(); // or the hidden button would take the next key
-});
+on("click", "[data-close]", (button) => button.closest("dialog").close());
 on("click", "[data-refresh]", () => redraw(location.href, { keepTyping: true }));
 
 document.addEventListener("keydown", (event) => {

@@ -75,7 +75,8 @@ document.addEventListener("list-key", ({ detail: event }) => {
     rows()[place].scrollIntoView({ block: "nearest" });
   } else if (event.key === "x") {
     find("input", rows()[place])?.click();
-  } else if (event.key === "Enter" && !event.target.matches("a, button, summary")) {
+  } else if (event.key === "Enter" && !event.target.matches(":is(a, button, summary):not(dialog *)")) {
+    // The button that has just closed a dialog can still have the focus.
     find("a", rows()[place]).click();
   }
 });

@@ -113,6 +113,8 @@ def origin_plans(
         baseline = forecaster.baseline(day, rows, months)
         plan = demand_plan(customers, baseline, options)
         links = DatedLinks.of(customers, uses if day == today else None)
+        if day == today:
+            links = links.without(customers.column("is_blocked") > 0)
         planned = _planned(plan, baseline, links, lead_time, options)
         planned = PlannedDemand._make(np.where(is_planned[rows], own, np.nan) for own in planned)
         yield OriginPlan(rows, customers, links, baseline, plan, planned)

@@ -147,6 +147,7 @@ class Forecaster:
             items=items,
             receipts=portfolio.receipts[:0],
             bom=portfolio.bom[:0],
+            price_breaks=portfolio.price_breaks[:0],
         )
         self._months = MonthCache(self._portfolio, self._options, cache)
         self._first_day = int(self._portfolio.start_day.min(initial=portfolio.today))
