@@ -17,9 +17,12 @@ _MISMATCH_NEEDED, _MOST_OWN_ERROR = 4.0, 0.1
 and where that error is as large as this."""
 _MONTHS_BEHIND_A_LEVEL = 12
 """A level is known better than a single month, as it is the mean of about so many."""
-_VERY_REGULAR, _KINDS = 0.02, 2 * len(PATTERNS)
+_KINDS = 2 * len(PATTERNS)
+_VERY_REGULAR, _REGULAR = 0.012, 0.02
+"""Own evidence is strong below the first squared error, and below the second where the row's own
+forecast is three standard errors from the pooled one."""
 _TRUSTED_CASES, _TRUSTED_REGULAR_CASES = 3.0, 30.0
-"""Full trust counts as so many cases of a record; as more for very regular rows."""
+"""Full trust counts as so many cases of a record; as more where own evidence is strong."""
 _GOOD_RECORD = 0.8
 """Own forecasts that have come true by this share count in full."""
 
@@ -38,8 +41,12 @@ class Forecasts(NamedTuple):
 
     @property
     def kind(self) -> Ints:
-        """The pattern, apart for very regular rows and the others."""
-        return np.asarray(2 * self.pattern + (self.own_error < _VERY_REGULAR))
+        """The pattern, apart for the rows whose own evidence is strong and the others."""
+        floor = 0.1 * self.line_size / DAYS_A_MONTH
+        pooled = np.nanmean(self.pooled[:, :, 0], axis=1)
+        gap = np.log((self.own[:, 0] + floor) / (pooled + floor)) ** 2
+        is_clear = (self.own_error < _REGULAR) & (gap > 3**2 * self.own_error)
+        return np.asarray(2 * self.pattern + ((self.own_error < _VERY_REGULAR) | is_clear))
 
     @classmethod
     def of(cls, found: Sequence[Forecast | None], now: Snapshot) -> "Forecasts":
