@@ -7,6 +7,7 @@ from stockpoint.assets.framework import table_asset
 from stockpoint.assets.interface import Relation, keyed
 from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.demand import bom_demand
+from stockpoint.methods.demand.forecasts.tables import CustomerPlan
 from stockpoint.project.database import Connection
 from stockpoint.project.tables.bom import BOM_LINKS, COMPONENT_DEMAND
 
@@ -19,14 +20,14 @@ def bom_links(exploded_bom: pd.DataFrame) -> pd.DataFrame:
 @table_asset(COMPONENT_DEMAND)
 def component_demand(
     portfolio: Portfolio,
-    customer_plan: pd.DataFrame,
+    customer_plan: CustomerPlan,
     exploded_bom: Relation,
     item_sites: Relation,
     tables: Connection,
 ) -> pd.DataFrame | None:
     if (uses := bom_uses(tables)).empty:
         return None
-    frame = bom_demand.component_demand(portfolio.of_customers(), uses, customer_plan.to_numpy())
+    frame = bom_demand.component_demand(portfolio.of_customers(), uses, customer_plan.quantity)
     items = portfolio.items[["item_id", "lifecycle_status"]]
     parents = items.set_axis(["parent_item_id", "parent_status"], axis=1)
     frame = frame.join(items["lifecycle_status"], on="row").join(parents, on="parent_row")

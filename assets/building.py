@@ -5,9 +5,11 @@ from contextlib import ExitStack
 
 from stockpoint import sql
 from stockpoint.assets.framework import STORES, Step, jobs, tables_of, upstream
-from stockpoint.assets.interface import Checked, Notice
+from stockpoint.assets.interface import Checked, Notice, Variant
 from stockpoint.assets.io_manager import step_tables
 from stockpoint.assets.partition import Partition, store_outcomes
+from stockpoint.assets.variants import PartitionVariant
+from stockpoint.assets.versions import contents
 from stockpoint.errors import SettingsError, StockpointError
 from stockpoint.methods.approaches import APPROACHES
 from stockpoint.project.folder import Project
@@ -57,21 +59,31 @@ def build(partition: Partition, step: Step) -> bool:
         _record_checks(partition, table.name, table.name, found)
     if not refusal(partition, step):
         key = partition.versions.key(step, partition.versions.stored())
-        for name in step.assets:
-            tables = [name, *step.working] if name == step.name else [name]
-            partition.versions.record(name, [digests.get(table) for table in tables], key)
+        for name, content in contents(step, digests).items():
+            partition.versions.record(name, content, key)
         partition.built.update(step.assets)
     return True
 
 
-def run(partition: Partition, step: Step, **given: object) -> dict[str, object]:
+def _run_in_variant(step: Step, variant: PartitionVariant) -> dict[str, object]:
+    return run(variant.partition, step, variant)
+
+
+def run(
+    partition: Partition, step: Step, variant: PartitionVariant | None = None, **given: object
+) -> dict[str, object]:
     """Calls the step's function, and stores what it gives. Returns each table's digest."""
     for records in ("cycle_notices", "check_results"):
         query = f"delete from {records} where list_contains(?, topic)"
         partition.connection.execute(query, [step.assets])
     for name in step.working:
-        partition.connection.execute(f"drop table if exists {sql.identifier(name)}")
+        partition.connection.execute(
+            f"drop table if exists {partition.schema}.{sql.identifier(name)}"
+        )
+        partition.schemas[name] = partition.schema
     digests: dict[str, object] = {}
+    for name in (name for name, kind in step.arguments.items() if kind is Variant):
+        given[name] = variant or PartitionVariant(partition, _run_in_variant)
     for part in step.parts or (step,):
         with step_tables(partition) as tables, ExitStack() as opened:
             wanted = {name: kind for name, kind in part.arguments.items() if name not in given}

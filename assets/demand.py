@@ -81,7 +81,7 @@ def demand_forecasts(
     yield "planning_basis", basis
     yield "lead_times", supply
     yield "forecast_statistics", described
-    yield "customer_plan", pd.DataFrame(plan.customers_by_month).add_prefix("month_")
+    yield "customer_plan", plan.customer_plan
 
 
 @table_asset(DEMAND_STATISTICS)

@@ -13,19 +13,31 @@ from pathlib import Path
 from typing import Any, TypeVar, get_type_hints
 
 from stockpoint import assets, sql
-from stockpoint.assets.interface import Earlier, Period, Published, Request
+from stockpoint.assets.interface import Earlier, Period, Published, Request, Variant
 from stockpoint.erp.ingest import needs
 from stockpoint.methods.core.month_cache import Cache
 from stockpoint.methods.options.base import Options
 from stockpoint.project.database import Connection
 from stockpoint.project.folder import Project
+from stockpoint.project.scenarios import ScenarioFiles
 from stockpoint.project.settings import Settings
 from stockpoint.project.tables.inputs import INPUT_TABLES
 from stockpoint.project.tables.schema import Table
 
 Function = Callable[..., Any]
 _Function = TypeVar("_Function", bound=Function)
-_GIVEN = (Period, Request, Earlier, Published, Connection, Cache, Project, Path)
+_GIVEN = (
+    Period,
+    Request,
+    Earlier,
+    Published,
+    Connection,
+    Cache,
+    Project,
+    Path,
+    Variant,
+    ScenarioFiles,
+)
 
 INPUT_VIEWS = {
     "cycle_lines": ("order_lines", sql.load("marts/cycle_lines")),
@@ -67,6 +79,8 @@ class Step:
     """Unpublished tables that other steps can take as arguments."""
     kept_by_day: tuple[Table, ...] = ()
     """In a daily job, the tables that keep each `order_date`'s rows; the others are replaced."""
+    adds_to: tuple[Table, ...] = ()
+    """The cycle's tables to which it adds the rows of further scenarios, from `added_<table>`."""
     warnings: Mapping[str, str] = field(default_factory=dict)
     """Names and describes further checks, whose outcomes the step yields."""
     is_early: bool = False
@@ -88,7 +102,7 @@ class Step:
     def sources(self) -> dict[str, str]:
         """For each argument that is a table, the asset that gives it."""
         names = (name for name, kind in self.arguments.items() if not is_given(kind))
-        return {name: _source(name, self.job) for name in names}
+        return {name: giver_of(name, self.job) for name in names}
 
     @property
     def earlier(self) -> list[str]:
@@ -160,8 +174,8 @@ def is_given(kind: Any) -> bool:
     return is_settings or kind in _GIVEN
 
 
-def _source(table: str, job: Job) -> str:
-    """A job's own steps come first, as `orders` has its own item master."""
+def giver_of(table: str, job: Job = MONTHLY) -> str:
+    """The asset. A job's own steps come first, as `orders` has its own item master."""
     register_steps()
     for step in (*steps_of(job), *steps_of(MONTHLY)):
         if table in step.working:

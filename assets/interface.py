@@ -1,16 +1,18 @@
 """What a step can take beside tables and settings, and what it can give."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from pathlib import Path
-from typing import Any, NamedTuple, NewType
+from typing import Any, NamedTuple, NewType, Protocol
 
 import pandas as pd
 
 from stockpoint import sql
 from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.project.database import Connection
+from stockpoint.project.settings import Settings
 from stockpoint.project.tables.schema import CYCLE, ITEM_KEY, Table
 from stockpoint.project.warehouse.reading import open_published
 from stockpoint.quality.engine import Outcome
@@ -57,6 +59,19 @@ class Earlier(NamedTuple):
         chosen = {"table": self.table, "columns": names, "before": before, "count": cycles}
         with open_published(self.database) as published:
             return published.execute(sql.load("warehouse/earlier"), chosen).df()[names]
+
+
+class Variant(Protocol):
+    """The cycle's tables as they would be with other settings or other rows."""
+
+    def fork(self, settings: Settings | None = None) -> AbstractContextManager["Variant"]:
+        """A copy, whose tables last as long as the block. This one's stay as they are."""
+
+    def replace(self, name: str, rows: pd.DataFrame | Portfolio) -> None:
+        """Of a table that no later `read` computes again."""
+
+    def read(self, name: str, kind: Any = pd.DataFrame) -> Any:
+        """A table, once the steps that it rests on have run wherever something has changed."""
 
 
 @dataclass(frozen=True)

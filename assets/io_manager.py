@@ -28,8 +28,9 @@ from stockpoint.methods.core.month_cache import Cache
 from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.demand.basis import Basis
 from stockpoint.methods.inventory.policy import Policy
-from stockpoint.project.database import ROW_GROUP, Connection, table_names
+from stockpoint.project.database import ROW_GROUP, Connection
 from stockpoint.project.folder import Project
+from stockpoint.project.scenarios import ScenarioFiles
 from stockpoint.project.tables.schema import Table
 from stockpoint.project.warehouse.reading import open_published
 
@@ -46,7 +47,7 @@ class StepTables:
     def argument(self, step: Step, name: str, kind: Any, opened: ExitStack) -> Any:
         partition, project = self._partition, self._partition.project
         if not is_given(kind):
-            return self._table(name, kind, is_input=step.sources[name] not in STEPS)
+            return self.table(name, kind, is_input=step.sources[name] not in STEPS)
         if kind is Published:
             return opened.enter_context(open_published(project.database))
         given = {
@@ -56,6 +57,7 @@ class StepTables:
             Connection: self.connection,
             Cache: partition.cache,
             Project: project,
+            ScenarioFiles: ScenarioFiles(project.scenarios),
         }
         if kind in given:
             return given[kind]
@@ -63,12 +65,12 @@ class StepTables:
         return kind.model_construct(**sections) if len(sections) > 1 else sections.popitem()[1]
 
     def _place(self, name: str) -> str:
-        return f"work.{self._partition.schema}.{sql.identifier(name)}"
+        return f"work.{self._partition.schema_of(name)}.{sql.identifier(name)}"
 
     def _show(self, name: str, query: str) -> None:
         self.connection.execute(f"create or replace temp view {sql.identifier(name)} as {query}")
 
-    def _table(self, name: str, kind: Any, is_input: bool) -> Any:
+    def table(self, name: str, kind: Any, is_input: bool = False) -> Any:
         place = f"work.staged.{sql.identifier(name)}" if is_input else self._place(name)
         query = INPUT_VIEWS[name][1] if name in INPUT_VIEWS else f"from {place}"
         if kind is Relation:
@@ -84,7 +86,7 @@ class StepTables:
                 )
             return loaded[name]
         if isinstance(kind, UnionType):
-            if name not in table_names(self._partition.connection):
+            if not self._partition.has(name):
                 return None
             kind = get_args(kind)[0]
         rows = self.connection.sql(query)
@@ -95,6 +97,7 @@ class StepTables:
     def store(self, table: Table | str, rows: Any) -> object:
         """Replaces the table, and gives a digest of its rows. Frames may come one after another."""
         name, columns = (table, "*") if isinstance(table, str) else (table.name, typed(table))
+        self._partition.schemas[name] = self._partition.schema
         place = self._place(name)
         self._partition.loaded.pop(name, None)
         if isinstance(rows, Portfolio):

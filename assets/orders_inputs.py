@@ -49,11 +49,14 @@ def order_inputs(tables: Connection, read: Read) -> OrderInputs:
         demand_forecasts=keyed("demand_forecasts", ["period", "own_ordinary_quantity", "source"]),
         demand_season=read("demand_season", ["day", "activity"]),
         suppliers=query("from suppliers"),
-        sources=query(
-            "select item_row as row, * exclude (item_row, item_id, location_id) from item_sources"
-        ),
+        sources=sources_by_row(tables),
         bom_links=query("from exploded_bom"),
     )
+
+
+def sources_by_row(tables: Connection) -> pd.DataFrame:
+    query = "select item_row as row, * exclude (item_row, item_id, location_id) from item_sources"
+    return tables.execute(query).df()
 
 
 def with_supplier_names(rows: pd.DataFrame, suppliers: pd.DataFrame) -> pd.DataFrame:

@@ -24,6 +24,9 @@ class Partition:
         self.cache = FolderCache(project.state / "cache")
         self.loaded: dict[str, object] = {}
         """The portfolios and planning bases, as most steps take them and they are large."""
+        self.schemas: dict[str, str] = {}
+        """Where the tables stand that a variant has computed again. The others are the cycle's."""
+        self._cycles_schema = self.schema
         self.built: set[str] = set()
         execute, made_by = connection.execute, self.versions.stored().get(self.schema)
         if not made_by or made_by.key != code_version():
@@ -33,6 +36,13 @@ class Partition:
         execute(f"create schema if not exists {self.schema}; use {self.schema}")
         execute("set variable cycle_start = ?::date", [self.period.start])
         execute(sql.load("work/cycle_setup"))
+
+    def schema_of(self, table: str) -> str:
+        return self.schemas.get(table, self._cycles_schema)
+
+    def has(self, table: str) -> bool:
+        query = "from duckdb_tables() where schema_name = ? and table_name = ?"
+        return bool(self.connection.execute(query, [self.schema_of(table), table]).fetchall())
 
     def drop_others(self) -> None:
         """Other months' tables, or other days', would only take up room."""

@@ -13,6 +13,7 @@ from stockpoint.assets.framework import (
     STEPS,
     STORES,
     Job,
+    Step,
     assets_in,
     inputs_of,
     tables_of,
@@ -21,14 +22,16 @@ from stockpoint.assets.framework import (
 from stockpoint.assets.io_manager import store_rows
 from stockpoint.assets.partition import Partition
 from stockpoint.assets.versions import Versions
+from stockpoint.methods.outlook import CURRENT, PLAN
 from stockpoint.project.database import Connection
 from stockpoint.project.tables.cycle import CYCLE_NOTICES, CYCLES, QUALITY_RESULTS
-from stockpoint.project.tables.inputs import (
+from stockpoint.project.tables.input_records import (
     INPUT_FILES,
-    INPUT_TABLES,
     PUBLISHED_ORDER_LINES,
     REJECTED_ROWS,
 )
+from stockpoint.project.tables.inputs import INPUT_TABLES
+from stockpoint.project.tables.outlook import SCENARIO
 from stockpoint.project.tables.schema import CYCLE, Table
 from stockpoint.project.warehouse import files
 from stockpoint.project.warehouse.publishing import publish
@@ -66,9 +69,12 @@ def publish_job(partition: Partition, job: Job) -> tuple[str, list[str]]:
             before, contents[name] = contents.get(name), [part, stored[name].version]
             return bool(before != contents[name])
 
-        for table in tables_of(job):
-            if has_changed(table.name, partition.name):
-                _replace_rows(draft, partition, table, _own_rows(partition, table))
+        changed = [table for table in tables_of(job) if has_changed(table.name, partition.name)]
+        for table in changed:
+            _replace_rows(draft, partition, table, _own_rows(partition, table))
+        for step in dict.fromkeys(STEPS.values()):
+            if step.job == job or {*changed} & {*step.adds_to}:
+                _replace_added_rows(draft, partition, step, is_outdated=step.job != job)
         if PUBLISHED_ORDER_LINES.name in inputs and has_changed(PUBLISHED_ORDER_LINES.name):
             contents[_LINE_FILES] = _replace_order_lines(draft, contents.get(_LINE_FILES))
         _replace_records(draft, partition, job)
@@ -150,16 +156,34 @@ def _own_rows(partition: Partition, table: Table) -> str:
 
 
 def _replace_rows(
-    draft: Connection, partition: Partition, table: Table, among: str = "true"
+    draft: Connection,
+    partition: Partition,
+    table: Table,
+    among: str = "true",
+    source: str | None = "",
 ) -> None:
+    """By those of the work table of the same name, or of `source`; with None, by none."""
     name, own = sql.identifier(table.name), sql.literal(partition.name)
     is_own = f"{CYCLE.name} = {own}" if table.has_cycles else "true"
     columns = f"{own} as {CYCLE.name}, " * table.has_cycles + _columns(table)
     draft.execute(f"delete from main.{name} where {is_own} and {among}")
-    draft.execute(
-        f"insert into main.{name} by name"
-        f" select {columns} from work.{partition.schema}.{name} where {among}"
-    )
+    if source is not None:
+        draft.execute(
+            f"insert into main.{name} by name"
+            f" select {columns} from work.{partition.schema}.{source or name} where {among}"
+        )
+
+
+def _replace_added_rows(
+    draft: Connection, partition: Partition, step: Step, is_outdated: bool
+) -> None:
+    """Scenarios stand beside one plan, so they go when it changes."""
+    among = f"{SCENARIO.name} not in ({_listed([PLAN, CURRENT])})"
+    for table in step.adds_to:
+        source = f"added_{table.name}"
+        _replace_rows(draft, partition, table, among, None if is_outdated else source)
+    for table in step.tables if step.adds_to else ():
+        _replace_rows(draft, partition, table, source=None if is_outdated else table.name)
 
 
 def _replace_input(draft: Connection, table: Table, among: str = "true") -> None:

@@ -9,6 +9,7 @@ from stockpoint import sql
 from stockpoint.assets.backtest import stored_backtest
 from stockpoint.assets.framework import table_asset
 from stockpoint.assets.interface import Notice, Relation, Results, keyed
+from stockpoint.methods.core.arrays import month_start
 from stockpoint.methods.core.keys import rows_of
 from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.demand.basis import Basis
@@ -16,6 +17,8 @@ from stockpoint.methods.inventory.gamma_demand import GammaDemand
 from stockpoint.methods.inventory.policy import Policy
 from stockpoint.methods.ledger.positions import at_position
 from stockpoint.methods.options import PlanningOptions
+from stockpoint.methods.options.service import ServiceOptions
+from stockpoint.methods.outlook.budget import headline_months
 from stockpoint.methods.performance import stock_health as health
 from stockpoint.methods.performance.idle_items import demand_chances
 from stockpoint.methods.performance.kpis import kpis as key_figures
@@ -63,16 +66,26 @@ def kpis(
     segments: Relation,
     stock_plan: Relation,
     stock_health: Relation,
+    outlook_items: Relation,
     tables: Connection,
+    service: ServiceOptions,
 ) -> Results:
-    facts = tables.execute(sql.load("sop_report/kpi_facts")).df()
+    month = month_start(portfolio.today, headline_months(service, portfolio.today) - 1)
+    period = pd.to_datetime(month, unit="D")
+    facts = tables.execute(sql.load("sop_report/kpi_facts"), {"period": period}).df()
     portfolio = at_position(portfolio, ledger)
     customers, sites = (
         replace(portfolio, lines=portfolio.customer_lines),
         portfolio.items["location_id"],
     )
-    yield sop_report.KPIS, key_figures(customers, facts, pd.Series("", facts.index))
-    yield sop_report.LOCATION_KPIS, key_figures(portfolio, facts, sites).reset_index()
+    yield (
+        sop_report.KPIS,
+        key_figures(customers, facts, pd.Series("", facts.index)).assign(outlook_period=period),
+    )
+    yield (
+        sop_report.LOCATION_KPIS,
+        key_figures(portfolio, facts, sites).reset_index().assign(outlook_period=period),
+    )
 
 
 @table_asset(sop_report.REVIEW_ITEMS, sop_report.REVIEW_HISTORY, sop_report.REVIEW_DISTRIBUTIONS)

@@ -11,11 +11,13 @@ from typing import Any, NamedTuple
 
 from stockpoint import sql
 from stockpoint.assets.framework import STEPS, Step
-from stockpoint.assets.interface import Earlier, Published, Request
+from stockpoint.assets.interface import Earlier, Published, Request, Variant
+from stockpoint.methods.options import PlanningOptions
 from stockpoint.methods.options.base import Options
 from stockpoint.project.cache import code_version
 from stockpoint.project.database import Connection
 from stockpoint.project.folder import Project
+from stockpoint.project.scenarios import ScenarioFiles
 from stockpoint.project.settings import Settings
 from stockpoint.project.warehouse.reading import published_cycles
 from stockpoint.quality.user_suites import suite_file
@@ -36,9 +38,15 @@ def rows_digest(connection: Connection, table: str, in_order: bool = False) -> o
     ).fetchall()
 
 
+def contents(step: Step, digests: Mapping[str, object]) -> dict[str, object]:
+    """What each asset's version is of, given the digest of each table that the step stored."""
+    tables = {name: [name, *step.working] if name == step.name else [name] for name in step.assets}
+    return {name: [digests.get(table) for table in own] for name, own in tables.items()}
+
+
 def sections_of(kind: Any) -> list[str]:
     """The sections of the settings that an argument with this annotation holds."""
-    kind = Settings if kind is Project else kind
+    kind = {Project: Settings, Variant: PlanningOptions}.get(kind, kind)
     own = [name for name, section in Settings.model_fields.items() if section.annotation is kind]
     is_settings = isinstance(kind, type) and issubclass(kind, Options)
     return own or (list(kind.model_fields) if is_settings else [])
@@ -99,6 +107,9 @@ class Versions:
         if kind in (Earlier, Published):
             rows = published_cycles(self._project.database).rows
             return [row for row in rows if row[0] < self.partition]
+        if kind is ScenarioFiles:
+            paths = ScenarioFiles(self._project.scenarios).paths()
+            return [(name, _content(path)) for name, path in paths.items()]
         if kind is Request:
             return self._request, _content(self._request.what_if_lanes)
         sections = (getattr(self._project.settings, name) for name in sections_of(kind))
@@ -106,4 +117,4 @@ class Versions:
 
 
 def _content(path: Path | None) -> bytes | None:
-    return path.read_bytes() if path and path.exists() else None
+    return path.read_bytes() if path and path.is_file() else None

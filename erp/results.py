@@ -13,7 +13,7 @@ from stockpoint.erp.spec import Spec
 from stockpoint.erp.statements import run, spool
 from stockpoint.erp.wording import one_line
 from stockpoint.project.database import Connection
-from stockpoint.project.tables.inputs import INPUT_FILES
+from stockpoint.project.tables.input_records import INPUT_FILES
 from stockpoint.reports.formats import counted
 
 _WARNING = "warning: "

@@ -69,7 +69,7 @@ def _changed(text: str, changes: Mapping[str, Any]) -> str:
 
 
 def merge(table: Table, changes: Mapping[str, Any], new_table: Callable[[], Table] = dict) -> Table:
-    """`as_is` is added to, as it holds the answers to several questions."""
+    """`as_is` is added to, as it holds the answers to several questions. None removes a key."""
     for key, value in changes.items():
         old = table.get(key)
         if isinstance(value, Mapping) and isinstance(old, MutableMapping):
@@ -78,6 +78,8 @@ def merge(table: Table, changes: Mapping[str, Any], new_table: Callable[[], Tabl
             table[key] = merge(new_table(), value, new_table)
         elif key == "as_is" and isinstance(value, list) and old is not None:
             table[key] = list(dict.fromkeys([*([old] if isinstance(old, str) else old), *value]))
+        elif value is None:
+            table.pop(key, None)
         else:
             table[key] = value
     return table

@@ -14,5 +14,6 @@ Each package may import those above it in this list, and none below:
     recommendations/  overrides, changes, the items to review
     network/          safety stock across sites, and network design
     orders/           projected stock and order proposals
+    outlook/          the coming twelve months, simulated from the ledger
     studies/          comparisons on the company's own history
 """

@@ -71,8 +71,10 @@ def _options(
 
 @app.command()
 def demo(folder: Folder = Path("stockpoint-demo")) -> None:
-    """Write a synthetic sample company, and run three cycles and a day's orders on it."""
+    """Write a synthetic sample company, and run three cycles, three scenarios and a day's
+    orders."""
     from stockpoint.pipelines.commands.orders import propose_orders
+    from stockpoint.pipelines.commands.scenarios import plan_scenarios
     from stockpoint.pipelines.running import run_cycles
     from stockpoint.pipelines.summary import print_next_steps, print_summary
     from stockpoint.project.starter import write_demo
@@ -81,6 +83,7 @@ def demo(folder: Folder = Path("stockpoint-demo")) -> None:
     project = open_project(folder, needs_inputs=True)
     finished = run_cycles(project, count=_DEMO_CYCLES)
     print_summary(project, finished)
+    plan_scenarios(project, finished.cycle)
     propose_orders(project, date.fromisoformat(f"{finished.cycle}-01"))
     print_next_steps(project, folder)
 

@@ -45,8 +45,24 @@ def print_summary(project: Project, finished: Finished) -> None:
         )
         for name, service, stock, _, by_value in replayed:
             lines.append(f"  {name:<16}{service:>20.1%}{percent(by_value):>20}{stock:>20,.0f}")
-    print(printable("\n".join(lines)))
+    print(printable("\n".join(lines + outlook_lines(project, finished.cycle))))
     print_ending(finished)
+
+
+def outlook_lines(project: Project, cycle: str) -> list[str]:
+    with open_published(project.database) as published:
+        futures = published.execute(sql.load("summary/outlook"), {"cycle": cycle}).fetchall()
+    width = max(16, *(len(name) + 2 for name, *_ in futures))
+    stock = f"stock, end {futures[0][1]:%Y-%m}"
+    return [
+        "",
+        "Outlook, with the service of its last six months",
+        f"  {'future':<{width}}{'line fill rate':>20}{'value fill rate':>20}{stock:>20}",
+        *(
+            f"  {name:<{width}}{percent(lines):>20}{percent(value):>20}{held:>20,.0f}"
+            for name, _, held, lines, value in futures
+        ),
+    ]
 
 
 def print_study(project: Project, study: str, tables: Sequence[Table], finished: Finished) -> None:

@@ -31,6 +31,10 @@ class Project:
         return self.root / "inputs"
 
     @property
+    def scenarios(self) -> Path:
+        return self.root / "scenarios"
+
+    @property
     def database(self) -> Path:
         return self.root / "stockpoint.duckdb"
 

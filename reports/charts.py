@@ -18,8 +18,8 @@ from stockpoint.reports.templating import render
 Format = Callable[[float], str]
 Colour = Literal["blue", "orange", "green", "purple", "red", "ochre", "sky", "ink", "grey"]
 _COLOURS: tuple[Colour, ...] = ("blue", "orange", "green", "purple", "red", "ochre", "sky", "ink")
-Mark = Literal["line", "dashed", "area", "dots", "points", "marker", "column"]
-_LINES = ("line", "dashed", "area")
+Mark = Literal["line", "dashed", "area", "range", "dots", "points", "marker", "column"]
+_LINES = ("line", "dashed", "area", "range")
 _LABEL_HEIGHT_PX = 15
 _LABEL_WIDTH_PERCENT = 22
 
@@ -46,7 +46,8 @@ class Series:
     y: Iterable[float | None]
     mark: Mark = "line"
     """`dots` is a cloud. `points` are few and large, and labelled with `name` in the chart; a
-    `marker` is such a point that is named in the legend."""
+    `marker` is such a point that is named in the legend. A `range` shades what its points
+    enclose."""
     colour: Colour | None = None
     notes: Sequence[str] = ()
     """What each dot, point or column says under the pointer."""

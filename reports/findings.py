@@ -19,6 +19,7 @@ from stockpoint.reports.formats import (
     short_percent,
     words,
 )
+from stockpoint.reports.futures import Futures
 
 SERVED = {
     "line_fill_rate": "of order lines shipped at once",
@@ -37,7 +38,6 @@ CONCERNS = {
     "low_confidence": "Low confidence",
     "little_stock": "Little stock",
 }
-_SAME_STOCK = 0.02
 _NEAR_TARGET = 0.01
 
 
@@ -74,8 +74,10 @@ class Findings:
         self.replay: Row = self.replays.get(settings.policy.approach, {})
         """The back-test of the recommended approach; empty if the history is too short."""
         self.service: float | None = self.replay.get("achieved_service")
-        self.target = settings.service.target if settings.service.stock_budget is None else None
-        """None under a stock budget."""
+        self.futures, self.budget = Futures(tables, self.money), tables.row("budget_outcome")
+        has_target = settings.service.stock_budget is None or self.budget.get("is_kept") is False
+        self.target = settings.service.target if has_target else None
+        """None under a stock budget that is kept."""
         self.value_service: float | None = self.replay.get("value_fill_rate")
         prices = tables.rows("service_prices") if settings.policy.approach == "optimised" else []
         targets = (row["value_target"] for row in prices if row["location_id"] is None)
@@ -88,10 +90,14 @@ class Findings:
         self.is_counted = self.kpis["stock_value"] is not None
 
     @property
-    def recommended_value(self) -> float:
-        """At the counted sites where there are any, so that it compares with the stock now."""
-        name = "counted_expected_stock_value" if self.is_counted else "expected_stock_value"
-        return float(self.kpis[name])
+    def budget_shortfall(self) -> str:
+        """Why the budget cannot be kept."""
+        nothing, least = (
+            self.budget[n] for n in ("stock_value_buying_nothing", "least_stock_value")
+        )
+        if nothing > self.budget["stock_budget"]:
+            return f"Even buying nothing more leaves {self.money.short(nothing)}."
+        return f"Backorders, lots, floors and overrides alone leave {self.money.short(least)}."
 
     @property
     def is_partly_counted(self) -> bool:
@@ -114,23 +120,18 @@ class Findings:
 
     @property
     def headline(self) -> str:
-        now, then = self.kpis["stock_value"], self.recommended_value
-        short = self.money.short
-        if now is None:
-            stock = f"Hold about {short(then)} of stock"
-        elif abs(then - now) <= _SAME_STOCK * now:
-            stock = f"Keep stock near {short(now)} and rebalance it"
-        else:
-            stock = f"{'Lower' if then < now else 'Raise'} stock from {short(now)} to {short(then)}"
-        if now is not None and self.is_partly_counted:
-            stock = stock.replace("stock", "the counted sites' stock")
+        if not self.futures.months:
+            return "Run the cycle again to see its outlook"
+        stock = self.futures.course(
+            "The counted sites' stock" if self.is_partly_counted else "Stock"
+        )
         if self.service is None:
-            return f"{stock}; the service that it gives is not yet tested"
+            return f"{stock}. The service is not yet tested"
         outcome = _OUTCOMES[self.settings.service.measure]
         if self.misses_target(self.service):
             expected = outcome.format(f"only {percent(self.service)}")
-            return f"{stock}, but expect to {expected}, not {short_percent(self.target)}"
-        return f"{stock}, and expect to {outcome.format(percent(self.service))}"
+            return f"{stock}. Expect to {expected}, not {short_percent(self.target)}"
+        return f"{stock}. Expect to {outcome.format(percent(self.service))}"
 
     @property
     def evidence(self) -> str:
@@ -178,6 +179,8 @@ class Findings:
         """What to do this month, the first step first."""
         counts, kpis, short = self.counts, self.kpis, self.money.short
         actions = [*self._checks(), self._upload()]
+        if over := self.futures.overloads():
+            actions.append(Action("Make room, or add capacity.", over[0]))
         if counts["short_count"]:
             actions.append(
                 Action(
@@ -221,6 +224,8 @@ class Findings:
                 f"The data has none for {self.items(without_lead_time)}, so "
                 f"{number(self.settings.lead_time.default_days)} days are assumed.",
             )
+        if self.budget.get("is_kept") is False:
+            yield Action("Set a budget that can be kept.", self.budget_shortfall)
         if self.misses_target(self.service):
             yield Action("Decide whether this service is enough.", self._way_to_target())
 

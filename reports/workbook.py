@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import xlsxwriter
 
+from stockpoint.methods.outlook import CURRENT
 from stockpoint.project.tables import published_tables
 from stockpoint.project.tables.schema import Column
 from stockpoint.reports.files import written_whole
@@ -32,7 +33,7 @@ _HEADINGS = {
     "baseline_reorder_point": "Reorder point now",
     "is_uploaded": "In the upload",
     "lead_time_days": "Lead time, days",
-    "expected_stock_value": "Recommended stock value",
+    "expected_stock_value": "Stock value that the rule calls for",
 }
 _WIDTHS = {
     "description": 38,
@@ -130,12 +131,15 @@ def _figures(findings: Findings) -> Iterator[tuple[str, list[tuple[str, float | 
     kpis, counts = findings.kpis, findings.counts
     score = findings.scores[-1] if findings.scores else {}
     everywhere = kpis["expected_stock_value"] if findings.is_partly_counted else None
+    futures = findings.futures
+    foreseen = f"Stock at the end of {futures.month}"
     yield (
         "The plan",
         [
             ("Stock now", kpis["stock_value"], _MONEY),
-            ("Recommended stock", findings.recommended_value, _MONEY),
-            ("Recommended stock, with the sites not counted", everywhere, _MONEY),
+            (foreseen, futures.then()["stock_value"], _MONEY),
+            (f"{foreseen}, with the sites not counted", everywhere, _MONEY),
+            ("The same under the ERP's settings", futures.then(CURRENT).get("stock_value"), _MONEY),
             ("Safety stock", counts["safety_stock_value"], _MONEY),
             ("Service target", findings.target, _SHARE),
             ("Service to expect", findings.service, _SHARE),

@@ -18,6 +18,7 @@ from stockpoint.workbench.pages import (
     item,
     meeting,
     orders,
+    outlook,
     overview,
     sign_off,
     stock,
@@ -26,7 +27,7 @@ from stockpoint.workbench.state import Workbench
 from stockpoint.workbench.templating import render
 from stockpoint.workbench.visit import NoPlanError, Visit
 
-_PAGES = (overview, data, demand, stock, item, meeting, sign_off, orders)
+_PAGES = (overview, data, demand, stock, item, outlook, meeting, sign_off, orders)
 _EXPECTED = (StockpointError, HTTPException, OSError, ClientDisconnect)
 _NEWER_SHOWN = 5
 

@@ -20,6 +20,8 @@ _SENTENCES = {
     ("order", "place"): "Placed the order of {first} for {value}",
     ("order", "withdraw"): "Withdrew the change to the order of {first}",
     ("target", "set"): "Set {name} to {share}",
+    ("target", "withdraw"): "Removed {name}",
+    ("target", "adopt"): "Adopted the settings of the scenario {name}",
     ("step", "complete"): "Completed the step “{step}”",
     ("step", "withdraw"): "Reopened the step “{step}”",
     ("calendar", "set"): "Gave the step “{step}” to {owner}, due on day {value}",

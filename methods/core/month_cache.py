@@ -7,7 +7,7 @@ and plan its own month. Losing the cache costs time and changes no figure.
 import hashlib
 from collections.abc import Callable, Collection
 from threading import Lock
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
@@ -26,6 +26,12 @@ _TERMS = (
     *("current_safety_stock", "current_reorder_point", "current_method", "description"),
 )
 """Master data that often changes, and says nothing of any row's demand or lead time."""
+_GOALS: Any = {
+    "costs": True,
+    "lots": True,
+    "service": {"target", "value_target", "location_targets", "stock_budget", "stock_budget_by"},
+}
+"""The settings that say nothing of it either."""
 
 
 class Cache(Protocol):
@@ -43,8 +49,8 @@ class Cache(Protocol):
 class MonthCache:
     """Results by origin and name. Each must follow from `portfolio.planned_on(origin)` alone.
 
-    The results named in `forecasts` rest on no cost, lot or current setting, and outlive a change
-    to those.
+    The results named in `forecasts` rest on no cost, lot, target or current setting, and outlive a
+    change to those.
     """
 
     def __init__(
@@ -55,7 +61,9 @@ class MonthCache:
         forecasts: Collection[str] = (),
     ) -> None:
         self._digests = None if cache is None else _Digests(portfolio)
-        self._settings, self._cache, self._forecasts = options.model_dump_json(), cache, forecasts
+        self._cache, self._forecasts = cache, forecasts
+        self._settings = options.model_dump_json()
+        self._forecast_settings = options.model_dump_json(exclude=_GOALS)
         self.results: dict[tuple[int, str], Arrays] = {}
         """Those that were read or written so far."""
 
@@ -83,8 +91,10 @@ class MonthCache:
     def _key(self, origin: int, name: str) -> str:
         assert self._digests
         history, terms = self._digests.on(int(origin))
-        known = history if name in self._forecasts else history + terms
-        return hashlib.sha256(known + (self._settings + name).encode()).hexdigest()
+        known = history + self._forecast_settings.encode()
+        if name not in self._forecasts:
+            known = history + terms + self._settings.encode()
+        return hashlib.sha256(known + name.encode()).hexdigest()
 
 
 class _Digests:

@@ -1,13 +1,21 @@
 """The service promise, and how `optimised` and the back-test keep it."""
 
+import re
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from stockpoint.methods.options.base import Options, ServiceLevel
 
 Measure = Literal["line_fill_rate", "unit_fill_rate", "cycle_service_level"]
 Floor = Annotated[float, Field(ge=0, lt=1)]
+
+
+def _as_month(value: object) -> str:
+    """Any day stands for its month."""
+    if not re.fullmatch(r"[12]\d{3}-(0[1-9]|1[0-2])(-\d\d)?", str(value)):
+        raise ValueError('should be a month, such as "2027-06"')
+    return str(value)[:7]
 
 
 class ServiceOptions(Options):
@@ -32,8 +40,10 @@ class ServiceOptions(Options):
     location_targets: dict[str, ServiceLevel] = Field(default_factory=dict)
     """Locations with a target of their own under `optimised`, such as `{ HAMBURG = 0.98 }`."""
     stock_budget: float | None = Field(None, gt=0)
-    """A mean stock value. If set, `optimised` buys the most service with it instead of meeting the
-    target."""
+    """The most that the stock may be worth in the outlook's sixth month. If set, `optimised` buys
+    the most service with it instead of meeting the target."""
+    stock_budget_by: Annotated[str, BeforeValidator(_as_month)] | None = None
+    """Another month by whose end the stock must be within that budget, such as `"2027-06"`."""
     segment_floors: dict[Annotated[int, Field(ge=1, le=9)], Floor] = Field(default_factory=dict)
     """The least service that `optimised` plans for each item, by segment: `{ 1 = 0.9 }`."""
     strategic_floor: Floor | None = None
@@ -46,6 +56,8 @@ class ServiceOptions(Options):
 
     @model_validator(mode="after")
     def _budget_stands_alone(self) -> Self:
+        if self.stock_budget_by and self.stock_budget is None:
+            raise ValueError("stock_budget_by needs a stock_budget; set that, or remove the month")
         if self.stock_budget is not None and (self.scope == "location" or self.location_targets):
             raise ValueError(
                 "stock_budget is for the whole portfolio, so it cannot be combined with "

@@ -18,5 +18,5 @@ In the order of the work:
     proposals.py          the proposals and their reasons
     open_orders.py        open orders to expedite, put off or cancel
     expiry.py             what will be written off, and where it would sell
-    results.py            projected stock and purchase spend
+    results.py            projected stock
 """

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from stockpoint.methods.core.arrays import DAYS_A_YEAR, Floats, Ints
+from stockpoint.methods.core.arrays import DAYS_A_YEAR, Floats, Ints, Texts
 from stockpoint.methods.core.calendar import WorkingCalendar
 from stockpoint.methods.core.graphs import levels
 from stockpoint.methods.core.keys import KEY, rows_of
@@ -130,9 +130,7 @@ def order_book(
     suppliers = supplier_calendar(given.suppliers, order_day)
     items = _items(portfolio, options, given.cycle, order_options)
     links = _links(items, given.bom_links, order_day)
-    is_transferred, is_made = items["source_row"] >= 0, items.index.isin(links["parent_row"])
-    is_made &= items["supplier_id"].isna().to_numpy()  # with one, it is bought from a subcontractor
-    items["kind"] = np.select([is_transferred, is_made], ["transfer", "production"], "purchase")
+    items["kind"] = order_kinds(items, links["parent_row"].to_numpy(np.int64))
     items["supplier_id"] = items["supplier_id"].where(items["kind"] == "purchase")
     items["supplier"] = suppliers.ids.get_indexer(pd.Index(items["supplier_id"]))
 
@@ -144,9 +142,15 @@ def order_book(
     firm = movements[movements["kind"].isin(DEMAND_KINDS) & (movements["row"] >= 0)]
     firm = firm.loc[(firm["day"] > 0) | (firm["kind"] == "open_production"), _FIRM]
     firm = firm.assign(quantity=-firm["quantity"], day=firm["day"].clip(lower=1))
-    open_orders = _open_orders(options.calendar, order_day, items, movements)
+    open_orders = expected_orders(options.calendar, order_day, items, movements)
     frames = items, movements, open_orders, firm, links, given.sources
     return OrderBook(order_day, *frames, suppliers, options, order_options)
+
+
+def order_kinds(items: pd.DataFrame, parent_rows: Ints) -> Texts:
+    """A product with a supplier is bought from a subcontractor."""
+    is_made = items.index.isin(parent_rows) & items["supplier_id"].isna().to_numpy()
+    return np.select([items["source_row"] >= 0, is_made], ["transfer", "production"], "purchase")
 
 
 def _items(
@@ -212,7 +216,7 @@ def _links(items: pd.DataFrame, bom: pd.DataFrame, order_day: int) -> pd.DataFra
     )
 
 
-def _open_orders(
+def expected_orders(
     options: CalendarOptions, order_day: int, items: pd.DataFrame, movements: pd.DataFrame
 ) -> pd.DataFrame:
     """An overdue order is expected tomorrow."""
@@ -221,7 +225,9 @@ def _open_orders(
     is_dated = (orders["kind"] != "undated_order").to_numpy()
     handling = np.append(np.ceil(items["goods_receipt_days"]), 0).astype(np.int64)[row] * is_dated
     day = WorkingCalendar(options, order_day).add(order_day + np.maximum(due_day, 1), handling)
-    orders = as_orders(orders).assign(day=day - order_day, is_listed=orders["kind"] == "open_order")
+    orders = as_orders(orders).assign(
+        day=day - order_day, is_listed=orders["kind"] == "open_order", is_undated=~is_dated
+    )
     return orders.sort_values(["row", "day"], kind="stable", ignore_index=True)
 
 

@@ -89,7 +89,11 @@ def order_proposals(plan: OrderPlan) -> pd.DataFrame:
         top_up_quantity=0.0,
         reason=sentences([_RUSH], 0 * rows, saved=rush["saved"].round(), cost=rush["extra_cost"]),
     )
-    both = priced(book, pd.concat([ordered, moved, rushed], ignore_index=True))
+    both = priced(
+        book.sources,
+        book.column("unit_cost"),
+        pd.concat([ordered, moved, rushed], ignore_index=True),
+    )
     rows = both["row"].to_numpy(np.int64)
     return both.assign(
         quantity=both["quantity"].round(9),

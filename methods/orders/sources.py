@@ -1,9 +1,11 @@
 """The price of an order at its supplier, and a faster supplier where a shortage is worth it."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
-from stockpoint.methods.core.arrays import SLACK
+from stockpoint.methods.core.arrays import SLACK, Floats
 from stockpoint.methods.orders.book import OrderBook
 from stockpoint.methods.orders.demand import Demand, demand_until
 from stockpoint.methods.orders.projection import Projection, Timing
@@ -11,19 +13,19 @@ from stockpoint.methods.orders.projection import Projection, Timing
 _PRICE = ["price", "purchase_price", "currency", "purchase_unit", "purchase_unit_size"]
 
 
-def priced(book: OrderBook, orders: pd.DataFrame) -> pd.DataFrame:
+def priced(sources: pd.DataFrame, unit_cost: Floats, orders: pd.DataFrame) -> pd.DataFrame:
     """With the terms of the highest break that each order reaches, or else of the first.
 
     `orders` have `row`, `supplier_id` and `quantity`. With no source, `price` is the unit cost.
     """
     orders = orders.reset_index(drop=True)
     keys = orders[["row", "supplier_id", "quantity"]].astype({"supplier_id": "str"})
-    tiers = keys.reset_index(names="order").merge(book.sources.astype({"supplier_id": "str"}))
+    tiers = keys.reset_index(names="order").merge(sources.astype({"supplier_id": "str"}))
     is_reached = tiers["min_quantity"] <= tiers["quantity"] + SLACK
     tiers["merit"] = np.where(is_reached, tiers["min_quantity"], -tiers["min_quantity"])
     best = tiers.sort_values("merit").drop_duplicates("order", keep="last").set_index("order")
     orders = orders.join(best[_PRICE])
-    cost = pd.Series(book.column("unit_cost")[orders["row"]])
+    cost = pd.Series(unit_cost[orders["row"]])
     return orders.assign(price=orders["price"].astype(np.float64).fillna(cost))
 
 
@@ -53,9 +55,9 @@ def rush_orders(book: OrderBook, demand: Demand, first: Projection, days: Timing
     rush = offers[["row", "supplier_id"]].assign(
         quantity=np.ceil(least / pack - SLACK) * pack, day=day, saved=saved
     )
-    rush = priced(book, rush)
-    usual = priced(
-        book,
+    with_prices = partial(priced, book.sources, book.column("unit_cost"))
+    rush = with_prices(rush)
+    usual = with_prices(
         rush[["row"]].assign(
             supplier_id=items["supplier_id"].array[row], quantity=book.column("lot")[row]
         ),

@@ -23,7 +23,13 @@ from stockpoint.methods.demand.basis import Basis
 from stockpoint.methods.inventory.policy import Policy
 from stockpoint.methods.options.policy import CostOptions
 from stockpoint.methods.options.service import BacktestOptions, ServiceOptions
-from stockpoint.methods.simulation.replay import Outcome, Rules, daily_trace, replay
+from stockpoint.methods.simulation.replay import (
+    Outcome,
+    Rules,
+    closing_balances,
+    daily_trace,
+    replay,
+)
 
 _LEAST_HISTORY_DAYS = 28
 _WARM_UP_MONTHS = (3, 12)
@@ -114,6 +120,10 @@ class Backtest:
         """The same under other rules."""
         whole = self._run(replay, rows, rules, first_period)
         return whole.part(np.s_[:, self.window.warm_up :])
+
+    def closing_balances(self, rows: Ints) -> Floats:
+        """Of some whole networks' rows."""
+        return self._run(closing_balances, rows, *self.rules(rows))
 
     def trace(self, rows: Ints) -> pd.DataFrame:
         """`daily_trace` of a few rows over the scored months."""

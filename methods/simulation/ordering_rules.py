@@ -14,6 +14,7 @@ class Rules(NamedTuple):
     """Each is one number, an array with one a row, or an array shaped (row, period)."""
 
     reorder_point: Floats | float
+    """At 0 a row still orders what it owes, and at minus infinity nothing."""
     order_quantity: Floats | float
     lead_time_days: Floats | float
     lead_time_sd_days: Floats | float = 0.0
@@ -56,7 +57,7 @@ def order_size(rule: Any, point: float, position: float) -> float:
 
 
 @kernel
-def _uniform(seed: int, counter: int) -> float:
+def uniform(seed: int, counter: int) -> float:
     """SplitMix64 at a given place in its stream, in (0, 1)."""
     bits = np.uint64(seed) + np.uint64(counter) * np.uint64(0x9E3779B97F4A7C15)
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -67,7 +68,7 @@ def _uniform(seed: int, counter: int) -> float:
 @kernel
 def sampled_index(count: int, seed: int, day: int) -> int:
     """One of `range(count)`, each as likely."""
-    return int(_uniform(seed, day) * count)
+    return int(uniform(seed, day) * count)
 
 
 @kernel
@@ -82,15 +83,15 @@ def _gamma(mean: float, sd: float, seed: int, day: int) -> float:
     """By Marsaglia and Tsang's method."""
     shape = (mean / sd) * (mean / sd)
     counter = day * 1024
-    scale = mean / shape * math.exp(math.log(_uniform(seed, counter)) / shape)
+    scale = mean / shape * math.exp(math.log(uniform(seed, counter)) / shape)
     centre = shape + 2 / 3  # drawn with shape + 1; the factor above takes the 1 off again
     while True:
-        radius = math.sqrt(-2 * math.log(_uniform(seed, counter + 1)))
-        normal = radius * math.cos(2 * math.pi * _uniform(seed, counter + 2))
+        radius = math.sqrt(-2 * math.log(uniform(seed, counter + 1)))
+        normal = radius * math.cos(2 * math.pi * uniform(seed, counter + 2))
         root = 1 + normal / math.sqrt(9 * centre)
         cube = root * root * root
         counter += 3
         if cube > 0:
             bound = normal * normal / 2 + centre * (1 - cube + math.log(cube))
-            if math.log(_uniform(seed, counter)) < bound:
+            if math.log(uniform(seed, counter)) < bound:
                 return scale * centre * cube

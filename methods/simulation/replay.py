@@ -11,6 +11,7 @@
 
 import math
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,9 +22,9 @@ from stockpoint.methods.core.links import NO_LINKS, Links
 from stockpoint.methods.core.shards import map_items
 from stockpoint.methods.simulation.ordering_rules import Rules
 from stockpoint.methods.simulation.outcome import Outcome
-from stockpoint.methods.simulation.simulator import TRACED, Simulator
+from stockpoint.methods.simulation.simulator import BALANCES, TRACED, Simulator
 
-__all__ = ["Outcome", "Rules", "daily_trace", "replay"]
+__all__ = ["Outcome", "Rules", "closing_balances", "daily_trace", "replay"]
 
 
 def replay(
@@ -97,3 +98,13 @@ def daily_trace(
     frame.insert(0, "day", np.tile(days, rows))
     frame.insert(0, "row", np.repeat(np.arange(rows), len(days)))
     return frame.dropna().reset_index(drop=True)
+
+
+def closing_balances(
+    lines: Lines, edges: Ints, rules: Rules, seeds: Ints, first_period: Ints, **options: Any
+) -> Floats:
+    """The `BALANCES` by row on the last evening of `replay`."""
+    balances = np.zeros((len(seeds), len(edges) - 1, len(BALANCES)))
+    simulator = Simulator(lines, edges, seeds, first_period, **options)
+    simulator.run(rules, np.full(len(seeds), np.nan), balances=balances)
+    return np.asarray(balances[:, -1].T)

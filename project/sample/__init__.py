@@ -11,6 +11,7 @@ from stockpoint.project.sample.bom import with_assembly
 from stockpoint.project.sample.catalogue import LANES, make_catalogue, stocked_rows
 from stockpoint.project.sample.demand import draw_lines, expected_lines
 from stockpoint.project.sample.design import design_tables
+from stockpoint.project.sample.meeting import capacity_tables, scenario_files
 from stockpoint.project.sample.orders import order_tables
 from stockpoint.project.sample.sources import source_tables, with_batches
 from stockpoint.project.sample.supply import current_settings, replenish
@@ -38,7 +39,8 @@ currency = "€"
 def write_sample_company(
     folder: Path, item_count: int = 600, last_month: str | None = None, seed: int = 7
 ) -> None:
-    """Write `inputs/` and `stockpoint.toml`. History ends with `last_month` (`YYYY-MM`).
+    """Write `inputs/`, `scenarios/` and `stockpoint.toml`. History ends with `last_month`
+    (`YYYY-MM`).
 
     That is last month by default. The same arguments give the same files.
     """
@@ -68,6 +70,10 @@ def write_sample_company(
         "overrides": exports.overrides(rows, days[-1]),
         **design_tables(rows, lines, len(days)),
     }
-    for name, table in with_assembly(tables, days, seed).items():
+    (folder / "scenarios").mkdir(exist_ok=True)
+    for name, text in scenario_files(tables["items"], last + 3).items():
+        (folder / f"scenarios/{name}.toml").write_text(text, encoding="utf-8")
+    tables = with_assembly(tables, days, seed)
+    for name, table in (tables | capacity_tables(tables["items"], tables["stock"])).items():
         table.to_csv(inputs / f"{name}.csv", index=False, lineterminator="\n", float_format="%.10g")
     (folder / "stockpoint.toml").write_text(_SETTINGS, encoding="utf-8")

@@ -49,6 +49,7 @@ _SUPPLIER = {"supplier_id": "V900", "name": "Booster set parts"}
 _LAUNCH_FORECAST = (4, 8, 12, 14, 14)
 _MEAN_LINE = 1.6
 _COVER_DAYS = 30
+_COUNTS = 4
 
 
 def with_assembly(
@@ -114,8 +115,8 @@ def _tables(days: pd.DatetimeIndex, seed: int) -> dict[str, pd.DataFrame]:
             current_reorder_point=point,
             current_method="SB1",
         ),
-        "stock": keys.assign(
-            snapshot_date=days[-1], on_hand=np.round(point * random.uniform(0.7, 1.6, len(items)))
+        "stock": keys.assign(on_hand=np.round(point * random.uniform(0.7, 1.6, len(items)))).merge(
+            pd.DataFrame({"snapshot_date": days[days.is_month_end][-_COUNTS:]}), how="cross"
         ),
         "forecasts": keys[is_launch]
         .merge(

@@ -220,6 +220,8 @@ class InputsSettings(Options):
     sources: InputOptions = InputOptions()
     exchange_rates: InputOptions = InputOptions()
     bom: InputOptions = InputOptions()
+    capacities: InputOptions = InputOptions()
+    item_resources: InputOptions = InputOptions()
     chain_demand: InputOptions = InputOptions()
     design_products: InputOptions = InputOptions()
     design_factories: InputOptions = InputOptions()

@@ -39,15 +39,19 @@ def settings_from(document: Mapping[str, Any], path: Path) -> Settings:
     try:
         return Settings.model_validate(document)
     except ValidationError as error:
-        problems = "\n".join(f"  {_describe(problem)}" for problem in error.errors())
-        raise SettingsError(f"{path} has wrong settings:\n{problems}") from None
+        raise SettingsError(f"{path} has wrong settings:\n{problems(error, Settings)}") from None
 
 
-def _describe(problem: Mapping[str, Any]) -> str:
-    place = [str(part) for part in problem["loc"]]
+def problems(error: ValidationError, model: type[BaseModel]) -> str:
+    """A line for each wrong key. The entries of a list count from 1."""
+    return "\n".join(f"  {_describe(problem, model)}" for problem in error.errors())
+
+
+def _describe(problem: Mapping[str, Any], model: type[BaseModel]) -> str:
+    place = [str(part + 1 if isinstance(part, int) else part) for part in problem["loc"]]
     key = ".".join(place)
     if problem["type"] == "extra_forbidden":
-        return f"{key}: unknown key. {_hint(place)}"
+        return f"{key}: unknown key. {_hint([part for part in place if not part.isdigit()], model)}"
     message = problem["msg"].removeprefix("Value error, ").replace("Input should", "should")
     # A URL may hold a password, and a whole section may hold a URL.
     is_secret = "password" in key.lower() or "url" in place or "://" in str(problem["input"])
@@ -55,10 +59,10 @@ def _describe(problem: Mapping[str, Any]) -> str:
     return f"{key} = {problem['input']!r}: {message}" if is_shown else f"{key}: {message}"
 
 
-def _hint(place: list[str]) -> str:
+def _hint(place: list[str], model: type[BaseModel]) -> str:
     if place[-1].lower() in ("password", "passwd", "pwd"):
         return "Put the password in an environment variable, and its name in password_env."
-    known = list(_keys(Settings))
+    known = list(_keys(model))
     siblings = [key[-1] for key in known if key[:-1] == place[:-1]]
     if close := difflib.get_close_matches(place[-1], siblings, n=1):
         return f"Did you mean {'.'.join([*place[:-1], close[0]])}?"
@@ -69,7 +73,7 @@ def _hint(place: list[str]) -> str:
 
 def _keys(section: type[BaseModel]) -> Iterator[list[str]]:
     for name, field in section.model_fields.items():
-        yield [name]
+        yield [field.alias or name]
         for kind in (field.annotation, *get_args(field.annotation)):
             if isinstance(kind, type) and issubclass(kind, BaseModel):
                 yield from ([name, *key] for key in _keys(kind))

@@ -122,14 +122,14 @@ SERVICE_CURVE = Table(
 VALUE_CURVE = Table(
     "value_curve",
     "The stock that `optimised` needs for each value fill rate, with the service target still met. "
-    "It comes from the replay that sets this cycle's prices, and so is in sample.",
+    "The rates are those of the replay that sets this cycle's prices, and so are in sample.",
     (
         count("step", "The point's place on the curve; 0 has no value target."),
         _share(
             "value_fill_rate", "The value, at unit cost, of the lines shipped whole on their day."
         ),
         _share("service", "The promised measure at this point."),
-        _money("stock_value", "Mean stock on hand, at unit cost."),
+        _money("stock_value", "The outlook's stock in the headline's month."),
         _money(
             "stock_value_per_point",
             "Further stock for one more percentage point of value, on the way to the next step.",

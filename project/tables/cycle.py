@@ -2,15 +2,8 @@
 
 from dataclasses import replace
 
-from stockpoint.project.tables.inputs import (
-    EVENTS,
-    INPUT_TABLE,
-    ITEMS,
-    LANES,
-    OVERRIDES,
-    STOCK,
-    UNITS,
-)
+from stockpoint.project.tables.input_records import INPUT_TABLE
+from stockpoint.project.tables.inputs import EVENTS, ITEMS, LANES, OVERRIDES, STOCK, UNITS
 from stockpoint.project.tables.schema import ITEM_ID, ITEM_KEY, LOCATION_ID, Column, Table
 
 CYCLES = Table(

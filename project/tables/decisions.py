@@ -29,13 +29,14 @@ DECISIONS = Table(
             "action",
             "varchar",
             "Stock is accepted, rejected or overridden. An event is a promotion or a one-off. A "
-            "step is completed, an order is set or placed, and the rest is set. "
+            "step is completed, an order is set or placed, a scenario is adopted, and the rest "
+            "is set. "
             "`keep` holds a site's forecast as it was "
             "when another site's is corrected, and `withdraw` undoes any decision.",
             required=True,
             choices=(
                 *("accept", "reject", "override", "promotion", "one_off"),
-                *("complete", "set", "place", "keep", "withdraw"),
+                *("complete", "set", "place", "keep", "adopt", "withdraw"),
             ),
         ),
         replace(ITEM_ID, required=False),
@@ -43,7 +44,8 @@ DECISIONS = Table(
         Column(
             "name",
             "varchar",
-            "The step, the setting, an order's supplier or source, or an event's kind and last "
+            "The step, the setting, the scenario, an order's supplier or source, or an event's "
+            "kind and last "
             "day.",
         ),
         Column("from_date", "date", "A forecast's month, an event's first day or an order's day."),

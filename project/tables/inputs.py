@@ -1,4 +1,4 @@
-"""The input tables, and what is published of them."""
+"""The input tables."""
 
 from dataclasses import replace
 
@@ -382,6 +382,41 @@ BOM = Table(
     has_cycles=False,
 )
 
+_RESOURCE_ID = Column("resource_id", "varchar", "A store, a line or a work centre.", required=True)
+
+CAPACITIES = Table(
+    "capacities",
+    "What each resource can hold, or can do in a month: one row a resource, or a resource at a "
+    "site.",
+    (
+        _RESOURCE_ID,
+        Column("capacity", "double", "In its own unit, such as pallets or hours.", "", True, 0),
+        _site("all sites together"),
+    ),
+    key=("resource_id", "location_id"),
+    has_cycles=False,
+)
+
+ITEM_RESOURCES = Table(
+    "item_resources",
+    "What items take of the resources: one row an item and resource.",
+    (
+        ITEM_ID,
+        _RESOURCE_ID,
+        Column("per_unit", "double", "What one base unit takes.", required=True, minimum=0),
+        Column(
+            "kind",
+            "varchar",
+            "Whether a unit takes it while it is in stock, or to be made.",
+            required=True,
+            choices=("held", "made"),
+        ),
+        _site("every site"),
+    ),
+    key=("item_id", "resource_id", "kind", "location_id"),
+    has_cycles=False,
+)
+
 CHAIN_DEMAND = Table(
     "chain_demand",
     "End customers' demand for `study chain`, in place of order lines: one row an item and site.",
@@ -423,68 +458,9 @@ INPUT_TABLES: dict[str, Table] = {
         SOURCES,
         EXCHANGE_RATES,
         BOM,
+        CAPACITIES,
+        ITEM_RESOURCES,
         CHAIN_DEMAND,
         *DESIGN_INPUTS,
     )
 }
-
-INPUT_TABLE = Column("input_table", "varchar", "The input that was read.", required=True)
-SOURCE_FILE = Column(
-    "source_file", "varchar", "The file, from the project folder, or `query`.", required=True
-)
-SOURCE_ROW = Column("source_row", "bigint", "The row in that file, counting from 1.", required=True)
-
-PUBLISHED_ORDER_LINES = Table(
-    "order_lines",
-    "Accepted demand: one row an order line, less what has been cancelled of it.",
-    (
-        ORDER_LINES["order_date"],
-        ITEM_ID,
-        LOCATION_ID,
-        replace(ORDER_LINES["quantity"], minimum=0),
-        *(ORDER_LINES[name] for name in ("order_id", "line_id", "customer_id", "unit_price")),
-        ORDER_LINES["movement_type"],
-        SOURCE_FILE,
-        SOURCE_ROW,
-    ),
-    has_cycles=False,
-)
-
-REJECTED_ROWS = Table(
-    "rejected_rows",
-    "Input rows that could not be used: one row each.",
-    (
-        INPUT_TABLE,
-        SOURCE_FILE,
-        SOURCE_ROW,
-        Column("reason", "varchar", "What is wrong with the row.", required=True),
-        Column("rule", "varchar", "The rule broken, such as `quantity:type`.", required=True),
-        Column("row_date", "date", "The row's own date, where it could be read."),
-    ),
-    has_cycles=False,
-)
-
-
-def _count(name: str, description: str) -> Column:
-    return Column(name, "bigint", description, "rows", required=True, minimum=0)
-
-
-INPUT_FILES = Table(
-    "input_files",
-    "How each input file was read. Rows read = accepted + netted + excluded + rejected.",
-    (
-        INPUT_TABLE,
-        SOURCE_FILE,
-        Column("fingerprint", "varchar", "SHA-256 of the content.", required=True),
-        _count("rows_read", "Rows below the header."),
-        _count("rows_accepted", "Rows used."),
-        _count("rows_netted", "Cancellations, and the lines that they removed in full."),
-        _count("rows_excluded", "Rows left out on purpose; `notes` counts them by cause."),
-        _count("rows_rejected", "Rows that could not be used; see `rejected_rows`."),
-        Column("notes", "varchar", "Every mapping and guess, one a line."),
-    ),
-    key=("input_table", "source_file"),
-    has_cycles=False,
-)
-
-TABLES = (PUBLISHED_ORDER_LINES, REJECTED_ROWS, INPUT_FILES)

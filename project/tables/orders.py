@@ -168,8 +168,8 @@ ORDER_POSITIONS = Table(
 
 PURCHASE_SPEND = Table(
     "purchase_spend",
-    "Purchases at their price, by supplier and by the month in which they become usable, if the "
-    "cycle's reorder points are followed. Only sites with a stock count are planned.",
+    "Purchases at their price, by supplier and by the month in which they become usable, in the "
+    "plan's outlook.",
     (
         _SUPPLIER_ID,
         _SUPPLIER_NAME,

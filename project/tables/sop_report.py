@@ -17,11 +17,16 @@ def _share(name: str, description: str, required: bool = False) -> Column:
 
 STOCK_PLAN = Table(
     "stock_plan",
-    "One row an item-location: the stock that its recommendation leads to, and what it changes.",
+    "One row an item-location: the stock that its recommendation calls for, and what it changes.",
     (
         ITEM_ID,
         LOCATION_ID,
-        _amount("expected_stock", "Mean stock on hand under the recommendation.", UNITS, True),
+        _amount(
+            "expected_stock",
+            "The mean stock that the rule itself calls for, whatever is there now.",
+            UNITS,
+            True,
+        ),
         _amount("expected_stock_value", "The same at unit cost.", "currency", True),
         _amount("expected_demand", "Mean demand over lead time and review.", UNITS, True),
         _amount("expected_demand_sd", "Its standard deviation.", UNITS, True),
@@ -147,13 +152,10 @@ IDLE_DEMAND_CHANCES = Table(
 
 _KPIS = (
     count("item_count", "Item-locations planned."),
-    _amount("expected_stock_value", "Mean stock under the recommendations.", "currency", True),
+    Column("outlook_period", "date", "The first day of the month that the headline names."),
+    _amount("expected_stock_value", "The outlook's stock at that month's end.", "currency", True),
     _amount("stock_value", "Stock now. This and what follows need a stock count.", "currency"),
-    _amount(
-        "counted_expected_stock_value",
-        "Mean stock under the recommendations, at the sites that were counted.",
-        "currency",
-    ),
+    _amount("counted_expected_stock_value", "The outlook's at the counted sites.", "currency"),
     _amount("dead_value", "Stock with the status `dead`.", "currency"),
     _amount("excess_value", "Stock above the upper bound, with the status `excess`.", "currency"),
     _amount("strategic_value", "Stock with the status `strategic`.", "currency"),

@@ -105,7 +105,8 @@ CLASS_SIZES = Table(
 
 SENSITIVITY = Table(
     "sensitivity",
-    "The approach's plan and back-test under each what-if, before overrides and network placement.",
+    "Each what-if, planned as a scenario. Service, stock and cost are means over the last six "
+    "months of its outlook.",
     (
         Column("what_if", "varchar", "Its name; `baseline` changes nothing.", required=True),
         Column("position", "bigint", "Its place in the settings.", required=True, minimum=0),

@@ -11,6 +11,7 @@ from stockpoint.reports.monthly import (
     health,
     network,
     orders,
+    outlook,
     review,
     segments,
     service,
@@ -20,6 +21,7 @@ from stockpoint.reports.page import page
 
 def write_report(findings: Findings, path: Path) -> None:
     sections = [
+        outlook.section(findings),
         demand.section(findings),
         service.section(findings),
         network.section(findings),

@@ -2,27 +2,32 @@
 
 from markupsafe import Markup
 
-from stockpoint.reports.charts import Bar, Colour, bars
 from stockpoint.reports.findings import Findings
-from stockpoint.reports.formats import counted, day_name, month_name, percent, short_percent, signed
+from stockpoint.reports.formats import counted, day_name, month_name, percent, short_percent
 from stockpoint.reports.page import Block, KeyFigure, Tone, key_figures, side_by_side
 from stockpoint.reports.templating import render
 
-_VALUE_CLASSES = {"T": "top sellers", "A": "", "B": "", "C": "", "D": "lowest turnover"}
-
 
 def blocks(findings: Findings) -> list[Block]:
-    chart = _bridge(findings) if findings.is_counted else _by_value_class(findings)
     return [
-        findings.evidence,
+        lead(findings),
         key_figures(*figures(findings)),
-        side_by_side(render("actions.html", actions=findings.actions), chart),
+        side_by_side(render("actions.html", actions=findings.actions), findings.futures.chart()),
         _caveats(findings),
     ]
 
 
+def lead(findings: Findings) -> str:
+    """The saving against the ERP's settings. Without them, what the service rests on."""
+    futures, measure = findings.futures, findings.settings.service.measure
+    if not futures.months:
+        return findings.evidence
+    saving = futures.against_current(measure) or findings.evidence
+    return f"{saving} {futures.slow_start(measure)}".strip()
+
+
 def figures(findings: Findings) -> list[KeyFigure]:
-    return [figure(findings) for figure in (_stock_now, _recommended, _service, _promise)]
+    return [figure(findings) for figure in (_stock_now, _foreseen, _service, _promise)]
 
 
 def _stock_now(findings: Findings) -> KeyFigure:
@@ -37,20 +42,14 @@ def _stock_now(findings: Findings) -> KeyFigure:
     return KeyFigure("Stock now", findings.money.short(findings.kpis["stock_value"]), note)
 
 
-def _recommended(findings: Findings) -> KeyFigure:
-    now, then, short = (
-        findings.kpis["stock_value"],
-        findings.recommended_value,
-        findings.money.short,
-    )
-    note = f"On average, with {short(findings.counts['safety_stock_value'])} of safety stock"
-    if now:
-        direction = "less" if then < now else "more"
-        note = (
-            f"{short(abs(then - now))} or {percent(abs(then / now - 1), 0)} {direction}, on "
-            f"average{' at those sites' * findings.is_partly_counted}, once stock has settled"
-        )
-    return KeyFigure("Recommended stock", short(then), note)
+def _foreseen(findings: Findings) -> KeyFigure:
+    futures, short = findings.futures, findings.money.short
+    if not (then := futures.then()):
+        return KeyFigure("Outlook", "Not known", "The next run gives one", "absent")
+    note = f"Likely between {short(then['stock_value_low'])} and {short(then['stock_value_high'])}"
+    if not findings.is_counted:
+        note += ", starting from where the back-test ended"
+    return KeyFigure(f"Stock at the end of {futures.month}", short(then["stock_value"]), note)
 
 
 def _service(findings: Findings) -> KeyFigure:
@@ -92,36 +91,6 @@ def _promise(findings: Findings) -> KeyFigure:
         return KeyFigure(label, percent(service), f"Just under {promised} {replayed}")
     tone: Tone = "" if score["is_warm_up"] else "good"
     return KeyFigure(label, percent(service), f"Kept {promised} {replayed}", tone)
-
-
-def _bridge(findings: Findings) -> Markup:
-    kpis, short = findings.kpis, findings.money.short
-    (gaps,) = findings.tables.query("bridge")
-    steps = {
-        "Excess runs down": -kpis["excess_value"],
-        "Dead stock goes": -kpis["dead_value"],
-        "Some items hold less": gaps["trimmed_value"],
-        "Others hold more": gaps["added_value"],
-    }
-    level = kpis["stock_value"]
-    rows = [Bar("Stock now", level, colour="grey")]
-    for label, step in steps.items():
-        if step:
-            colour: Colour = "sky" if step < 0 else "orange"
-            rows.append(Bar(label, step, "", colour, level, signed(short(step))))
-            level += step
-    rows.append(Bar("Recommended", findings.recommended_value))
-    return bars(rows, short, "From the stock now to the recommended stock")
-
-
-def _by_value_class(findings: Findings) -> Markup:
-    cells, rows = findings.tables.query("by_class"), []
-    for name, meaning in _VALUE_CLASSES.items():
-        if own := [cell for cell in cells if cell["value_class"] == name]:
-            items = counted(sum(cell["item_count"] for cell in own), "item")
-            value = sum(cell["expected_stock_value"] for cell in own)
-            rows.append(Bar(f"Class {name}", value, ", ".join(filter(None, [items, meaning]))))
-    return bars(rows, findings.money.short, "Where the recommended stock goes, by value class")
 
 
 def _caveats(findings: Findings) -> Block:

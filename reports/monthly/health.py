@@ -122,7 +122,7 @@ def _sites(findings: Findings) -> Block:
         Field("location_id", "Site"),
         Field("item_count", "Items", number, is_optional=True),
         Field("stock_value", "Stock now", money),
-        Field("expected_stock_value", "Recommended", money),
+        Field("expected_stock_value", findings.futures.month, money),
         Field("excess_value", "Excess", money, is_optional=True),
         Field("dead_value", "Dead", money, is_optional=True),
         Field("short_value", "Short by", money, is_optional=True),

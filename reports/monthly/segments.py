@@ -22,7 +22,7 @@ _GROUPS = {
 
 
 def section(findings: Findings) -> Section:
-    segments = findings.tables.query("by_segment")
+    segments = findings.tables.query("by_segment", period=findings.futures.period)
     options = findings.settings.segments
     if options.technique == "value_frequency" and not options.groups:
         for row in segments:
@@ -45,14 +45,16 @@ def _label(segment: Row) -> str:
 
 def _matrix(findings: Findings) -> Markup:
     cells = {}
-    for row in findings.tables.query("by_class"):
+    for row in findings.tables.query("by_class", period=findings.futures.period):
         note = counted(row["item_count"], "item")
         if row["line_count"]:
             note += f" · {percent(1 - row['short_line_count'] / row['line_count'])}"
         value = row["expected_stock_value"]
         place = _VALUES[row["value_class"]], _FREQUENCIES[row["frequency_class"]]
         cells[place] = Cell(value, findings.money.short(value), note)
-    title = "Recommended stock" + (", and line fill in the replay" if findings.replay else "")
+    title = f"Stock at the end of {findings.futures.month}" + (
+        ", and line fill in the replay" if findings.replay else ""
+    )
     return matrix(list(_VALUES.values()), list(_FREQUENCIES.values()), cells, title, "Value")
 
 
@@ -85,7 +87,7 @@ def _segments(findings: Findings, segments: list[Row]) -> Markup:
         Field("name", "Segment"),
         Field("item_count", "Items", number),
         *[Field("stock_value", "Stock now", money)] * findings.is_counted,
-        Field("expected_stock_value", "Recommended stock", money),
+        Field("expected_stock_value", f"Stock, {findings.futures.month}", money),
         *[Field("line_fill_rate", "Line fill in the replay", percent, True)]
         * bool(findings.replay),
     ]

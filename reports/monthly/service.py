@@ -28,13 +28,14 @@ def section(findings: Findings) -> Section | None:
     replays.sort(key=lambda row: row is not findings.replay)
     curve = findings.tables.rows("service_curve")
     blocks: list[Block] = [
+        findings.evidence,
         _introduction(findings, curve),
         side_by_side(_curve(findings, replays, curve), _months(findings, replays)),
         _approaches(findings, replays),
         small_print(
             "The replay runs real order lines against each month's reorder points, set from that "
-            "month's past alone. Its stock includes what was left over when demand fell, so it "
-            "differs from the recommended stock. Yearly cost is holding and ordering. Overrides "
+            "month's past alone. Its stock is that of the past, while the outlook starts from "
+            "today's. Yearly cost is holding and ordering. Overrides "
             "are not replayed."
         ),
         *_value_curve(findings),
@@ -148,7 +149,7 @@ def _value_curve(findings: Findings) -> list[Block]:
     fields = [
         Field("value_fill_rate", "Value fill rate", percent),
         Field("service", words(findings.settings.service.measure), percent),
-        Field("stock_value", "Mean stock", findings.money),
+        Field("stock_value", f"Stock, {findings.futures.month}", findings.money),
         Field("stock_value_per_point", "One more point of value", findings.money),
     ]
     aim = "This plan has no target for it"
@@ -160,7 +161,7 @@ def _value_curve(findings: Findings) -> list[Block]:
         table(fields, rows, "What it costs to ship more of the value at once"),
         small_print(
             "The value fill rate is the share of the value ordered, at unit cost, that ships whole "
-            f"on the day. {aim}; service.value_target sets one. These rows come from the months "
+            f"on the day. {aim}; service.value_target sets one. These rates come from the months "
             "that the plan was tuned on, so they differ from the replay above."
         ),
     ]

@@ -29,7 +29,7 @@ def _changes(row: Mapping[Any, Any], baseline: Mapping[Any, Any]) -> str:
 
 def sensitivity_page(study: Study) -> StudyPage:
     frame = study.rows(SENSITIVITY).sort_values("position")
-    baseline, *others = rows = frame.to_dict("records")
+    baseline, *_ = rows = frame.to_dict("records")
     frame = frame.assign(
         name=frame["what_if"].map(words),
         changes=[_changes(row, baseline) for row in rows],
@@ -40,9 +40,11 @@ def sensitivity_page(study: Study) -> StudyPage:
     service = f"Change of {words(study.measure).lower()}, in points"
     lead: list[Block] = [
         f"The baseline is your settings: {', '.join(stated)}. "
-        "Each what-if is planned afresh for every past month and replayed on the real order lines. "
-        "Its service lands near the target, and floors can hold it above, so read a change of "
-        "stock together with that of service. The published recommendations are untouched.",
+        "Each what-if is planned as a scenario, with the plan's other targets held. The figures "
+        "are "
+        "means over the last six months of its outlook, which starts from today's stock. Read a "
+        "change of stock together with that of service. The published recommendations are "
+        "untouched.",
         side_by_side(
             _bars(what_ifs, "stock_change", percent, "Change of mean stock"),
             _bars(what_ifs, "points", lambda points: number(points, 1), service),
@@ -64,16 +66,19 @@ def sensitivity_page(study: Study) -> StudyPage:
         ),
     ]
     sections = [Section("Side by side", blocks)]
-    return StudyPage("Sensitivity", lead, sections, _headline(others))
+    return StudyPage(
+        "Sensitivity", lead, sections, _headline(what_ifs.to_dict("records"), study.measure)
+    )
 
 
-def _headline(what_ifs: list[dict[Any, Any]]) -> str:
+def _headline(what_ifs: list[dict[Any, Any]], measure: str) -> str:
     moving = [row for row in what_ifs if abs(row["stock_change"]) >= 0.005]
     if not moving:
         return "No what-if moves the stock"
     most = max(moving, key=lambda row: abs(row["stock_change"]))
     change = more_or_less(1 + most["stock_change"])
-    return f"The largest effect on stock: {change} under “{words(most['what_if'])}”"
+    service = f"a {words(measure).lower()} of {percent(most[measure])}"
+    return f"The largest effect on stock: {change} under “{words(most['what_if'])}”, at {service}"
 
 
 def _bars(rows: pd.DataFrame, column: str, format: Callable[[float], str], title: str) -> Markup:

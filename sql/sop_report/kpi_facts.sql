@@ -9,6 +9,15 @@ with recent as (
     where snapshot_date >= getvariable('cycle_start') - interval 12 month
 ),
 
+foreseen as (
+    select
+        item_id,
+        location_id,
+        stock_value
+    from outlook_items
+    where scenario = 'plan' and period = $period
+),
+
 means as (
     select
         item_id,
@@ -21,7 +30,7 @@ means as (
 )
 
 select
-    stock_plan.expected_stock_value,
+    foreseen.stock_value as expected_stock_value,
     stock_health.status,
     stock_health.on_hand,
     stock_health.stock_value,
@@ -37,6 +46,7 @@ select
     ) end::double as follows_guideline
 from stock_plan
 inner join item_master using (item_id, location_id)
+inner join foreseen using (item_id, location_id)
 inner join segments using (item_id, location_id)
 left join stock_health using (item_id, location_id)
 left join means using (item_id, location_id)

@@ -1,5 +1,5 @@
--- The change in recommended stock since the last cycle. Each item-location counts under the first
--- cause that applies to it.
+-- The change since the last cycle in the stock that the rules call for. What changed settings do
+-- is taken off first, and the rest of an item-location counts under the first cause that applies.
 with cycle_items as (
     select
         cycle,
@@ -29,7 +29,7 @@ earlier as (
     where cycle = $previous_cycle
 ),
 
-moves as (
+whole_moves as (
     select
         item_id,
         location_id,
@@ -56,6 +56,29 @@ moves as (
         end as cause
     from present
     full join earlier using (item_id, location_id)
+),
+
+-- A new cost or lead time changes the plan of an earlier month too, and is no setting.
+with_effects as (
+    select
+        whole_moves.*,
+        if(
+            whole_moves.cause in ('Overrides', 'Unit cost', 'Lead time'), null, effects.change_value
+        ) as effect
+    from whole_moves
+    left join settings_effects as effects
+        on
+            whole_moves.item_id = effects.item_id
+            and whole_moves.location_id = effects.location_id
+            and effects.cycle = getvariable('cycle')
+),
+
+moves as (
+    select * exclude (effect) replace (change_value - coalesce(effect, 0) as change_value)
+    from with_effects
+    union all
+    select * exclude (effect) replace (effect as change_value, 'Changed settings' as cause)
+    from with_effects
 )
 
 select

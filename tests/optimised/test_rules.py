@@ -138,11 +138,6 @@ def test_a_lead_time_that_has_doubled_is_not_taken_for_sudden_demand():
     assert policy.reorder_point == pytest.approx(10 * planning.basis.lead_time_days, rel=0.15)
 
 
-def test_a_budget_below_what_the_floors_need_is_called_so(company):
-    planning = plan(with_columns(company, is_strategic=True), service={"stock_budget": 100})
-    assert "budget of 100 cannot be kept" in optimised(*planning).notices[0]
-
-
 def test_a_history_too_short_to_replay_is_planned_from_the_model_and_says_so():
     policy = optimised(*plan(portfolio_of(daily([4, 6] * 10))))
     assert 15 * 5 < policy.reorder_point[0] + policy.order_quantity[0] < 10 * 15 * 5

@@ -12,7 +12,7 @@ from stockpoint.methods.core.arrays import day_number
 from stockpoint.methods.orders.minimum_value import cheapest_top_up
 from stockpoint.methods.orders.open_orders import open_order_actions
 from stockpoint.methods.orders.proposals import deferred_orders, order_proposals
-from stockpoint.methods.orders.results import projected_stock, purchase_spend
+from stockpoint.methods.orders.results import projected_stock
 
 STEADY = {"mean_daily_demand": 2.0, "reorder_point": 30, "safety_stock": 8, "order_quantity": 20}
 
@@ -265,16 +265,6 @@ def test_open_orders_are_listed_by_the_value_at_stake():
         ["X", "unplanned", 0],
     ]
     assert actions["needed_date"].tolist()[1:3] == [day(86 + 10), day(6)]
-
-
-def test_spend_counts_purchases_in_their_month_of_delivery():
-    sales = [{"quantity": 5, "due_date": day(40)}]
-    open_orders = [{"quantity": 2, "due_date": day(3), "supplier_id": "W"}]
-    spend = purchase_spend(plan_of({}, open_sales=sales, open_orders=open_orders))
-    assert spend.values.tolist() == [
-        ["V", pd.Timestamp("2026-04"), 0, 30],
-        ["W", pd.Timestamp("2026-03"), 20, 0],
-    ]
 
 
 def test_random_companies_keep_every_rule_and_their_stock_adds_up():

@@ -40,6 +40,7 @@ def everything(sample_project, tmp_path_factory):
     """A project with every step of a month and of a day built in this process."""
     folder = copy_project(sample_project, tmp_path_factory.mktemp("everything") / "plan")
     (folder / "stockpoint.toml").write_text(EVERYTHING)
+    stockpoint("run", folder, "--cycle", "2025-07")
     for key, names in every_step().items():
         with opened(folder, key) as partition:
             build_all(partition, *names)
@@ -183,7 +184,7 @@ def test_one_step_and_what_follows_run_again_on_their_own_but_never_on_stale_tab
     afresh = copy_project(folder, tmp_path / "b")
     stockpoint("run", afresh, "--cycle", "2025-07")
     assert all_rows(afresh) == all_rows(folder)
-    with pytest.raises(dg.Failure, match=r"out of date: .*policies"):
+    with pytest.raises(dg.Failure, match=r"out of date: .*optimised_workings"):
         run_from_stock_plan("[service]\ntarget = 0.9")
 
 

@@ -14,9 +14,12 @@ from stockpoint.reports.findings import Findings
 CYCLE = "2025-07"
 _HEALTH = "from latest.stock_health"
 _CHOSEN = "from latest.backtest_summary semi join latest.recommendations using (approach)"
+_BY = "by the end of December 2025"
+_IN_DECEMBER = "select sum(stock_value) from latest.outlook_items where period = '2025-12-01'"
 FIGURES = {
     "Stock now": "select sum(greatest(on_hand, 0) * unit_cost) from latest.planning_items",
-    "Recommended stock": "select sum(expected_stock_value) from latest.stock_plan",
+    "Stock at the end of December 2025": f"{_IN_DECEMBER} and scenario = 'plan'",
+    "The same under the ERP's settings": f"{_IN_DECEMBER} and scenario = 'current'",
     "Service to expect": f"select line_fill_rate {_CHOSEN}",
     "Last cycle's promise": "select line_fill_rate from latest.cycle_scores",
     "Last cycle's target": "select service_target from latest.cycle_scores",
@@ -121,16 +124,18 @@ def test_every_headline_figure_of_the_report_equals_a_query(sample_project, open
         labels = page.locator(".figures dt").all_inner_texts()
         values = page.locator(".figures .value").all_inner_texts()
         headline, actions = page.inner_text("h1"), page.inner_text(".actions")
-        bridge = page.locator(".lead .bars .number").all_inner_texts()
+        lead = page.locator(".lead p").first.inner_text()
     assert len(labels) == 9
     assert [published[label] for label in labels] == numbers_in(" ".join(values))
     assert published["Stock now"] in numbers_in(headline)
     assert published["Service to expect"] in numbers_in(headline)
     for label in ("Item-locations in the upload", "Excess stock", "Dead stock", "Short by"):
         assert published[label] in numbers_in(actions)
-    *steps, end = numbers_in(" ".join(bridge))
-    assert end == published["Recommended stock"]
-    assert sum(step.expected for step in steps) == pytest.approx(end.expected, rel=0.02)
+    own, erp = (
+        published["Stock at the end of December 2025"],
+        published["The same under the ERP's settings"],
+    )
+    assert own in numbers_in(headline) and abs(own - erp) == numbers_in(lead)[0]
 
 
 def test_the_report_shows_the_value_fill_rate_and_what_more_of_it_costs(
@@ -214,23 +219,39 @@ def test_a_list_longer_than_a_sheet_goes_on_in_the_next(
 
 
 @pytest.mark.parametrize(
-    ("now", "service", "headline"),
+    ("now", "in_august", "service", "headline"),
     [
         (
             2e6,
+            2e6,
             0.953,
-            "Lower stock from €2M to €1M, and expect to ship 95.3% of order lines at once",
+            f"Stock falls from €2M to €1M {_BY}. Expect to ship 95.3% of order lines",
         ),
-        (1.01e6, 0.944, "Keep stock near €1.01M and rebalance it, and expect to ship 94.4%"),
-        (5e5, 0.91, "Raise stock from €500k to €1M, but expect to ship only 91.0%"),
-        (2e6, None, "Lower stock from €2M to €1M; the service that it gives is not yet tested"),
+        (1.01e6, 1e6, 0.944, "Stock is still near €1M at the end of December 2025. Expect to ship"),
+        (
+            5e5,
+            6e5,
+            0.91,
+            f"Stock rises from €500k to €1M {_BY}, which takes €500k of cash. Expect to ship only "
+            f"91.0%",
+        ),
+        (
+            2e6,
+            2.3e6,
+            None,
+            f"Stock falls from €2M to €1M {_BY}, after a rise up to August that takes €300k of "
+            f"cash. The service is not yet tested",
+        ),
+        (None, 2e6, 0.95, "Stock will be about €1M at the end of December 2025."),
     ],
 )
-def test_the_headline_says_what_the_replay_found(sample_project, now, service, headline):
+def test_the_headline_says_where_the_stock_goes(sample_project, now, in_august, service, headline):
     project = Project.at(sample_project)
     with open_published(project.database) as tables:
         findings = Findings(tables, CYCLE, project.settings)
-    findings.kpis |= {"stock_value": now, "counted_expected_stock_value": 1e6}
+    findings.futures.counted = now
+    for place, month in enumerate(findings.futures.months["plan"]):
+        month["stock_value"] = in_august if place == 1 else 1e6
     findings.service = service
     assert findings.headline.startswith(headline)
 
@@ -243,9 +264,8 @@ def test_the_first_screen_says_what_its_figures_leave_out(sample_project):
     with open_published(project.database) as tables:
         assert "placement" not in Findings(tables, CYCLE, joint).evidence
         findings = Findings(tables, CYCLE, joint.model_copy(update={"policy": policy}))
-    findings.kpis |= {"stock_value": 2e6, "counted_expected_stock_value": 1e6}
     findings.counts["counted_count"] = 1
-    assert findings.headline.startswith("Lower the counted sites' stock from €2M to €1M")
+    assert findings.headline.startswith("The counted sites' stock ")
     assert "without the network's placement" in findings.evidence
 
 

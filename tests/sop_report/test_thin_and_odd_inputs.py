@@ -48,7 +48,7 @@ def test_order_lines_alone_give_a_plan_that_says_what_is_missing(lines_only, ope
         )
         assert {"stock", "receipts", "items: lead_time_days"} < set(wishes.all_inner_texts())
         assert page.locator("#stock-against-service circle:visible").count() > 1
-    assert first_screen.startswith("Hold about")
+    assert first_screen.startswith("Stock will be about")
     for words in ("no stock count", "No earlier plan", "Check the lead time", "valued at 1"):
         assert words in first_screen
     assert not {"nan", "None", "null"} & set(text.split())
@@ -57,8 +57,10 @@ def test_order_lines_alone_give_a_plan_that_says_what_is_missing(lines_only, ope
 def test_without_a_count_the_workbook_claims_no_stock(lines_only):
     book = openpyxl.load_workbook(lines_only / "outputs/2024-09/recommendations.xlsx")
     summary = dict(book["Summary"].values)
-    ((expected,),) = query(lines_only, "select sum(expected_stock_value) from stock_plan")
-    assert summary["Recommended stock"] == pytest.approx(expected)
+    ((expected,),) = query(
+        lines_only, "select stock_value from outlook order by period offset 5 limit 1"
+    )
+    assert summary["Stock at the end of February 2025"] == pytest.approx(expected)
     assert "Stock now" not in summary and "What more data would add" in summary
     assert book["Stock health"].max_row == 1
 

@@ -10,7 +10,13 @@ from stockpoint.workbench import app
 
 ROUTES = [route for page in app._PAGES for route in page.ROUTES]
 CHANGES = sorted(route.path for route in ROUTES if "POST" in route.methods)
-APPROVERS_ONLY = ["/meeting/targets", "/sign-off/assign", "/sign-off/reopen", "/sign-off/sign"]
+APPROVERS_ONLY = [
+    "/meeting/targets",
+    "/outlook/adopt",
+    "/sign-off/assign",
+    "/sign-off/reopen",
+    "/sign-off/sign",
+]
 TEAM = """
 [workbench]
 proxy_url = "https://plan.example.com"

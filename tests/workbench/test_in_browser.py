@@ -1,11 +1,11 @@
 import csv
 import json
+import shutil
 
 import duckdb
-import numpy as np
 import pytest
 from playwright.sync_api import expect
-from projects import query, write_project
+from projects import query, stockpoint, write_project
 from workbenches import command, publish, served
 
 from stockpoint.project.decisions import DecisionStore
@@ -141,6 +141,7 @@ def test_a_whole_month_from_a_dropped_export_to_the_signed_upload_and_on(browse,
 def test_markup_in_names_and_reasons_stays_text_on_every_screen(browse, folder):
     with duckdb.connect(folder / "stockpoint.duckdb") as database:
         database.execute("update planning_items set description = $1, family = $1", [MARKUP])
+        database.execute("update outlook_groups set name = name || ?", [MARKUP])
         named = "select table_name from duckdb_columns() where column_name = 'item_id'"
         for (table,) in database.execute(f"{named} and schema_name = 'main'").fetchall():
             database.execute(f"update {table} set item_id = item_id || ?", [MARKUP])
@@ -160,7 +161,7 @@ def test_markup_in_names_and_reasons_stays_text_on_every_screen(browse, folder):
         with page.expect_navigation():
             page.get_by_role("link", name="Demand", exact=True).click()
         arrive(page, MARKUP)
-        for path in ("", "demand", "stock", "meeting", "sign-off", "decisions"):
+        for path in ("", "demand", "stock", "outlook", "meeting", "sign-off", "decisions"):
             page.goto(client.link.replace("?", f"{path}?"))
             expect(page.locator("main")).to_contain_text(MARKUP)
             assert page.locator("main img, main script").count() == 0
@@ -187,27 +188,45 @@ def test_the_list_can_be_worked_by_keyboard_and_in_bulk(browse, client, folder):
         expect(page.locator(".empty")).to_contain_text("Nothing is left to review")
 
 
-def test_the_meetings_slider_reads_the_stock_off_the_published_curve(browse, client, folder):
-    curve = "select service, stock_value from latest.service_curve where approach = 'optimised'"
-    services, stocks = zip(*query(folder, f"{curve} order by step"), strict=True)
+def test_the_meetings_sliders_show_one_figure_that_the_next_run_bears_out(browse, client, folder):
     with browse(client.link) as page:
         go(page, "Meeting")
-        page.get_by_label("Line fill rate target").fill("90.5")
-        shown = page.locator("[data-shows=stock]").first.inner_text()
-        assert float(shown.strip("€k")) == pytest.approx(
-            np.interp(0.905, services, stocks) / 1000, rel=0.006
-        )
-        curve = page.get_by_role("img", name="Line fill rate against mean stock")
-        marker = curve.locator("[data-series='Your target'] circle").bounding_box()
-        rules = [own.bounding_box()["y"] for own in curve.locator(".grid").all()]
-        ticks = curve.locator(".tick[text-anchor=end]").all_text_contents()
-        height = np.interp(90.5, [float(tick.strip("%")) for tick in ticks], rules)
-        assert marker["y"] + marker["height"] / 2 == pytest.approx(height, abs=1.5)
+        expect(page.locator("[data-text=difference]")).to_have_text("As this plan")
+        page.get_by_label("Line fill rate target").first.fill("90.5")
+        page.get_by_label("Value fill rate target").fill("92")
+        expect(page.locator("[data-text=binding]")).to_contain_text("The value target sets")
+        page.get_by_label("Value fill rate target").fill("55")
+        expect(page.locator("[data-text=binding]")).to_contain_text("line fill rate target sets")
+        shown = 1000 * float(page.locator("[data-text=stock]").inner_text().strip("€k"))
         page.get_by_role("button", name="Adopt these targets").click()
         page.locator("#targets-reason").fill("Cash")
         page.keyboard.press("Enter")
-        says(page, "Saved in stockpoint.toml")
-    assert "target = 0.905\n" in (folder / "stockpoint.toml").read_text("utf-8")
+        says(page, "Saved in the settings")
+    stockpoint("run", folder)
+    assert query(folder, "select service_target, value_target from latest.service_prices") == [
+        (0.905, 0.55)
+    ]
+    assert query(folder, "select expected_stock_value from latest.kpis") == [
+        (pytest.approx(shown, rel=0.03),)
+    ]
+
+
+def test_a_scenario_from_the_form_is_planned_and_shown(browse, client, folder):
+    shutil.rmtree(folder / "scenarios")
+    with browse(client.link) as page:
+        go(page, "Outlook")
+        page.get_by_role("button", name="New scenario").click()
+        page.locator("#scenario-name").fill("Milan grows")
+        page.get_by_label("Demand ×").fill("1.5")
+        page.locator("#scenario-column").select_option("location_id")
+        page.locator("#scenario-value").fill("MILAN")
+        page.get_by_role("button", name="Plan it").click()
+        card = page.locator("[data-scenario='Milan grows']")
+        expect(card).to_contain_text("For location MILAN: demand × 1.5.", timeout=240_000)
+    demand = """select sum(demand_value) from outlook_groups
+        where cycle = '2025-07' and name = 'MILAN' and scenario = ?"""
+    ((more,),), ((planned,),) = (query(folder, demand, name) for name in ("Milan grows", "plan"))
+    assert more / planned == pytest.approx(1.5, rel=0.05)
 
 
 def test_an_items_charts_have_tooltips_and_follow_the_number_tried(browse, client, folder):

@@ -17,7 +17,17 @@ from stockpoint.project.decisions import Decision, DecisionStore, Editor
 
 OVERRIDE = {"action": "override", "reason": "Strike", "valid_to": "2025-09-30"}
 REJECT = {"action": "reject", "reason": "Not now", "valid_to": "2025-07-31"}
-SCREENS = ("/", "/data", "/demand", "/stock", "/meeting", "/sign-off", "/orders", "/decisions")
+SCREENS = (
+    "/",
+    "/data",
+    "/demand",
+    "/stock",
+    "/outlook",
+    "/meeting",
+    "/sign-off",
+    "/orders",
+    "/decisions",
+)
 
 
 def stored(folder, text):

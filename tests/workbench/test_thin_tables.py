@@ -13,7 +13,7 @@ pytestmark = pytest.mark.long
 # Any cycle has a row in these for each item-location, or one for the whole.
 ALWAYS_FILLED = {"stockpoint_format", "cycles", "kpis", "planning_items", "stock_plan", "segments"}
 ALWAYS_FILLED |= {"demand_statistics", "recommendations", "policies", "optimised_workings"}
-ALWAYS_FILLED |= {"service_prices"}
+ALWAYS_FILLED |= {"service_prices", "outlook"}
 ONE_ITEM = {
     "nothing to order": {"stock": "item_id,on_hand\nA,900"},
     "one proposal": {"stock": "item_id,on_hand\nA,0"},

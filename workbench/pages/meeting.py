@@ -1,68 +1,59 @@
 """The meeting: the targets on their curves, what changed, and how earlier decisions fared."""
 
-import math
-from dataclasses import replace
 from datetime import date
-from typing import NamedTuple
 
-import numpy as np
+import pandas as pd
 from markupsafe import Markup
-from starlette.responses import Response
+from starlette.exceptions import HTTPException
+from starlette.responses import JSONResponse, Response
 
-from stockpoint.erp.settings_file import save_settings
 from stockpoint.methods.options.base import ServiceLevel
+from stockpoint.methods.options.service import Floor
+from stockpoint.methods.outlook import PLAN
+from stockpoint.methods.outlook.targets import at_targets
 from stockpoint.project.decisions import Decision
-from stockpoint.reports.charts import Axis, Colour, Series, plot
+from stockpoint.reports.charts import Axis, Series, plot
 from stockpoint.reports.cycle_tables import Row
 from stockpoint.reports.findings import Findings
-from stockpoint.reports.formats import short_percent, words
+from stockpoint.reports.formats import MISSING, percent, short_percent, words
 from stockpoint.workbench.access import Role
 from stockpoint.workbench.charts import over_time, series
+from stockpoint.workbench.plan import Plan
+from stockpoint.workbench.settings_changes import adopt
 from stockpoint.workbench.visit import Form, Reason, Visit, get, post
 from stockpoint.workbench.what_if import override_outcome
 
 _CURVE_HEIGHT_PX = 190
 _MOVERS_SHOWN = 8
 _OVERRIDES_SHOWN = 25
-_LEAST_SERVICE, _MOST_SERVICE = 0.8, 0.985
+_CURVE_RATES = (0.85, 0.88, 0.9, 0.92, 0.94, 0.95, 0.96, 0.97, 0.98, 0.985, 0.99)
 
 
 class _Targets(Form):
     target: ServiceLevel
-    value_target: ServiceLevel | None = None
+    value_target: Floor | None = None
     reason: Reason
 
 
-class _Marker(NamedTuple):
-    name: str
-    colour: Colour
-    stock: float
-    service: float
-
-
-class _Curve(NamedTuple):
-    """A chart, and what the slider above it needs."""
-
-    chart: Markup
-    points: list[dict[str, float]]
-    plan: _Marker
-    least_service: float
-    most_service: float
+class _Trial(Form):
+    target: ServiceLevel
+    value_target: Floor | None = None
 
 
 def meeting(visit: Visit) -> Response:
     plan = visit.plan
     tables = plan.tables()
     findings = Findings(tables.connection, plan.cycle, plan.settings)
-    causes = []
+    causes, grid, service = [], tables.rows("target_stocks"), visit.project.settings.service
     if plan.previous_cycle:
         causes = plan.rows("stock_changes", previous_cycle=plan.previous_cycle, count=_MOVERS_SHOWN)
     movers = [item for cause in causes for item in cause["largest"]]
     return visit.page(
         "meeting.html",
         findings=findings,
-        service_curve=_service_curve(findings),
-        value_curve=_value_curve(findings),
+        grid=grid,
+        trial=_trial(findings, service.target, service.value_target) if grid else None,
+        bridge=_bridge(plan, findings, causes),
         causes=causes,
         movers=sorted(movers, key=lambda item: -abs(item["change_value"]))[:_MOVERS_SHOWN],
         months=_months_chart(findings),
@@ -74,70 +65,73 @@ def meeting(visit: Visit) -> Response:
     )
 
 
-def _points(rows: list[Row], service: str) -> list[dict[str, float]]:
-    known = [{"x": row["stock_value"], "y": row[service]} for row in rows if row[service]]
-    return sorted(known, key=lambda point: point["y"])
-
-
-def _line(name: str, colour: Colour, points: list[dict[str, float]]) -> Series:
-    return Series(name, [own["x"] for own in points], [own["y"] for own in points], "line", colour)
-
-
-def _service_curve(findings: Findings) -> _Curve | None:
-    chosen = findings.settings.policy.approach
-    points, textbook = (
-        _points(findings.tables.rows("service_curve", approach=name), "service")
-        for name in (chosen, "textbook")
+def _bridge(plan: Plan, findings: Findings, causes: list[Row]) -> Row:
+    """From the last cycle's outlook for the headline's month to this one's."""
+    month = findings.futures.period
+    last = (
+        plan.previous_cycle
+        and month
+        and plan.tables(plan.previous_cycle).row("outlook", scenario=PLAN, period=month)
     )
-    if len(points) < 2:
-        return None
-    lines = [_line(words(chosen), "blue", points)]
-    if chosen != "textbook" and textbook[1:]:
-        lines.append(_line("Textbook", "grey", textbook))
-    replays: list[tuple[str, str, Colour]] = [
-        (chosen, "The back-test", "blue"),
-        ("current", "The ERP", "ink"),
-    ]
-    markers = [
-        _Marker(label, colour, own["stock_value"], own["achieved_service"])
-        for name, label, colour in replays
-        if (own := findings.replays.get(name))
-    ]
-    return _framed(findings, words(findings.settings.service.measure), points, lines, markers)
+    if not last:
+        return {}
+    before, now = last["stock_value"], findings.kpis["expected_stock_value"]
+    return {
+        "before": before,
+        "now": now,
+        "rest": now - before - sum(own["change_value"] for own in causes),
+    }
 
 
-def _value_curve(findings: Findings) -> _Curve | None:
-    """It is in sample, so the plan's own point on it is the one to compare with."""
-    points = _points(findings.tables.rows("value_curve"), "value_fill_rate")
-    if len(points) < 2 or findings.settings.policy.approach != "optimised":
-        return None
-    rates, stocks = ([point[axis] for point in points] for axis in "yx")
-    rate = min(max(findings.settings.service.value_target or 0, rates[0]), rates[-1])
-    plan = _Marker("This plan", "blue", float(np.interp(rate, rates, stocks)), rate)
-    line = _line("At the line target", "blue", points)
-    return _framed(findings, "Value fill rate", points, [line], [plan])
+def _trial(findings: Findings, target: float, value_target: float | None) -> Row:
+    """What the sliders show. Without a value target, the ERP's settings give one, up to the
+    target."""
+    grid, short = pd.DataFrame(findings.tables.rows("target_stocks")), findings.money.short
+    if value_target is None:
+        is_derived = findings.settings.service.value_target is None
+        value_target = min(findings.value_target or 0, target) * is_derived
+    own, measure = findings.kpis["expected_stock_value"], words(findings.settings.service.measure)
+    texts = {"stock": MISSING, "difference": "Beyond what this cycle has tried", "binding": ""}
+    dots = [Series("This plan", [own], [findings.settings.service.target], "marker", "blue")]
+    if found := at_targets(grid, target, value_target):
+        more = round(found.stock_value - own)
+        texts = {
+            "stock": short(found.stock_value),
+            "difference": f"{short(abs(more))} {'less' if more < 0 else 'more'} than this plan"
+            if more
+            else "As this plan",
+            "binding": {
+                "service": f"The {measure.lower()} target sets the stock"
+                + f", and ships {percent(found.value_fill_rate)} of the value" * any(grid["mix"]),
+                "both": "Both targets bind",
+                "value": "The value target sets the stock, and gives a "
+                f"{measure.lower()} of {percent(found.service)}",
+            }[found.binding],
+        }
+        dots.append(Series("Your targets", [found.stock_value], [target], "marker", "orange"))
+    curve = {rate: at for rate in _CURVE_RATES if (at := at_targets(grid, rate, value_target))}
+    line = Series(
+        "At this value target",
+        [at.stock_value for at in curve.values()],
+        list(curve),
+        "line",
+        "blue",
+    )
+    title, y = f"{measure} target against stock", Axis(format=short_percent)
+    chart = plot([line, *dots], Axis(format=short), y, title, _CURVE_HEIGHT_PX, tooltips="nearest")
+    return {
+        "texts": texts,
+        "charts": {"targets": chart},
+        "stock_value": found and found.stock_value,
+    }
 
 
-def _framed(
-    findings: Findings,
-    measure: str,
-    points: list[dict[str, float]],
-    lines: list[Series],
-    markers: list[_Marker],
-) -> _Curve:
-    """Shows the part of the first line, `points`, that a meeting would choose from."""
-    least = min(max(points[0]["y"], _LEAST_SERVICE), *(own.service for own in markers))
-    least = math.floor(20 * least) / 20
-    most = next((own for own in points if own["y"] >= _MOST_SERVICE), points[-1])
-    highest = max(points[-1]["y"], *(own.service for own in markers))
-    dots = [Series(own.name, [own.stock], [own.service], "marker", own.colour) for own in markers]
-    dots.append(replace(dots[0], name="Your target", colour="orange"))  # the slider moves it
-    most_stock = 1.05 * max(most["x"], *(own.stock for own in markers))
-    x = Axis(format=findings.money.short, limits=(0, most_stock))
-    y = Axis(format=short_percent, limits=(least, math.ceil(20 * highest) / 20))
-    title = f"{measure} against mean stock"
-    chart = plot(lines + dots, x, y, title, _CURVE_HEIGHT_PX, tooltips="nearest")
-    return _Curve(chart, points, markers[0], least, max(most["y"], markers[0].service))
+def try_targets(visit: Visit) -> Response:
+    plan, asked = visit.plan, visit.read(_Trial)
+    findings = Findings(plan.tables().connection, plan.cycle, plan.settings)
+    if not findings.tables.row("target_stocks"):
+        raise HTTPException(404, "This plan has no targets to move.")
+    return JSONResponse(_trial(findings, asked.target, asked.value_target))
 
 
 def _months_chart(findings: Findings) -> Markup | None:
@@ -170,12 +164,12 @@ def set_targets(visit: Visit) -> Response:
     changed = {
         name: value
         for name in ("target", "value_target")
-        if (value := getattr(form, name)) not in (None, getattr(service, name))
+        if (value := getattr(form, name)) != getattr(service, name)
     }
     decisions = [
         Decision(
             "target",
-            "set",
+            "withdraw" if value is None else "set",
             name=f"service.{name}",
             value=value,
             previous_value=getattr(service, name),
@@ -183,10 +177,11 @@ def set_targets(visit: Visit) -> Response:
         )
         for name, value in changed.items()
     ]
-    with visit.workbench.file_lock:
-        answer = visit.record(decisions, "Saved in stockpoint.toml. The next run plans for it.")
-        save_settings(visit.project, {"service": changed})
-    return answer
+    return adopt(visit, {"service": changed}, decisions)
 
 
-ROUTES = (get("/meeting", meeting), post("/meeting/targets", set_targets, Role.approver))
+ROUTES = (
+    get("/meeting", meeting),
+    get("/meeting/trial", try_targets),
+    post("/meeting/targets", set_targets, Role.approver),
+)

@@ -3,7 +3,7 @@
 from starlette.responses import JSONResponse, Response
 
 from stockpoint.reports.findings import Findings
-from stockpoint.reports.monthly.first_screen import figures
+from stockpoint.reports.monthly.first_screen import figures, lead
 from stockpoint.workbench.calendar import steps
 from stockpoint.workbench.charts import demand_chart
 from stockpoint.workbench.filters import PAGE_ROWS, Filters
@@ -24,6 +24,7 @@ def overview(visit: Visit) -> Response:
         "overview.html",
         findings=findings,
         figures=figures(findings),
+        lead=lead(findings),
         steps=steps(visit),
         chart=demand_chart(months, [], visit.money),
         items=plan.rows("work_list", **whole.listing, order="stake", count=_ROWS_SHOWN, skipped=0),

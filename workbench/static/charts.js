@@ -1,4 +1,4 @@
-// Adds tooltips, legends that hide a series, and a movable marker to the charts of the server.
+// Adds tooltips, and legends that hide a series, to the charts of the server.
 
 import { find, findAll, on } from "./page.js";
 
@@ -42,18 +42,6 @@ function showReadout(plot, { clientX, clientY }) {
   const beside = left + 12 + box.offsetWidth < frame.right ? left + 12 : left - 12 - box.offsetWidth;
   Object.assign(box.style, { left: `${Math.max(beside - frame.left, 0)}px`, top: `${top - frame.top - box.offsetHeight / 2}px` });
   Object.assign(guide.style, { left: `${left - frame.left}px`, top: `${area.top - frame.top}px`, height: `${area.height}px` });
-}
-
-/** Moves the last marker to the point's x and y, with its heading and text. Beyond the axes, it is hidden. */
-export function moveMarker(chart, point) {
-  const [left, up] = ["x", "y"].map((axis) => along(dataOf(chart)[axis], point?.[axis]));
-  const marker = findAll(".marker circle", chart).at(-1);
-  const isInside = [left, up].every((share) => share >= 0 && share <= 1);
-  marker.toggleAttribute("hidden", !isInside);
-  if (!isInside) return;
-  Object.assign(dataOf(chart).values.at(-1), point);
-  marker.setAttribute("cx", `${100 * left}%`);
-  marker.setAttribute("cy", `${100 * (1 - up)}%`);
 }
 
 for (const type of ["pointermove", "pointerdown"]) on(type, "[data-chart] .plot", showReadout);

@@ -1,5 +1,6 @@
 // Starts a page, follows a run, and notices a newly published plan.
 
+import "./charts.js";
 import "./forms.js";
 import "./what_if.js";
 import { find, findAll, redraw } from "./page.js";

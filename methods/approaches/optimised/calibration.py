@@ -108,6 +108,10 @@ class Calibration:
             mix
         ) * self._asked_per_value
 
+    def log_price(self, price: Floats, value_price: Floats) -> Floats:
+        """Of which these are the `multipliers`."""
+        return np.log(price + value_price / self._asked_per_value + 1e-300)
+
     def value_targets(self, targets: Floats) -> Floats:
         """The setting, or else what the ERP's current reorder points ship in these months."""
         given, past = self.options.service.value_target, self._months[:-1]

@@ -22,13 +22,7 @@ def notices(
         return f" at {', '.join(names[:5])}{' and others' * (len(names) > 5)}" if names else ""
 
     is_checked = prices["calibration_line_count"] > 0
-    if (missed := ~prices["is_reached"]).any() and service.stock_budget is not None:
-        texts.append(
-            f"The stock budget of {service.stock_budget:,.0f} cannot be kept: lots, floors and "
-            f"strategic items alone need {prices['expected_stock_value'].sum():,.0f}. Raise the "
-            "budget, or lower the floors or lot sizes."
-        )
-    elif missed.any():
+    if (missed := ~prices["is_reached"]).any() and service.stock_budget is None:
         reached = prices["calibration_service"][missed].min()
         texts.append(
             f"The service target cannot be reached{where(missed)} with any stock that the history "

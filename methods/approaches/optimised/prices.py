@@ -1,12 +1,10 @@
-"""What today's service targets cost, and what other value targets would."""
+"""What today's service targets cost."""
 
 import numpy as np
 import pandas as pd
 
-from stockpoint.methods.approaches.optimised.calibration import Result
 from stockpoint.methods.approaches.optimised.rolling_origin import RollingOrigin
-from stockpoint.methods.approaches.optimised.service_multiplier import value_curve
-from stockpoint.methods.core.arrays import DAYS_A_YEAR, Floats, ratio, totals
+from stockpoint.methods.core.arrays import DAYS_A_YEAR, Floats, totals
 
 _CAPS = ("phase_out", "replaced")
 
@@ -47,30 +45,3 @@ def service_prices(origin: RollingOrigin, rows: pd.DataFrame) -> pd.DataFrame:
             "sudden_share": found.sudden_share,
         }
     )
-
-
-def _value_steps(origin: RollingOrigin) -> list[Result]:
-    return value_curve(origin.calibration(origin.portfolio.today), origin.groups.target)
-
-
-def stock_for_value(origin: RollingOrigin) -> pd.DataFrame:
-    """The columns of `value_curve`: what each value fill rate takes, beside the service targets."""
-    (steps,) = origin.share_out([_value_steps])
-
-    def overall(rate: str, weight: str) -> Floats:
-        rates, weights = (np.array([getattr(step, n) for step in steps]) for n in (rate, weight))
-        return ratio((rates * weights).sum(axis=1), weights.sum(axis=1), np.nan).clip(0, 1)
-
-    curve = pd.DataFrame(
-        {
-            "value_fill_rate": overall("value", "sold_value"),
-            "service": overall("service", "asked"),
-            "stock_value": [max(step.stock.sum(), 0) for step in steps],
-        }
-    ).dropna()
-    is_higher = (
-        curve["value_fill_rate"] > curve["value_fill_rate"].cummax().shift(fill_value=-1) + 1e-3
-    )
-    curve = curve[is_higher]
-    slope = (curve["stock_value"].diff() / (100 * curve["value_fill_rate"].diff())).clip(lower=0)
-    return curve.assign(step=np.arange(len(curve)), stock_value_per_point=slope.shift(-1))

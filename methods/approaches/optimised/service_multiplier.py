@@ -14,7 +14,7 @@ from stockpoint.methods.core.arrays import DAYS_A_YEAR, Floats
 
 _LOG_RANGE, _MOST_STEPS = (-9.0, 11.0), 14
 _MIX_STEP, _MIX_SHRINK, _MIX_STEPS = 1.6, 0.6, 6
-_MOST_MIX = 0.4
+MOST_MIX = 0.4
 """Two fifths of the price stay on lines: few large lines decide value, so it is less sure."""
 _NEAR_PRICE, _NEAR_GOAL = 0.02, 0.006
 """A search ends this near in log price, or in log odds above its goal."""
@@ -23,8 +23,6 @@ PRICE_PER_LOG_ODDS = 1.5
 _SPARED_MISSES = 0.25
 """Short of a target that cannot be met, this share more is missed than at any price."""
 _PROFIT_FACTORS = (1.0, 0.7, 1.4, 0.5, 2.0, 0.3)
-_CURVE_MIXES = (-3.0, -1.8, -0.7, _MOST_MIX)
-_CURVE_LIFTS = (0.6, 1.2, 2.0)
 
 
 class Multipliers(NamedTuple):
@@ -40,7 +38,8 @@ class Multipliers(NamedTuple):
     value: Floats
     """What the calibration expects of these prices."""
     record_factor: Floats
-    """What `track_record` has multiplied the first by."""
+    value_record_factor: Floats
+    """What `track_record` has multiplied the two prices by."""
     replayed_service: Floats
     replayed_value: Floats
     """NaN without a line to replay."""
@@ -84,6 +83,7 @@ def calibrate_multipliers(trial: Calibration, targets: Floats) -> Multipliers:
         found.service,
         found.value,
         none + 1,
+        none + 1,
         found.replayed_service,
         found.replayed_value,
         found.replayed_lines,
@@ -95,16 +95,6 @@ def calibrate_multipliers(trial: Calibration, targets: Floats) -> Multipliers:
         none + trial.month_count,
         *(none + each for each in trial.stated_service(price, mix)),
     )
-
-
-def value_curve(trial: Calibration, targets: Floats) -> list[Result]:
-    """At the targets, with ever more of the price on value; then beyond them."""
-    none, (goal, price, found) = np.zeros(len(targets)), _for_service(trial, targets)
-    steps = [found]
-    for mix in _CURVE_MIXES:
-        price, found = _search(trial, none + mix, lambda it: _lead(it.service, goal), price)
-        steps.append(found)
-    return steps + [trial(price + lift, none + _MOST_MIX) for lift in _CURVE_LIFTS]
 
 
 def _lead(service: Floats, goal: Floats) -> Floats:
@@ -135,7 +125,7 @@ def _for_both(
         found = trial(price, mix)
         lead, value_lead = _lead(found.service, goal), _lead(found.value, value_goal)
         price = price - binds * np.clip(PRICE_PER_LOG_ODDS * (lead + value_lead) / 2, -2, 2)
-        mix = np.minimum(mix + step * np.where(value_lead < lead, 1, -1), _MOST_MIX)
+        mix = np.minimum(mix + step * np.where(value_lead < lead, 1, -1), MOST_MIX)
         step *= _MIX_SHRINK
     price, found = _search(
         trial,

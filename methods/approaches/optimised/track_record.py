@@ -40,6 +40,7 @@ def corrected(
         price=found.price * factors[0],
         value_price=found.value_price * factors[1],
         record_factor=factors[0],
+        value_record_factor=factors[1],
         stated_shift=found.stated_shift - gaps[0],
         expected_stock_value=found.expected_stock_value * trial.stock_ratio(prices, factors),
     )

@@ -38,11 +38,21 @@ _PATTERN_REASONS = (
 _NOTABLE = 0.05
 
 
+class CustomerPlan(NamedTuple):
+    """The demand of each row's own customers."""
+
+    quantity: Floats
+    """Rows by at least twelve months."""
+    dispersion: Floats
+    level_cv2: Floats
+    """Those two as in `interval`, for the first month."""
+
+
 class PlanTables(NamedTuple):
     """The frames have the columns of the tables of these names, with `row` or by position."""
 
     plans: PlannedDemand
-    customers_by_month: Floats
+    customer_plan: CustomerPlan
     seasonal_indices: Floats
     demand_forecasts: pd.DataFrame
     forecast_workings: pd.DataFrame
@@ -75,7 +85,9 @@ def plan_tables(
     days = np.arange(len(baseline.activity)) + portfolio.today
     return PlanTables(
         plans=stacked(planned, len(portfolio)),
-        customers_by_month=today.plan.by_month(today.plan.quantity),
+        customer_plan=CustomerPlan(
+            today.plan.by_month(today.plan.quantity), baseline.dispersion, cv2[:, 0]
+        ),
         seasonal_indices=ratio(indices, indices.mean(axis=1, keepdims=True), 1.0),
         demand_forecasts=_forecasts(today, cv2),
         forecast_workings=_workings(today, cv2[:, 0], indices[:, 0]),
