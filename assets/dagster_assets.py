@@ -17,7 +17,6 @@ from stockpoint.assets.resource import RESOURCE_KEY, expected_failures, session_
 from stockpoint.assets.versions import sections_of
 from stockpoint.errors import DataError
 from stockpoint.project.cache import code_version
-from stockpoint.project.folder import Project
 
 Results = Iterator[dg.AssetCheckResult | dg.MaterializeResult[None]]
 Partitions = dg.TimeWindowPartitionsDefinition
@@ -31,7 +30,7 @@ class _Common(TypedDict):
     required_resource_keys: set[str]
 
 
-def job_assets(project: Project, job: Job, partitions: Partitions) -> Makers:
+def job_assets(has_suite: metadata.HasSuite, job: Job, partitions: Partitions) -> Makers:
     def common(group: str) -> _Common:
         return {
             "group_name": group if job == MONTHLY else job.name,
@@ -41,7 +40,7 @@ def job_assets(project: Project, job: Job, partitions: Partitions) -> Makers:
 
     def of_step(step: Step) -> Makers:
         group = step.run.__module__.rpartition(".")[2]
-        return dict.fromkeys(step.assets, partial(_step, project, step, common(group)))
+        return dict.fromkeys(step.assets, partial(_step, has_suite, step, common(group)))
 
     files = {name: step for name, step in FILES.items() if step.job == job}
     return {
@@ -75,7 +74,7 @@ def _deps(step: Step, asset: str) -> list[dg.AssetDep]:
     return [dg.AssetDep(name, partition_mapping=mapping(name)) for name in names]
 
 
-def _step(project: Project, step: Step, common: _Common) -> dg.AssetsDefinition:
+def _step(has_suite: metadata.HasSuite, step: Step, common: _Common) -> dg.AssetsDefinition:
     tables = {table.name: table for table in step.tables}
     sections = [name for kind in step.arguments.values() for name in sections_of(kind)]
     shown = {"settings read": ", ".join(sections)}
@@ -96,7 +95,7 @@ def _step(project: Project, step: Step, common: _Common) -> dg.AssetsDefinition:
 
     def checks(name: str) -> list[dg.AssetCheckSpec]:
         warnings = step.warnings if name == step.name else {}
-        return metadata.check_specs(project, name, _COLUMNS if name in tables else None, warnings)
+        return metadata.check_specs(has_suite, name, _COLUMNS if name in tables else None, warnings)
 
     @dg.multi_asset(
         name=step.name,

@@ -35,12 +35,12 @@ Makers = dict[str, Callable[[], dg.AssetsDefinition]]
 """By the asset's name. A run of a few assets need not define the others."""
 
 
-def ingest_assets(project: Project) -> Makers:
+def ingest_assets(has_suite: metadata.HasSuite) -> Makers:
     groups = {n: "inputs" if job == MONTHLY else job.name for job in jobs() for n in inputs_of(job)}
-    return {name: partial(_input, project, name, group) for name, group in groups.items()}
+    return {name: partial(_input, has_suite, name, group) for name, group in groups.items()}
 
 
-def _input(project: Project, name: str, group: str) -> dg.AssetsDefinition:
+def _input(has_suite: metadata.HasSuite, name: str, group: str) -> dg.AssetsDefinition:
     table = STORES[name][1][0] if name in STORES else INPUT_TABLES[name]
 
     @dg.asset(
@@ -48,7 +48,7 @@ def _input(project: Project, name: str, group: str) -> dg.AssetsDefinition:
         description=table.description,
         deps=deps_of(name),
         group_name=group,
-        check_specs=metadata.check_specs(project, name, _CHECK, {}),
+        check_specs=metadata.check_specs(has_suite, name, _CHECK, {}),
         metadata=metadata.column_schema(table),
         kinds={"duckdb"},
         op_tags={"dagster/priority": "1"},  # a refused input should not wait for the planning

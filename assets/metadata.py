@@ -1,20 +1,22 @@
 """What the Dagster UI shows of a table: its columns, size, first rows and checks."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import dagster as dg
 
 from stockpoint.project.database import Connection
-from stockpoint.project.folder import Project
 from stockpoint.project.tables.schema import Table
 from stockpoint.quality.engine import Outcome
-from stockpoint.quality.user_suites import OWN, suite_file
+from stockpoint.quality.user_suites import OWN
 
 _COLUMNS, _OWN = "expectations", "own_expectations"
 NOTICES = "notices"
 _PREVIEW_ROWS = 5
+
+HasSuite = Callable[[str], bool]
+"""Whether a table gets a check for the user's own suite."""
 
 
 def column_schema(table: Table) -> dict[str, Any]:
@@ -43,12 +45,12 @@ def notices(messages: Sequence[tuple[str, str]]) -> dict[str, Any]:
 
 
 def check_specs(
-    project: Project, asset: str, columns: str | None, warnings: Mapping[str, str]
+    may_have_suite: HasSuite, asset: str, columns: str | None, warnings: Mapping[str, str]
 ) -> list[dg.AssetCheckSpec]:
     """`columns` describes the check of a table's declared columns."""
     blocking = {_COLUMNS: columns} if columns else {}
-    if columns and suite_file(project, asset).exists():
-        blocking[_OWN] = f"Your own suite, expectations/{asset}.json."
+    if columns and may_have_suite(asset):
+        blocking[_OWN] = f"Your own suite, if there is an expectations/{asset}.json."
     return [
         dg.AssetCheckSpec(name, asset=asset, description=text, blocking=name in blocking)
         for name, text in {**blocking, **warnings}.items()

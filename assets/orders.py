@@ -232,5 +232,5 @@ def order_file(
 ) -> Results:
     """The proposals, for the ERP."""
     day = OrderDay.read(published, period.name)
-    if warning := write_order_file(day.proposals, outputs.upload, path):
+    for warning in write_order_file(day.proposals, published, outputs.upload, path):
         yield Notice(warning, "warning")

@@ -22,6 +22,12 @@ _EXTENSIONS = re.compile(r"(\.(csv|tsv|tab|txt|dat|parquet|pq|xls[xmb]?|ods|gz|z
 HISTORY_TABLES = ("order_lines", "receipts", "stock")
 """The inputs whose earlier days are kept when an export is overwritten."""
 _KEPT = "inputs/kept/"
+ODOO = "Odoo"
+"""Stands for a file's name where the rows come from there."""
+_ODOO_TABLES = (
+    *("items", "unit_conversions", "order_lines", "receipts", "stock", "lanes"),
+    *("open_orders", "open_sales", "sources", "exchange_rates", "bom"),
+)
 
 
 @dataclass(frozen=True)
@@ -70,6 +76,35 @@ def unreadable(name: str, error: OSError) -> DataError:
 def find_files(project: Project, table_name: str) -> list[SourceFile]:
     """The files of one input: its exports by name, and then what is kept of earlier ones."""
     return [SourceFile.at(path, _name(project, path)) for path in _paths(project, table_name)]
+
+
+def exports_of(project: Project, table_name: str) -> list[SourceFile]:
+    """Its files, but for the empty template that `init` wrote."""
+    return [
+        own for own in find_files(project, table_name) if not _is_template(own.path, table_name)
+    ]
+
+
+def _is_template(path: Path, table_name: str) -> bool:
+    """Also that of a release with fewer columns."""
+    names = INPUT_TABLES[table_name].names
+    is_small = path.stat().st_size <= len(",".join(names)) + 2
+    return is_small and {*path.read_text("latin-1").strip().split(",")} <= {*names}
+
+
+def has_own_source(project: Project, table_name: str) -> bool:
+    section = project.settings.inputs.of(table_name)
+    return bool(section.path or section.query or exports_of(project, table_name))
+
+
+def is_from_odoo(project: Project, table_name: str) -> bool:
+    is_offered = bool(project.settings.odoo.url) and table_name in _ODOO_TABLES
+    return is_offered and not has_own_source(project, table_name)
+
+
+def is_live(project: Project, table_name: str) -> bool:
+    """Whether its rows are asked for in each run, and so have no file's stamp."""
+    return bool(project.settings.inputs.of(table_name).query) or is_from_odoo(project, table_name)
 
 
 def unused_files(project: Project) -> list[str]:

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 
-from stockpoint.erp.discovery import HISTORY_TABLES, is_kept, kept_path
+from stockpoint.erp.discovery import HISTORY_TABLES, ODOO, is_kept, kept_path
 from stockpoint.erp.netting.cancellations import is_cancelled
 from stockpoint.erp.reading.files import exact_pattern
 from stockpoint.erp.reading.queries import QUERY
@@ -77,7 +77,7 @@ def _exports(sources: Sequence[Source]) -> dict[str, list[Source]]:
     """Each export's sheets."""
     found: dict[str, list[Source]] = {}
     for source in sources:
-        if source.file_name != QUERY and not is_kept(source.file_name):
+        if source.file_name not in (QUERY, ODOO) and not is_kept(source.file_name):
             found.setdefault(source.file_name, []).append(source)
     return found
 

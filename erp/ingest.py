@@ -13,7 +13,7 @@ import duckdb
 
 from stockpoint import sql
 from stockpoint.erp import store
-from stockpoint.erp.discovery import SourceFile, find_files
+from stockpoint.erp.discovery import ODOO, SourceFile, find_files, is_from_odoo
 from stockpoint.erp.history import keep_earlier_days, set_aside
 from stockpoint.erp.loading.load import load_sheets
 from stockpoint.erp.netting.settle import EVERY_DAY, settle
@@ -52,6 +52,8 @@ def ingest_table(connection: Connection, project: Project, table_name: str) -> I
         files = source_files(project, spec, scratch)
         # The chain study can take its demand from a table of its own.
         if spec.is_demand and not files and not find_files(project, "chain_demand"):
+            if is_from_odoo(project, table_name):
+                raise DataError("Odoo has no done delivery for this company. Check odoo.company.")
             raise DataError(
                 f"There are no order lines. Save them as {project.inputs / 'order_lines.csv'} "
                 f"(or .xlsx, .parquet, ...), or as any files in {project.inputs / 'order_lines'}."
@@ -86,6 +88,11 @@ def _scratch(project: Project) -> Iterator[Path]:
 def source_files(project: Project, spec: Spec, scratch: Path) -> list[SourceFile]:
     if spec.section.query:
         return [SourceFile.at(save_query(project, spec, scratch), QUERY)]
+    if is_from_odoo(project, spec.name):
+        from stockpoint.erp.odoo.inputs import save_input  # slow to import
+
+        path = save_input(project, spec.name, scratch)
+        return [SourceFile.at(path, ODOO)] if path else []
     return find_files(project, spec.name)
 
 
@@ -180,7 +187,7 @@ def _unchanged(spec: Spec, files: Sequence[SourceFile], before: Sequence[Source]
         if (file := by_name.get(source.file_name))
         and source.settings_key == _settings_key(spec, file.name)
         and (
-            (source.stamp == file.stamp and file.name != QUERY)
+            (source.stamp == file.stamp and file.name not in (QUERY, ODOO))
             or source.fingerprint == file.fingerprint()
         )
     ]

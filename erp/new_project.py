@@ -1,16 +1,17 @@
 """Starts a project from a folder of exports, as `stockpoint init` does."""
 
 import os
+import tempfile
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from stockpoint.erp.ambiguities import for_layout
-from stockpoint.erp.discovery import files_in, table_named
+from stockpoint.erp.discovery import files_in, has_own_source, is_from_odoo, table_named
 from stockpoint.erp.preview import staged_input
 from stockpoint.erp.recognition import TableGuess, tables_of
-from stockpoint.erp.settings_file import merge, save_settings
+from stockpoint.erp.settings_file import merge, save_settings, with_changes
 from stockpoint.errors import DataError, SettingsError
 from stockpoint.project.folder import Project
 from stockpoint.project.starter import write_starter
@@ -46,17 +47,37 @@ def start_project(folder: Path, exports: Path | None = None) -> str:
         return write_starter(folder)
     by_table: dict[str, Files] = defaultdict(lambda: defaultdict(list))
     report = list(_sort_files(project, paths, by_table))
-    taken = [name for name in by_table if _has_source(project, name)]
+    taken = [name for name in by_table if has_own_source(project, name)]
     report += [f"{name} already has a source, which is kept" for name in taken]
     inputs = {
         name: _section(project, files) for name, files in by_table.items() if name not in taken
     }
     written = write_starter(folder, with_templates=False)
     save_settings(project, {"inputs": inputs} if inputs else {})
-    trials = [line for name in INPUT_TABLES if name in inputs for line in _trial(folder, name)]
-    if "order_lines" not in by_table and not _has_source(project, "order_lines"):
+    trials = [
+        line for name in INPUT_TABLES if name in inputs for line in _trial(Project.at(folder), name)
+    ]
+    if "order_lines" not in by_table and not has_own_source(project, "order_lines"):
         trials.append("No file looks like order lines, which a run needs.")
     return "\n".join([*report, "", *trials, "", written])
+
+
+def connect_odoo(folder: Path, odoo: dict[str, str]) -> str:
+    """Saves the connection once it works, and reads each input on trial. Gives a report."""
+    from stockpoint.erp.odoo.inputs import save_input
+
+    project = with_changes(Project.at(folder), {"odoo": odoo})
+    with tempfile.TemporaryDirectory() as scratch:
+        save_input(project, "items", Path(scratch))
+    written = write_starter(folder, with_templates=False)
+    save_settings(project, {"odoo": odoo})
+    trials = [
+        line
+        for name in INPUT_TABLES
+        if is_from_odoo(project, name)
+        for line in _trial(project, name)
+    ]
+    return "\n".join([*trials, "", written])
 
 
 def _loose_files(project: Project, source: Path) -> list[Path]:
@@ -71,15 +92,6 @@ def _loose_files(project: Project, source: Path) -> list[Path]:
             if entry.parent != project.inputs or table_named(entry) not in INPUT_TABLES
         )
     )
-
-
-def _has_source(project: Project, table_name: str) -> bool:
-    section = project.settings.inputs.of(table_name)
-    entries = project.inputs.iterdir() if project.inputs.is_dir() else ()
-    own = files_in(entry for entry in entries if table_named(entry) == table_name)
-    template = ",".join(INPUT_TABLES[table_name].names)
-    is_filled = any(path.stat().st_size > len(template) + 2 for path in own)
-    return bool(section.path or section.query or is_filled)
 
 
 def _name(project: Project, path: Path) -> str:
@@ -100,7 +112,8 @@ def _sort_files(
             by_table[guess.table][path].append(guess)
         found = dict.fromkeys(f"{g.table} ({g.profile})" if g.profile else g.table for g in guesses)
         unknown = (
-            "not used, as its headers fit no table; `stockpoint read FILE --as TABLE` says why"
+            "not used, as its headers fit no table; choose them with `stockpoint map FILE --as "
+            "TABLE`"
         )
         yield f"{_name(project, path)}: {' and '.join(found) or unknown}"
 
@@ -117,10 +130,10 @@ def _section(project: Project, files: Files) -> dict[str, Any]:
     return section
 
 
-def _trial(folder: Path, table_name: str) -> Iterator[str]:
+def _trial(project: Project, table_name: str) -> Iterator[str]:
     """Reads the input once, so that its questions are asked now."""
     try:
-        with staged_input(Project.at(folder), table_name) as (connection, result):
+        with staged_input(project, table_name) as (connection, result):
             counts = result.rows_accepted, result.rows_netted, result.rows_excluded
             outcomes = outcomes_text(*counts, result.rows_rejected)
             yield f"{table_name}: {counted(result.rows_read, 'row')} read: {outcomes}"

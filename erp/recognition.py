@@ -28,7 +28,13 @@ from stockpoint.project.tables.inputs import INPUT_TABLES, ITEMS
 # Between them, these tables' columns show how any text file is split into fields.
 _OPENERS = ("order_lines", "items", "bom", "suppliers")
 # One export often serves for both.
-_PAIRS = ({"items", "stock"}, {"receipts", "open_orders"}, {"order_lines", "open_sales"})
+_PAIRS = (
+    {"items", "stock"},
+    {"items", "sources"},
+    {"receipts", "open_orders"},
+    {"order_lines", "open_sales"},
+)
+_DUE = ("open_orders", "open_sales")
 _COMMON_COLUMNS = {
     *("item_id", "location_id", "supplier_id", "unit", "description", "unit_price", "price_unit")
 }
@@ -102,7 +108,7 @@ def _fits(sheet: Sheet, plain: Spec, name: str) -> Iterator[_Fit]:
             if not wide:
                 continue
             settings, cell_count = wide
-        elif layout.missing:
+        elif layout.missing or (table.name in _DUE and "due_date" not in layout.positions):
             continue
         is_telling = bool(settings) or _is_telling(table.name, layout)
         is_marked = bool(profile and profile.mark_count)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
 
-from stockpoint.erp.discovery import files_in, find_files, stamp, unused_files
+from stockpoint.erp.discovery import files_in, find_files, is_live, stamp, unused_files
 from stockpoint.errors import DataError
 from stockpoint.project.cache import code_version
 from stockpoint.project.folder import Project
@@ -13,11 +13,12 @@ from stockpoint.project.tables.inputs import INPUT_TABLES, ORDER_LINES
 
 
 def input_stamp(project: Project, name: str) -> str | None:
-    """Of an export or of the decisions; None for a query's rows, which have no stamp."""
-    if name in INPUT_TABLES and project.settings.inputs.of(name).query:
-        return None
+    """Of an export or of the decisions; None for the rows of a query or of Odoo, which have no
+    stamp."""
     try:
         if name in INPUT_TABLES:
+            if is_live(project, name):
+                return None
             own = [file.path for file in find_files(project, name)]
         else:
             own = [project.decisions, *project.root.glob(f"{project.decisions.name}-*")]

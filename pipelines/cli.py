@@ -89,20 +89,6 @@ def demo(folder: Folder = Path("stockpoint-demo")) -> None:
 
 
 @app.command()
-def init(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The new project.")],
-    exports: Annotated[
-        Path | None,
-        typer.Argument(metavar="[EXPORTS]", help="A folder of exports; by default those in DIR."),
-    ] = None,
-) -> None:
-    """Start a project: work out which table each export is, or else write templates."""
-    from stockpoint.erp.new_project import start_project
-
-    print(printable(start_project(folder, exports)))
-
-
-@app.command()
 def run(
     folder: Folder = HERE,
     cycle: CycleOption = None,

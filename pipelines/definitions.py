@@ -13,6 +13,7 @@ from stockpoint.assets.resource import RESOURCE_KEY, ProjectResource
 from stockpoint.pipelines.automation import failure_notice, schedules
 from stockpoint.pipelines.jobs import define_job, define_jobs, partitions
 from stockpoint.project.folder import Project
+from stockpoint.quality.user_suites import suite_file
 
 __all__ = ["build_definitions", "defs"]
 
@@ -45,11 +46,16 @@ def _assets(
     project: Project, cycles: Sequence[str], chosen: Collection[str] | None = None
 ) -> dg.Definitions:
     """Of the assets that are not chosen, only the name and the partitions are defined."""
-    makers, by_name = ingest_assets(project), dict[str, Partitions]()
+
+    def has_suite(table: str) -> bool:
+        """Definitions that are served must still hold after a suite has been added."""
+        return chosen is None or suite_file(project, table).exists()
+
+    makers, by_name = ingest_assets(has_suite), dict[str, Partitions]()
     if chosen is None or not makers.keys() >= {*chosen}:
         months, days = partitions(project, cycles)
         for job in jobs():
-            own = job_assets(project, job, days if job.is_daily else months)
+            own = job_assets(has_suite, job, days if job.is_daily else months)
             makers |= own
             by_name |= dict.fromkeys(own, days if job.is_daily else months)
     wanted = dict.fromkeys(

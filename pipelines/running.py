@@ -17,7 +17,7 @@ from stockpoint.assets.interface import Request
 from stockpoint.assets.metadata import NOTICES
 from stockpoint.assets.resource import RESOURCE_KEY, as_expected, sign_of_life
 from stockpoint.assets.versions import WHOLE, Versions
-from stockpoint.erp.discovery import find_files
+from stockpoint.erp.discovery import find_files, is_live
 from stockpoint.errors import SettingsError
 from stockpoint.pipelines import staleness
 from stockpoint.pipelines.automation import tell_of_failure
@@ -59,7 +59,7 @@ def run_study(project: Project, study: str, cycle: str | None, lanes: Path | Non
     if study not in studies:
         names = ", ".join(sorted(studies))
         raise SettingsError(f'There is no study "{study}". Choose from {names}.')
-    has_lines = project.settings.inputs.order_lines.query or find_files(project, "order_lines")
+    has_lines = is_live(project, "order_lines") or find_files(project, "order_lines")
     request = Request(what_if_lanes=lanes and lanes.resolve())
     with _runner(project, request) as runner, keeping_the_cycle(project):
         if cycle is None and has_lines:

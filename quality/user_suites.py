@@ -4,6 +4,7 @@ import difflib
 import json
 from collections import Counter
 from collections.abc import Collection
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -54,7 +55,9 @@ def check_own_suite(
     outcomes, seen = [], Counter[str]()
     for number, entry in enumerate(entries, 1):
         try:
-            count, places, values, is_critical, told = evaluate(entry, rows[judged or rows.columns])
+            count, places, values, is_critical, told = evaluate(
+                _with_days(entry, table), rows[judged or rows.columns]
+            )
         except Exception as error:  # the library has no common class for a faulty expectation
             raise SettingsError(
                 f"{path}, expectation {number}: {' '.join(str(error).split())} Correct it. The "
@@ -73,6 +76,16 @@ def check_own_suite(
         outcome = Outcome(name, count, values, severity)
         outcomes.append(outcome.explained(f'{table.name} breaks "{rule}"', remedy))
     return outcomes
+
+
+def _with_days(entry: dict[str, Any], table: Table) -> dict[str, Any]:
+    """JSON has no dates, and the library compares a set's texts with the days as they are."""
+    arguments = entry.get("kwargs", {})
+    column = arguments.get("column")
+    if "value_set" not in arguments or column not in table.names or table[column].type != "date":
+        return entry
+    days = [own and datetime.fromisoformat(own).date() for own in arguments["value_set"]]
+    return entry | {"kwargs": arguments | {"value_set": days}}
 
 
 def _entries(path: Path) -> list[dict[str, Any]]:

@@ -11,7 +11,7 @@ from typing import IO
 
 from starlette.exceptions import HTTPException
 
-from stockpoint.erp.discovery import HISTORY_TABLES, SourceFile, find_files
+from stockpoint.erp.discovery import HISTORY_TABLES, exports_of, find_files
 from stockpoint.erp.history import archive_folder
 from stockpoint.erp.ingest import forget_table, ingest_table
 from stockpoint.erp.recognition import tables_of
@@ -113,16 +113,6 @@ def _overwriting(project: Project, table: str, replaces: bool) -> Iterator[None]
         yield
         with suppress(DataError):
             ingest_table(work, Project.at(project.root), table)  # with the new file's answers
-
-
-def exports_of(project: Project, table: str) -> list[SourceFile]:
-    """The table's files in the inputs, but for the empty template that `init` wrote."""
-    template = ",".join(INPUT_TABLES[table].names).encode()
-    return [
-        own
-        for own in find_files(project, table)
-        if own.path.stat().st_size > len(template) + 2 or own.path.read_bytes().strip() != template
-    ]
 
 
 def input_files(project: Project, published: list[Row]) -> dict[str, list[Row]]:

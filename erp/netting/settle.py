@@ -56,6 +56,8 @@ def settle(
         amount, *key = _BALANCES[spec.name]
         fragments = {"amount": amount, "key": f"row({', '.join(key)})"}
         run(connection, "balance_overlap", spec, **fragments, key_names=literal(", ".join(key)))
+    if spec.name == "items" and any("is_preferred" in source.columns for source in sources):
+        run(connection, "further_suppliers", spec)
     if spec.table.key and sources:
         _compare_keys(connection, spec)
     if spec.is_demand:

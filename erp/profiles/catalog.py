@@ -248,6 +248,7 @@ def _extended(known: Profile, own: Profile) -> Profile:
             **{key: getattr(own, key) for key in own.model_fields_set},
             "labels": labels,
             "codes": codes,
+            "needs": known.needs | own.needs,
             "columns": known.columns | own.columns,
             "unused": known.unused + own.unused,
             "export": (*own.export, *kept),

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 from stockpoint.erp.profiles.catalog import GENERAL, System, fields_of
-from stockpoint.erp.profiles.schema import Export
+from stockpoint.erp.profiles.schema import Export, Need
+from stockpoint.errors import SettingsError
 from stockpoint.project.tables.inputs import INPUT_TABLES
 
 _KEY_COLUMNS = ("item_id", "component_item_id", "supplier_id", "source_location_id")
@@ -53,6 +54,14 @@ class Match:
             all(found.intersection(need.split("|")) for need in mark.split())
             for mark in self.export.marks
         )
+
+    def unmet_needs(self) -> Iterator[tuple[str, Need]]:
+        for name in self.export.needs:
+            if not (need := self.system.profile.needs.get(name)):
+                raise SettingsError(f"The profile {self.name} needs {name!r}, which is unknown.")
+            is_wanted = not need.beside or self.places(need.beside)
+            if is_wanted and not any(map(self.places, need.field.split("|"))):
+                yield name, need
 
     @property
     def score(self) -> tuple[int, int]:

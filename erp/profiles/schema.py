@@ -118,6 +118,19 @@ class RowRule(Conditional):
     """A kind of movement, or else the cause for which such rows are left out."""
 
 
+class Need(_Part):
+    """A field that decides what an export's rows mean. A file without it is asked about."""
+
+    field: str
+    """Any one of "A|B" will do."""
+    beside: str = ""
+    """It is needed only in a file that has this field."""
+    effect: str
+    """What happens without it."""
+    remedy: str
+    is_blocking: bool = False
+
+
 Sources = Annotated[tuple[Source, ...], BeforeValidator(_sources)]
 
 
@@ -133,6 +146,8 @@ class Export(_Part):
     columns: dict[str, Sources] = Field(default_factory=dict)
     rows: tuple[str | RowRule, ...] = ()
     """What rows mean, in order. "A" or "A B" looks field A up in the codes named A or B."""
+    needs: Words = ()
+    """Names among the profile's `needs`."""
     unused: Words = ()
     """Fields that are rightly not read."""
     demand_sign: Literal["negative"] | None = None
@@ -178,6 +193,7 @@ class Profile(_Part):
     """By language and field, its headers. Earlier ones win, and a field's own name is one."""
     codes: dict[str, dict[str, Patterns]] = Field(default_factory=dict)
     """Lists of values by what they mean. With a list `keep`, any other value is rejected."""
+    needs: dict[str, Need] = Field(default_factory=dict)
     columns: dict[str, Sources] = Field(default_factory=dict)
     """Columns that all its exports share."""
     unused: Words = ()

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time
-from itertools import islice
+from itertools import islice, zip_longest
 
 from stockpoint.erp import limits
 from stockpoint.erp.ambiguities import Ambiguity, AmbiguousInput, Choice
@@ -90,14 +90,22 @@ def find_layout(records: Iterable[Record], spec: Spec) -> Layout:
     """The likeliest header among the first rows. It may lack columns: see `check_layout`."""
     stated = spec.options.header_row
     best = _layout(0, (), spec)
-    above: tuple[str, ...] = ()
+    above = carried = tuple[str, ...]()
     records = with_joined_header(records) if stated is None else records
     for row, cells in islice(records, max(HEADER_SEARCH_ROWS, stated or 0)):
         header = tuple(cell_text(cell).strip() for cell in cells)
         if stated == 0:
             return _layout(0, ("",) * len(cells), spec)
-        if stated in (None, row):
-            layout = replace(_layout(row, header, spec), above=above)
+        if stated == row or not (stated or _is_data(header, best, spec)):
+            layout = _layout(row, header, spec)
+            # A header over several rows leaves a cell empty below one that spans them.
+            carried = tuple(
+                own or upper for own, upper in zip_longest(header, carried, fillvalue="")
+            )
+            if layout.missing and layout.positions and carried != header:
+                whole = _layout(row, carried, spec)
+                layout = layout if whole.missing else whole
+            layout = replace(layout, above=above)
             if stated or layout.is_certain:
                 return layout
             # Among equals the first wins, but a line of cells beats a title.
@@ -105,6 +113,13 @@ def find_layout(records: Iterable[Record], spec: Spec) -> Layout:
                 best = max(best, layout, key=lambda each: each.merit)
         above = header
     return best
+
+
+def _is_data(cells: tuple[str, ...], best: Layout, spec: Spec) -> bool:
+    """A row with a number in it, below one that is as full, whatever words it has."""
+    is_as_full = sum(map(bool, best.header)) >= sum(map(bool, cells))
+    has_number = any(re.fullmatch(r"-?[\d.,]+", cell) for cell in cells)
+    return has_number and is_as_full and spec.options.layout != "wide" and len({*best.header}) > 2
 
 
 def _layout(row: int, header: tuple[str, ...], spec: Spec) -> Layout:
@@ -119,7 +134,8 @@ def _layout(row: int, header: tuple[str, ...], spec: Spec) -> Layout:
         implied.add(spec.period_column if has_item_rows else "item_id")
     if "level" in found.positions:
         implied.add("parent_item_id")
-    if found.profile and found.profile.export.has_item_headings and header[:1] == ("",):
+    has_room = header[:1] == ("",) or found.positions.get("movement_type") == 0
+    if found.profile and found.profile.export.has_item_headings and has_room:
         implied.add("item_id")
     missing = [
         column
@@ -199,7 +215,11 @@ def _missing_column(name: str, layout: Layout, spec: Spec) -> DataError:
             "correct that, or give a list with each file's header."
         )
     else:
-        remedy = "Name the header: set " + spec.setting(f'{column} = "..."', "columns") + "."
+        remedy = (
+            f"Choose the columns with `stockpoint map FILE --as {spec.name}`, or set "
+            + spec.setting(f'{column} = "..."', "columns")
+            + "."
+        )
     if profile and column in profile.export.hints:
         return DataError(f"{name}: {fault} It is {profile.name}. {profile.export.hints[column]}")
     choices = [

@@ -9,7 +9,15 @@ from stockpoint.erp.reading.vocabulary import NO, YES, days_in
 Numbers = tuple[float | None, float | None]
 """A text read with a decimal point, and with a decimal comma."""
 
-CURRENCY = r"(?:[$€£¥₹]|EUR|USD|GBP|CHF)"
+_ISO_4217 = """
+    AED AFN ALL AMD AOA ARS AUD AZN BAM BBD BDT BGN BHD BND BOB BRL BSD BWP BYN BZD CAD CDF CHF CLP
+    CNY COP CRC CZK DKK DOP DZD EGP ETB EUR FJD GBP GEL GHS GNF GTQ GYD HKD HNL HTG HUF IDR ILS INR
+    IQD IRR ISK JMD JOD JPY KES KGS KHR KRW KWD KZT LAK LBP LKR LYD MAD MDL MGA MKD MMK MNT MOP MUR
+    MVR MWK MXN MYR MZN NAD NGN NIO NOK NPR NZD OMR PAB PEN PGK PHP PKR PLN PYG QAR RON RSD RUB RWF
+    SAR SCR SDG SEK SGD SRD THB TJS TND TRY TTD TWD TZS UAH UGX USD UYU UZS VES VND XAF XCD XOF XPF
+    YER ZAR ZMW
+"""
+CURRENCY = rf"(?:[$€£¥₹]|{'|'.join(_ISO_4217.split())})"
 _DRESSED = re.compile(
     rf"(?P<before>[-+(]?) ?{CURRENCY}? ?(?P<inside>[-(]?)(?P<digits>[\d.,](?:[\d.,' ]*[\d.,])?)"
     rf"(?P<power>[eE][-+]?\d{{1,3}})? ?(?P<after>[-+)]?) ?(?P<suffix>%|{CURRENCY})?(?P<last>\)?)"

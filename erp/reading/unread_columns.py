@@ -1,4 +1,4 @@
-"""Columns that are not read, and look like a site, a unit, a kind, a status or a direction."""
+"""Columns that are not read, and look as if they would change the figures."""
 
 import re
 from collections import defaultdict
@@ -10,12 +10,14 @@ from stockpoint.erp.profiles.catalog import Codes
 from stockpoint.erp.reading.dates import read_day
 from stockpoint.erp.reading.measures import spellings
 from stockpoint.erp.reading.movements import DEMAND, usual_kinds
+from stockpoint.erp.reading.numbers import CURRENCY
 from stockpoint.erp.reading.sampled_column import Finding, SampledColumn
 from stockpoint.erp.reading.vocabulary import words_of
 from stockpoint.erp.wording import listed
 
 _MEASURES = {spelling: (name, dimension) for spelling, name, dimension, _ in spellings()}
 _FEW_VALUES = 12
+_OFFERED = 4
 _SHORT_CODE = 3
 _SITE_CODE = re.compile(r"[A-Z0-9][A-Z0-9_-]{0,7}")
 _SUPPLY = ("receipts", "open_orders")
@@ -30,10 +32,11 @@ class UnreadColumn(SampledColumn):
             return
         is_known = profile is not None and self.position in profile.unused
         is_site = self.is_headed_like("site") and not self.is_headed_like("elsewhere")
+        is_site &= not (self.is_headed_like("quantity") or self.is_headed_like("money"))
+        # "Store Name" is the site; "Storage Location" need not be.
+        plain = Codes.of(self.general.expanded(["@telltale.site", "@telltale.filler"]))
+        is_sure = not is_known and all(word in plain for word in words_of(self.title).split())
         if is_site and self.is_open("location_id"):
-            # "Store Name" is the site; "Storage Location" need not be.
-            plain = Codes.of(self.general.expanded(["@telltale.site", "@telltale.filler"]))
-            is_sure = not is_known and all(word in plain for word in words_of(self.title).split())
             yield self._unread(
                 "looks like a site, and is not read, so all sites would be planned as one.",
                 self.mapping("it is the site", "location_id"),
@@ -41,6 +44,11 @@ class UnreadColumn(SampledColumn):
             )
         elif is_known:
             return
+        elif is_site and is_sure and self._divides_sites():
+            choice = self.mapping("it is the site", "location_id")
+            yield self._unread("looks like a second column of sites, and is not read.", choice)
+        elif figure := self._figure():
+            yield figure
         elif self.is_open("unit") and not self.is_harmless and self._holds_units():
             choice = self.mapping("it is the quantity's unit", "unit")
             yield self._unread("seems to hold units, and is not read.", choice)
@@ -65,6 +73,64 @@ class UnreadColumn(SampledColumn):
             )
         elif self.spec.day_column and len(self.values) <= 2 * _FEW_VALUES:
             yield from () if self._is_understood() else self._kind_of_row()
+        elif self.is_headed_like("status") and self._is_unjudged() and self.values[1:]:
+            yield self._which_rows(self._safe_options())
+
+    def _divides_sites(self) -> bool:
+        """Whether it tells rows apart that the column which is read as the site does not."""
+        site = self.layout.positions.get("location_id")
+        if (
+            site is None
+            or "location_id" in self.spec.options.columns
+            or self.layout.columns.profile
+        ):
+            return False
+        pairs = {(row[site], row[self.position]) for row in self.rows if row[self.position]}
+        return len(pairs) > len({first for first, _ in pairs if first})
+
+    def _figure(self) -> Finding | None:
+        """A cost, a currency, an expiry date, a reservation or a cancelled quantity."""
+        is_filled = 2 * len(self.numbers) > len([text for text in self.texts if text.strip("0.,")])
+        is_cost = self.is_headed_like("cost") and not self.is_headed_like("sold_at")
+        has_money = any(name in self.layout.positions for name in self.spec.money_columns)
+        is_code = all(re.fullmatch(CURRENCY, value.upper()) for value in self.values)
+        for column, what, is_like in (
+            ("unit_cost", "the cost of a unit", is_filled and is_cost),
+            (
+                "currency",
+                "the currency of the amounts",
+                has_money and is_code and self.is_headed_like("currency"),
+            ),
+            ("expiry_date", "an expiry date", self.is_headed_like("expiry")),
+            (
+                "backordered",
+                "stock that is owed to customers",
+                is_filled and self.is_headed_like("reserved"),
+            ),
+        ):
+            if is_like and self.is_open(column):
+                return self._unread(
+                    f"looks like {what}, and is not read.", self.mapping(f"it is {what}", column)
+                )
+        is_quantity = self.is_headed_like("quantity") and "quantity" in self.spec.table.names
+        if is_filled and is_quantity and self.is_headed_like("cancelled"):
+            return self.finding(
+                "looks like a cancelled quantity, and is not taken off.",
+                Choice("only rows with none count", {"only": {self.title: [0, ""]}}),
+                self.as_is("the quantity is right as it stands"),
+            )
+        return None
+
+    def _is_unjudged(self) -> bool:
+        is_few = len(self.values) <= 2 * _FEW_VALUES
+        return is_few and not self.is_harmless and self.position not in self.layout.columns.helpers
+
+    def _safe_options(self) -> list[list[str]]:
+        """The values that are known to count, or else each that is not known to be bad."""
+        dropped = self._among("@telltale.no_demand") if self.spec.name not in _SUPPLY else []
+        good = [value for value in self._among("@telltale.demand") if value not in dropped]
+        others = [value for value in self.values if value not in (*good, *dropped)]
+        return [good, *([*good, value] for value in others[:_OFFERED])]
 
     def _unread(self, what: str, choice: Choice, *, is_blocking: bool = False) -> Finding:
         return self.finding(what, choice, self.as_is("it is not"), is_blocking=is_blocking)
@@ -145,8 +211,7 @@ class UnreadColumn(SampledColumn):
             wanted = incoming if self.spec.name in _SUPPLY else outgoing
             yield self._which_rows([wanted], is_blocking=is_headed or is_worded)
         elif dropped:
-            usual = [value for value in self.values if value not in dropped]
-            yield self._which_rows([usual], is_blocking=is_headed)
+            yield self._which_rows(self._safe_options(), is_blocking=is_headed)
         elif is_headed and (len(self.values) > 1 or self.spec.is_demand):
             is_coded = all(len(value) <= _SHORT_CODE for value in self.values)
             is_sure = is_kind and is_coded and self.varies_within_items
@@ -164,7 +229,7 @@ class UnreadColumn(SampledColumn):
     ) -> Finding:
         choices = [
             Choice(f"only rows with {listed(kept)} count", {"only": {self.title: kept}})
-            for kept in filter(None, options or [[value] for value in self.values[:4]])
+            for kept in filter(None, options or [[value] for value in self.values[:_OFFERED]])
         ]
         return self.finding(
             f"may be {'a site, ' if first else ''}a kind of row, a status or a direction, and rows "
@@ -172,7 +237,7 @@ class UnreadColumn(SampledColumn):
             *first,
             *choices,
             self.as_is("all rows count"),
-            is_blocking=is_blocking and self.spec.is_demand,
+            is_blocking=is_blocking and self.spec.name in ("order_lines", "stock"),
         )
 
     def _holds_movement_types(self) -> bool:

@@ -15,7 +15,10 @@ from stockpoint.erp.reading.unread_columns import UnreadColumn
 from stockpoint.erp.reading.vocabulary import folded, split_time_unit, unaccented
 from stockpoint.erp.wording import listed, quoted
 from stockpoint.errors import DataError
+from stockpoint.project.tables.inputs import DEFAULT_LOCATION
 
+_SITES_OFFERED = 6
+_UNUSABLE = "unusable places"
 _VAGUE_ITEM_HEADERS = ("no", "nr", "n", "item")
 _ODOO_STOCK_LOCATION = re.compile(r"[^/]{1,5}/Stock(/|$)")
 _ODOO_PRODUCT = re.compile(r"\[[^]]+\] ")
@@ -33,7 +36,7 @@ def check_values(sheet: Sheet, rows: Sequence[Sequence[str]]) -> list[Ambiguity]
     left_alone = {
         p for title in sheet.spec.options.as_is for p in places_of(title, sheet.layout.header)
     }
-    findings: list[Finding] = []
+    findings = list(_lacking_fields(sheet))
     for position in range(len(sheet.layout.header)):
         if position in left_alone or position in sheet.melted:
             continue
@@ -47,14 +50,28 @@ def check_values(sheet: Sheet, rows: Sequence[Sequence[str]]) -> list[Ambiguity]
     return questions
 
 
+def _lacking_fields(sheet: Sheet) -> Iterator[Finding]:
+    profile, options = sheet.layout.columns.profile, sheet.spec.options
+    for name, need in profile.unmet_needs() if profile else ():
+        if (answer := f"without {name}") not in options.as_is:
+            yield Finding(
+                f"This export lacks a field, so {need.effect}. {need.remedy}",
+                (Choice("that does no harm here", {"as_is": [answer]}),),
+                need.is_blocking,
+            )
+
+
 class _ReadColumn(SampledColumn):
     def findings(self) -> Iterator[Finding]:
         if self.is_column("item_id") and "item_id" not in self.spec.options.columns:
             self._check_item_numbers()
         if self.is_column("location_id") and self.spec.name == "stock":
             yield from self._storage_locations()
+            yield from self._unusable_places()
         if self.title in self.spec.table.names:
             return
+        if self.is_column("location_id") and self.spec.day_column:
+            yield from self._rows_without_site()
         if self.is_column("quantity") or self.is_column("on_hand"):
             yield from self._money()
         if self.is_column("lead_time_days"):
@@ -90,6 +107,50 @@ class _ReadColumn(SampledColumn):
                 Choice("the file is from Odoo", {"profile": "Odoo stock"}),
                 self.as_is("each is a site"),
                 is_blocking=any(_ODOO_PRODUCT.match(row[item]) for row in self.rows),
+            )
+
+    def _unusable_places(self) -> Iterator[Finding]:
+        tests = [
+            test for own in self.layout.columns.derived.get("is_usable", ()) for test in own.tests
+        ]
+        places = [
+            value
+            for value in self.values
+            for test in tests
+            if test.position == self.position and value in test.codes
+        ]
+        if places and _UNUSABLE not in self.spec.options.as_is:
+            yield Finding(
+                f"The stock in {listed(places)} is taken to be unusable, by those names.",
+                (
+                    Choice("that is right", {"as_is": [_UNUSABLE]}),
+                    Choice("it can be sold", {"columns": {"is_usable": []}}),
+                ),
+            )
+
+    def _rows_without_site(self) -> Iterator[Finding]:
+        """As a shop's web orders, beside those of its tills."""
+        options, places = self.spec.options, self.layout.positions
+        is_settled = "location_id" in (
+            *options.defaults,
+            *options.fill_down,
+            *self.layout.columns.derived,
+        )
+        if is_settled or not self.spec.is_demand or self.sheet.melted or "item_id" not in places:
+            return
+        rows = [
+            row for row in self.rows if row[places["item_id"]] and row[places.get("order_date", 0)]
+        ]
+        if "location_id" in self.sheet.order_cells and "order_id" in places:
+            rows = list({row[places["order_id"]]: row for row in reversed(rows)}.values())
+        if self.values and any(not row[self.position] for row in rows):
+            yield self.finding(
+                "is the site, and is empty in some rows. Which site ships those?",
+                *(
+                    Choice(f"it is {quoted(site)}", {"defaults": {"location_id": site}})
+                    for site in self.values[:_SITES_OFFERED]
+                ),
+                Choice("it is a site of its own", {"defaults": {"location_id": DEFAULT_LOCATION}}),
             )
 
     def _money(self) -> Iterator[Finding]:

@@ -63,6 +63,10 @@ class Layout:
         """Whether the export lacks what an import needs to find the record."""
         return pd.Series(False, rows.index)
 
+    def is_out_of_use(self, rows: pd.DataFrame) -> Flags:
+        """Whether its record is archived, or may be gone by the time of the import."""
+        return pd.Series(False, rows.index)
+
     def is_partly_read(self, rows: pd.DataFrame) -> Flags:
         """Whether an import would change or delete settings that the export does not show."""
         is_for_an_erp = self.settings.layout != "generic" and has_master_data(rows)

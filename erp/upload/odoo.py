@@ -13,10 +13,12 @@ from stockpoint.erp.upload.layout import (
     Layout,
     figures_of,
     has_master_data,
+    has_method,
     maximum_stock,
     min_max_lot,
     order_multiple,
 )
+from stockpoint.project.settings.outputs import UploadSettings
 
 
 class Odoo(Layout):
@@ -55,19 +57,28 @@ class Odoo(Layout):
     def is_unidentified(self, rows: pd.DataFrame) -> Flags:
         return rows["erp_record_id"].isna() & ~_is_new(rows)
 
+    def is_out_of_use(self, rows: pd.DataFrame) -> Flags:
+        is_empty = (rows[["current_reorder_point", "current_max_stock"]] == 0).all(axis=1)
+        return has_method(rows, "archived") | (has_method(rows, "manu.*") & is_empty)
+
     def is_partly_read(self, rows: pd.DataFrame) -> Flags:
+        """An export leaves archived products out, and one of them would fail the whole import."""
         lacks_level = rows[["current_reorder_point", "current_max_stock"]].isna().any(axis=1)
-        return lacks_level & ~_is_new(rows)
+        is_unlisted = rows["is_read_whole"].isin([False]) & has_master_data(rows)
+        return lacks_level.mask(_is_new(rows), is_unlisted)
 
     def cautions(self, rows: pd.DataFrame) -> Iterator[Caution]:
         yield (
-            (order_multiple(rows) > rows["unit_step"]) & (self.settings.odoo_version is None),
+            (order_multiple(rows) > rows["unit_step"])
+            & (odoo_version(rows, self.settings) is None),
             "come in packs, and their maximum is for an Odoo that rounds an order up. Odoo 18 "
             "rounds down and would order too little. Set outputs.upload.odoo_version.",
         )
 
     def _lost_by_rounding(self, rows: pd.DataFrame) -> "pd.Series[float]":
-        return (order_multiple(rows) - rows["unit_step"]) * (self.settings.odoo_version == 18)
+        return (order_multiple(rows) - rows["unit_step"]) * (
+            odoo_version(rows, self.settings) == 18
+        )
 
     def _identified(self, rows: pd.DataFrame, is_active: bool) -> pd.DataFrame:
         """A new rule gets an id that follows from its key, so a second import finds it again."""
@@ -76,7 +87,7 @@ class Odoo(Layout):
         own_ids = keys.map(
             lambda key: "stockpoint_" + hashlib.sha256(key.encode()).hexdigest()[:20]
         )
-        has_multiple = (self.settings.odoo_version or 0) < 19
+        has_multiple = (odoo_version(rows, self.settings) or 0) < 19
         makes_rules = (is_new & rows["is_uploaded"]).any()
         return rows.assign(
             erp_record_id=rows["erp_record_id"].mask(is_new, own_ids),
@@ -85,6 +96,11 @@ class Odoo(Layout):
             current_method=triggers.fillna("auto") if triggers.notna().any() else triggers,
             active=np.where(is_new & (not is_active), "False", "True") if makes_rules else None,
         )
+
+
+def odoo_version(rows: pd.DataFrame, settings: UploadSettings) -> int | None:
+    """As read from Odoo, or else as set."""
+    return next(map(int, rows["erp_version"].dropna()), settings.odoo_version)
 
 
 def _is_new(rows: pd.DataFrame) -> Flags:

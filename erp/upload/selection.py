@@ -16,8 +16,11 @@ _LEFT_ALONE = {
     "blocked": "are blocked or deleted in the ERP, so the upload leaves them alone.",
     "unplanned": "are not planned in the ERP, so the upload leaves them alone. To list one, give "
     "it an override; to list all, set outputs.upload.include_unplanned = true.",
+    "out_of_use": "have only an archived rule, or a temporary one of the Replenishment screen, so "
+    "the upload leaves them alone. Give them a rule of their own in Odoo.",
     "no_id": "have a rule whose id was not exported. An import would make a second rule, so the "
-    "upload leaves them alone. Add the column `id` to the export.",
+    "upload leaves them alone. Export the rules with the column `id`. Where Odoo is read "
+    "directly, one such export gives each rule its id.",
     "unread": "have settings in the ERP that were not read and that an import would overwrite, so "
     "the upload leaves them alone. Export these items with every field of the upload (for ERPNext "
     "all reorder levels, with their warehouse group), and mend their rejected rows.",
@@ -71,6 +74,7 @@ def _left_alone(layout: Layout, rows: pd.DataFrame) -> "pd.Series[str]":
     is_decided = rows["is_overridden"] | layout.settings.include_unplanned
     reasons = {
         "blocked": rows["is_blocked"],
+        "out_of_use": layout.is_out_of_use(rows),
         "unplanned": layout.is_unplanned(rows) & ~is_decided,
         "no_id": layout.is_unidentified(rows),
         "unread": layout.is_partly_read(rows),

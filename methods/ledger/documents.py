@@ -130,6 +130,9 @@ class _Reader:
 
     def open_orders(self) -> pd.DataFrame:
         orders = self._dated(self._given.open_orders, "due_date", "open_order")
+        orders["day"] = orders["day"].fillna(
+            orders["order_day"].fillna(0) + self._lead_time[orders["row"]]
+        )
         is_stale = -orders["day"] > np.maximum(self._lead_time[orders["row"]], STALE_ORDER_DAYS)
         tests = [is_stale, orders.get("is_placed", is_stale).astype(bool)]
         return orders.assign(kind=np.select(tests, ["stale_order", "placed_order"], "open_order"))

@@ -83,6 +83,9 @@ ITEMS = Table(
             "and so not to be replenished.",
         ),
         replace(_SUPPLIER_ID, description="The supplier that it is bought from."),
+        Column(
+            "is_preferred", "boolean", "Of an item's rows for several suppliers, the one to use."
+        ),
         Column("planner", "varchar", "The planner or buyer who looks after it."),
         _amount("shelf_life_days", "How long it keeps after it arrives.", "calendar days"),
         _MAX_SERVICE_DAYS,
@@ -93,6 +96,8 @@ ITEMS = Table(
             "erp_record_id", "varchar", "Odoo's reordering rule, or Business Central's variant."
         ),
         Column("erp_location", "varchar", "Odoo's stock location, or ERPNext's warehouse group."),
+        Column("erp_receipt_type", "varchar", "Odoo's operation type that receives at the site."),
+        Column("erp_version", "double", "Odoo's major version, where it is read directly."),
         _amount(
             "lead_time_days", "From order to delivery.", "calendar days", _LONGEST_LEAD_TIME_DAYS
         ),
@@ -241,7 +246,11 @@ OPEN_ORDERS = Table(
         ITEM_ID,
         _site(_ITEMS_SITE),
         replace(_amount("quantity", "The quantity still to come.", UNITS), required=True),
-        Column("due_date", "date", "The day on which it is expected.", required=True),
+        Column(
+            "due_date",
+            "date",
+            "The day on which it is expected. Empty means a lead time after the order.",
+        ),
         Column("order_id", "varchar", "The order."),
         _SUPPLIER_ID,
         Column("source_location_id", "varchar", "The site that sends it, for a transfer."),
@@ -258,7 +267,7 @@ OPEN_SALES = Table(
         ITEM_ID,
         _site(_ITEMS_SITE),
         replace(_amount("quantity", "The quantity still to deliver.", UNITS), required=True),
-        Column("due_date", "date", "The day on which it is to leave.", required=True),
+        Column("due_date", "date", "The day on which it is to leave. Empty means now."),
         Column("order_id", "varchar", "The order."),
         Column("customer_id", "varchar", "The customer."),
         Column("order_date", "date", "The day the order was taken."),

@@ -56,9 +56,10 @@ STOCK_PLAN = Table(
         Column(
             "left_alone",
             "varchar",
-            "Why the upload never lists it: it is blocked or deleted, the ERP does not plan it, or "
+            "Why the upload never lists it: it is blocked, its rule is archived or temporary, "
+            "the ERP does not plan it, or "
             "the export lacks the id of its rule or settings that an import would overwrite.",
-            choices=("blocked", "unplanned", "no_id", "unread"),
+            choices=("blocked", "out_of_use", "unplanned", "no_id", "unread"),
         ),
         Column(
             "is_in_force",

@@ -17,6 +17,8 @@ _AS_EXPORTED = (
     "rounding_quantity",
     "erp_record_id",
     "erp_location",
+    "erp_receipt_type",
+    "erp_version",
 )
 _SUPPLIER_MINIMUM = Column(
     "supplier_minimum",

@@ -31,7 +31,7 @@ terms as (
         bool_or(is_preferred) as is_preferred,
         any_value(supplier_id = named_supplier_id) as is_named,
         max(lead_time_days) as lead_time_days,
-        max(min_order_quantity) as min_order_quantity,
+        min(min_order_quantity) as min_order_quantity,
         coalesce(max(rounding_quantity), max(pack_size)) as rounding_quantity,
         arg_min(unit_cost * rate, coalesce(min_quantity, 0)) as list_price
     from offers

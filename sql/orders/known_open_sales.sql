@@ -17,7 +17,7 @@ select
     open_sales.item_id,
     coalesce(open_sales.location_id, home_sites.location_id, 'main') as location_id,
     open_sales.quantity,
-    open_sales.due_date,
+    coalesce(open_sales.due_date, getvariable('cycle_start')) as due_date,
     open_sales.order_id,
     coalesce(open_sales.order_date, taken.order_date) as order_date,
     open_sales.source_file,

@@ -7,6 +7,7 @@ with keyed as (
             'file': source_file, 'line': line
         } as place
     from $usable
+    anti join $verdicts using (source_id, line)
 ),
 
 repeated as (

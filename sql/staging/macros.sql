@@ -3,7 +3,7 @@ create or replace temp macro unwrapped(cell) as (
     case
         when cell in ('', 'NULL', 'null', '\N', '#N/A', '#NV', 'nan') then null
         when prefix(cell, '="') and suffix(cell, '"') then nullif(cell[3:-2], '')
-        when prefix(cell, chr(39)) and regexp_full_match(cell, '.\d+') then cell[2:]
+        when prefix(cell, chr(39)) and regexp_full_match(cell, '.-?\d+') then cell[2:]
         else cell
     end
 );

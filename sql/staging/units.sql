@@ -28,7 +28,9 @@ measured as (
         measures.size,
         coalesce(measures.measure, unit_key(used.unit)) as measure,
         min(used.first_day) filter (where used.unit is null)
-            over (partition by used.item_id) as first_day_without_unit
+            over (partition by used.item_id) as first_day_without_unit,
+        count(distinct coalesce(unit_key(used.unit), ''))
+            over (partition by used.item_id) = 1 as is_only_unit
     from used
     left join measures on unit_key(used.unit) = measures.spelling
 )
@@ -43,7 +45,8 @@ left join conversions as common on measured.measure = common.measure and common.
 where measured.unit is not null;
 
 -- Where the item master names no base unit, it is the first unit in which the item moved. A pack
--- cannot be that if the item has also moved without a unit, which is to say in something else.
+-- cannot be that if the item has also moved without a unit, which is to say in something else, and
+-- an unknown unit only if it is the item's only one.
 create or replace temp table first_units as
 select
     item_id,
@@ -53,7 +56,7 @@ select
     ) as unit
 from used_units
 where
-    dimension is not null
+    (dimension is not null or is_only_unit)
     and (dimension = 'piece' or coalesce(own_factor, common_factor) is null)
     and not (dimension = 'pack' and coalesce(first_day_without_unit <= first_day, false))
 group by item_id;

@@ -48,6 +48,8 @@ select
     coalesce(own.rounding_quantity, shared.rounding_quantity) as rounding_quantity,
     coalesce(own.erp_record_id, shared.erp_record_id) as erp_record_id,
     coalesce(own.erp_location, shared.erp_location) as erp_location,
+    coalesce(own.erp_receipt_type, shared.erp_receipt_type) as erp_receipt_type,
+    coalesce(own.erp_version, shared.erp_version) as erp_version,
     coalesce(own.is_blocked, shared.is_blocked, false) as is_blocked,
     item_master.min_order_quantity as supplier_minimum,
     item_master.fixed_lot_size is not null as is_lot_fixed,

@@ -8,13 +8,14 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
+from stockpoint.erp.discovery import exports_of
 from stockpoint.erp.settings_file import save_settings
 from stockpoint.project.folder import Project
 from stockpoint.project.tables.inputs import INPUT_TABLES
 from stockpoint.reports.formats import counted
 from stockpoint.workbench import readings
 from stockpoint.workbench.access import Role
-from stockpoint.workbench.exports import DroppedFiles, exports_of, input_files
+from stockpoint.workbench.exports import DroppedFiles, input_files
 from stockpoint.workbench.visit import Form, Visit, done, get, post
 from stockpoint.workbench.waiting_answers import WaitingAnswers
 

@@ -122,7 +122,7 @@ def export(visit: Visit) -> Response:
     with tempfile.TemporaryDirectory(dir=visit.workbench.scratch) as folder:
         path = Path(folder) / f"orders.{form.format}"
         if form.format == "csv":
-            write_order_file(day.proposals, settings.upload, path)
+            write_order_file(day.proposals, visit.plan.tables().connection, settings.upload, path)
         else:
             write_buyer_workbook(day, settings, path)
         return download(f"{name}.{form.format}", path)
