@@ -12,6 +12,7 @@ from stockpoint.methods.core.arrays import day_number
 from stockpoint.methods.options.policy import CostOptions
 from stockpoint.project.database import Connection
 from stockpoint.project.tables.cycle import DEMAND_EVENTS, ITEM_MASTER, PLANNING_ITEMS
+from stockpoint.project.tables.decisions import COVERED_OVERRIDES
 from stockpoint.project.tables.schema import Table
 from stockpoint.project.tables.upload import UPLOADED_LOTS
 from stockpoint.quality.chains import require_short_successions, require_sound_lanes
@@ -81,9 +82,10 @@ def item_master(
     require_short_successions(tables)
 
 
-@table_asset(PLANNING_ITEMS, is_early=True)
-def planning_items(item_master: Relation, valid_overrides: Relation) -> Query:
-    return Query("marts/planning_items")
+@table_asset(PLANNING_ITEMS, COVERED_OVERRIDES, is_early=True)
+def planning_items(item_master: Relation, valid_overrides: Relation) -> Results:
+    yield PLANNING_ITEMS, Query("marts/planning_items")
+    yield COVERED_OVERRIDES, Query("marts/covered_overrides")
 
 
 @table_asset(DEMAND_EVENTS)

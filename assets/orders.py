@@ -25,6 +25,7 @@ from stockpoint.assets.orders_inputs import (
     newest_cycle,
     order_inputs,
     with_supplier_names,
+    without_placed,
 )
 from stockpoint.erp.orders_file import write_order_file
 from stockpoint.errors import SettingsError
@@ -191,6 +192,7 @@ def order_plan(
     book_links: pd.DataFrame,
     book_sources: pd.DataFrame,
     suppliers: pd.DataFrame,
+    decisions_in_force: pd.DataFrame,
     published: Published,
     period: Period,
     options: PlanningOptions,
@@ -206,6 +208,7 @@ def order_plan(
         known, demand_to_plan(known, np.ascontiguousarray(weekly_forecast), customers)
     )
     proposed = proposals.order_proposals(planned).assign(cycle=newest_cycle(published, period.name))
+    proposed = without_placed(proposed, decisions_in_force, period.name)
     found = {
         orders.FORECAST_UPDATES: keyed(latest_sales, customers),
         orders.ORDER_PROPOSALS: with_supplier_names(proposed, suppliers),
@@ -232,5 +235,5 @@ def order_file(
 ) -> Results:
     """The proposals, for the ERP."""
     day = OrderDay.read(published, period.name)
-    for warning in write_order_file(day.proposals, published, outputs.upload, path):
+    for warning in write_order_file(day.proposals, published, outputs, path):
         yield Notice(warning, "warning")

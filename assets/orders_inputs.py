@@ -62,3 +62,18 @@ def sources_by_row(tables: Connection) -> pd.DataFrame:
 def with_supplier_names(rows: pd.DataFrame, suppliers: pd.DataFrame) -> pd.DataFrame:
     names = suppliers.dropna(subset="name").groupby("supplier_id")["name"].max().to_dict()
     return rows.assign(supplier_name=rows["supplier_id"].map(names).astype("str"))
+
+
+def without_placed(
+    proposals: pd.DataFrame, decisions: pd.DataFrame, order_date: str
+) -> pd.DataFrame:
+    """A line that a buyer has placed on this very day is settled, even with less than it asked."""
+    is_today = pd.to_datetime(decisions["from_date"]) == order_date
+    placed = decisions.loc[(decisions["action"] == "place") & is_today, [*ITEM_KEY, "name"]]
+    source = (
+        proposals["source_location_id"].astype("str").fillna(proposals["supplier_id"].astype("str"))
+    )
+    lines = proposals[list(ITEM_KEY)].assign(
+        name=source.fillna("–").mask(proposals["kind"] == "production", "production")
+    )
+    return proposals[~pd.MultiIndex.from_frame(lines).isin(list(placed.itertuples(index=False)))]

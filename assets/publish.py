@@ -34,6 +34,7 @@ from stockpoint.project.tables.inputs import INPUT_TABLES
 from stockpoint.project.tables.outlook import SCENARIO
 from stockpoint.project.tables.schema import CYCLE, Table
 from stockpoint.project.warehouse import files
+from stockpoint.project.warehouse.exporting import export_if_set
 from stockpoint.project.warehouse.publishing import publish
 from stockpoint.quality.inputs import input_results
 
@@ -89,7 +90,9 @@ def publish_job(partition: Partition, job: Job) -> tuple[str, list[str]]:
     if job == MONTHLY and partition.built >= {table.name for table in tables_of(job)}:
         partition.cache.drop_unused()
     content = [stored[name].version for name in assets]
-    return Versions(work, partition.project).record(job.publication, content), warnings
+    return Versions(work, partition.project).record(
+        job.publication, content
+    ), warnings + export_if_set(partition.project)
 
 
 def _replace_records(draft: Connection, partition: Partition, job: Job) -> None:

@@ -52,11 +52,6 @@ class Ambiguity:
         """What the choice adds to stockpoint.toml."""
         return {"inputs": {self.table: for_layout(self.layout, choice.settings)}}
 
-    def lines(self, choice: Choice) -> str:
-        """The choice as it would stand in stockpoint.toml."""
-        sections = _sections("inputs", self.changes(choice)["inputs"])
-        return "\n".join("\n".join([f"[{name}]", *lines]) for name, lines in sections)
-
     def _sentence(self, choice: Choice) -> str:
         sections = _sections("inputs", self.changes(choice)["inputs"])
         steps = [f"{' and '.join(lines)} under [{name}]" for name, lines in sections]

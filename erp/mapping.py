@@ -80,6 +80,14 @@ class ColumnChoices:
         """Whether a system's profile reads it, which knows more than a choice of columns does."""
         return bool(self.known_as) and not self.known_as.startswith(self.name)
 
+    @property
+    def missing(self) -> list[str]:
+        return [
+            own.name
+            for own in self.spec.table.columns
+            if own.required and own.name not in self.read
+        ]
+
     def columns(self) -> list[Column]:
         """The required ones first, and then the usual ones."""
         return sorted(

@@ -10,7 +10,7 @@ from stockpoint.erp.upload.odoo import odoo_version
 from stockpoint.erp.upload.writing import FORMULA_START, write_cells
 from stockpoint.erp.wording import listed
 from stockpoint.project.database import Connection
-from stockpoint.project.settings.outputs import UploadSettings
+from stockpoint.project.settings.outputs import OutputSettings, UploadSettings
 from stockpoint.reports.formats import counted
 
 _COLUMNS = (
@@ -26,14 +26,18 @@ _ODOO_ORDER = ["supplier_id", "location_id", "currency"]
 
 
 def write_order_file(
-    proposals: pd.DataFrame, published: Connection, settings: UploadSettings, path: Path
+    proposals: pd.DataFrame, published: Connection, outputs: OutputSettings, path: Path
 ) -> list[str]:
     """From rows of `order_proposals`. Returns what the buyer must know of the file."""
-    rows, warnings = _in_purchase_units(proposals, settings), []
+    settings, warnings = outputs.upload, list[str]()
+    rows = _in_purchase_units(proposals, settings)
     if settings.layout == "odoo":
         sites = published.execute(sql.load("upload/sites")).df().set_index("location_id")
         at_cost = (proposals["value"] / rows["quantity"]).astype(float).round(6)
-        cells = _odoo_orders(rows.fillna({"purchase_price": at_cost}), sites, settings)
+        rows = rows.fillna({"purchase_price": at_cost})
+        if rows["currency"].notna().any() and outputs.currency:  # Odoo takes no blank among them
+            rows = rows.fillna({"currency": outputs.currency})
+        cells = _odoo_orders(rows, sites, settings)
         warnings += _odoo_warnings(rows, sites, path)
     else:
         cells = rows if rows["purchase_price"].notna().any() else rows[list(_COLUMNS)]

@@ -95,6 +95,9 @@ def run(
     first: Annotated[
         str | None, typer.Option("--from", metavar="YYYY-MM", help="Run each cycle from this one.")
     ] = None,
+    confirm_cycle: Annotated[
+        bool, typer.Option("--confirm-cycle", help="Plan a cycle that lies far beyond the data.")
+    ] = False,
 ) -> None:
     """Read the inputs, then plan, check and publish a cycle."""
     check_months(cycle, first)
@@ -107,7 +110,7 @@ def run(
     else:
         with _loading():
             from stockpoint.pipelines.running import run_cycles
-        finished = run_cycles(project, cycle, first)
+        finished = run_cycles(project, cycle, first, is_confirmed=confirm_cycle)
     print_summary(project, finished)
 
 

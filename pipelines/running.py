@@ -2,6 +2,7 @@
 
 import gc
 import subprocess
+import sys
 import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -10,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import dagster as dg
+import typer
 
 from stockpoint.assets.building import require_known_names
 from stockpoint.assets.framework import Job, jobs, upstream, with_siblings
@@ -32,15 +34,22 @@ from stockpoint.project.folder import Project
 from stockpoint.project.tables.inputs import INPUT_TABLES, ORDER_LINES
 from stockpoint.project.workspace import open_work, project_lock
 
+_MONTHS_BEYOND_DATA = 2
+
 
 def run_cycles(
-    project: Project, last: str | None = None, first: str | None = None, count: int = 1
+    project: Project,
+    last: str | None = None,
+    first: str | None = None,
+    count: int = 1,
+    *,
+    is_confirmed: bool = False,
 ) -> Finished:
     """Up to `last` or else the default cycle: each from `first`, or else `count` of them."""
     _require_order(first, last)
     with _runner(project, Request()) as runner:
         sources, is_default = sources_digest(project), last is None
-        last = runner.read_order_lines(last)
+        last = runner.read_order_lines(last, is_confirmed)
         _require_order(first, last)
         end = month_number(last) + 1
         numbers = range(month_number(first) if first else end - count, end)
@@ -95,16 +104,27 @@ class _Runner:
         self._project, self._instance, self._request = project, instance, request
         self._inputs_read: list[str] = []
 
-    def read_order_lines(self, cycle: str | None) -> str:
+    def read_order_lines(self, cycle: str | None, is_confirmed: bool = False) -> str:
         """Return the cycle asked for, or else the default one."""
         self._inputs_read = upstream([ORDER_LINES.name])
         with open_work(self._project, say) as work:
             self._refresh(work, INGEST_JOB, self._inputs_read, "Order lines")
-            if cycle:
+            if cycle and (
+                is_confirmed or not work.sql("from staged.order_lines limit 1").fetchall()
+            ):
                 return cycle
-            cycle, why = default_cycle(work, self._project.settings.inputs.order_lines.grain)
-        say(why)
-        return cycle
+            usual, why = default_cycle(work, self._project.settings.inputs.order_lines.grain)
+        if not cycle:
+            say(why)
+        elif (gap := month_number(cycle) - month_number(usual)) > _MONTHS_BEYOND_DATA:
+            question = f"{why} Cycle {cycle} is {gap} months later, and would hide that plan."
+            if not (
+                sys.stdin
+                and sys.stdin.isatty()
+                and typer.confirm(f"{question} Plan it all the same?", err=True)
+            ):
+                raise SettingsError(f"{question} If you mean it, add --confirm-cycle.")
+        return cycle or usual
 
     def run(self, name: str, cycles: Sequence[str]) -> Finished:
         names = assets_of(name)

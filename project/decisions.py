@@ -117,10 +117,15 @@ class DecisionStore:
                 [(number, *file) for file in files.items()],
             )
 
-    def reopen(self, editor: Editor, reason: str) -> None:
+    def reopen(self, editor: Editor, sign_off_id: int, reason: str) -> None:
         with self._writing() as store:
-            if not _standing_sign_off(store, editor.cycle):
+            if not (signed := _standing_sign_off(store, editor.cycle)):
                 raise StockpointError(f"Cycle {editor.cycle} is open already.")
+            if signed["sign_off_id"] != sign_off_id:
+                raise StockpointError(
+                    f"Nothing was saved, as {signed['decided_by']} has signed off again since "
+                    f"this page was drawn. Look at that sign-off first."
+                )
             _add_sign_off(store, editor, "reopen", reason, None)
 
     def signed_off(self, cycle: str) -> Row | None:
@@ -141,11 +146,23 @@ class DecisionStore:
             return _rows(store.execute("select * from sign_offs order by sign_off_id desc"))
 
     def newest(self, count: int, skipped: int = 0, **equal: str) -> list[Row]:
-        """Decisions that have these values, newest first."""
+        """Decisions and sign-offs that have these values, newest first."""
         wanted = "".join(f" and {sql.identifier(name)} = ?" for name in equal)
-        query = f"select * from decisions where 1{wanted} order by 1 desc limit ? offset ?"
+        query = (
+            f"select * from ({sql.load('decisions/record')}) where 1{wanted} order by decision_id "
+            f"desc, sign_off_id desc limit ? offset ?"
+        )
         with self._reading() as store:
             return _rows(store.execute(query, [*equal.values(), count, skipped]))
+
+    def forecasts_before(self, decision_id: int) -> list[Row]:
+        """The decisions on forecasts that were in force just before this one."""
+        query = (
+            f"select *, max(decision_id) from decisions where topic = 'forecast' and decision_id "
+            f"< ? group by {', '.join(_SUBJECT)}"
+        )
+        with self._reading() as store:
+            return _rows(store.execute(query, [decision_id]))
 
     def decisions_after(self, decision_id: int) -> pa.Table:
         with self._reading() as store:

@@ -5,7 +5,7 @@ from pathlib import Path
 from stockpoint.errors import SettingsError
 from stockpoint.project.folder import Project
 from stockpoint.project.settings.describing import commented_settings
-from stockpoint.project.tables.inputs import INPUT_TABLES
+from stockpoint.project.tables.inputs import INPUT_TABLES, PLANNING_INPUTS
 
 _USUAL_SECTIONS = ("service", "policy", "costs", "lead_time", "outputs", "quality", "schedule")
 _MAPPING_EXAMPLE = """
@@ -23,7 +23,7 @@ def write_starter(folder: Path, *, with_templates: bool = True) -> str:
     files = {project.settings_file: commented_settings(_USUAL_SECTIONS) + _MAPPING_EXAMPLE}
     present = {path.name.partition(".")[0] for path in project.inputs.iterdir()}
     for name, table in INPUT_TABLES.items():
-        if with_templates and name not in present and not name.startswith(("design_", "chain_")):
+        if with_templates and name not in present and name in PLANNING_INPUTS:
             files[project.inputs / f"{name}.csv"] = ",".join(table.names) + "\n"
     report = []
     for path, text in files.items():

@@ -62,9 +62,12 @@ def _misses(service: float | None, target: float | None) -> bool:
 class Findings:
     """Every figure is read from the published tables."""
 
-    def __init__(self, published: Connection, cycle: str, settings: Settings) -> None:
+    def __init__(
+        self, published: Connection, cycle: str, settings: Settings, signed: Row | None = None
+    ) -> None:
         self.tables = tables = CycleTables(published, cycle)
-        self.settings = settings
+        self.settings, self.signed = settings, signed
+        """With the cycle's sign-off, if it has one."""
         self.money = Money(settings.outputs.currency)
         self.context = " · ".join(filter(None, [settings.outputs.company, month_name(cycle)]))
         self.served = SERVED[settings.service.measure]
@@ -241,6 +244,15 @@ class Findings:
 
     def _upload(self) -> Action:
         counts, short = self.counts, self.money.short
+        if self.signed:
+            return Action(
+                f"Load the settings that were signed off, for "
+                f"{self.items(self.signed['item_count'])}."
+                if self.signed["item_count"]
+                else "Leave the ERP as it is.",
+                f"erp_upload.csv has only what {self.signed['decided_by']} signed off. The "
+                f"figures here are of the whole proposal.",
+            )
         if not counts["upload_count"]:
             return Action("Leave the ERP as it is.", "No setting moved enough to be worth loading.")
         moves = {

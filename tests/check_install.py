@@ -83,6 +83,8 @@ def test_demo_orders_ui_and_workbench_run_from_a_read_only_install(
         assert found.split() == [str(packages / "stockpoint"), "False"]
         stockpoint = [*AS_A_USER, prefix / "bin/stockpoint"]
         assert "is published" in run(*stockpoint, "demo", **options)
+        example = re.search(r"```python\n(.*?)```", (repository / "README.md").read_text(), re.S)[1]
+        assert "4711" in run(*AS_A_USER, prefix / "bin/python", "-c", example, **options)
         assert len(list(empty.glob("stockpoint-demo/outputs/*/report.html"))) == 3
         assets = assets_in_ui(stockpoint, options)
         assert len(assets["recommendations"]) == 3

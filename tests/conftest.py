@@ -8,7 +8,7 @@ _BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 
 
 def pytest_itemcollected(item):
-    if {"sample_project", "chromium"} & set(item.fixturenames):
+    if {"sample_project", "planned_company", "chromium"} & set(item.fixturenames):
         item.add_marker(pytest.mark.long)
 
 

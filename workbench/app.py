@@ -13,21 +13,38 @@ from stockpoint.project.decisions import StaleEditError
 from stockpoint.reports.templating import source
 from stockpoint.workbench.access import Access, AccessMiddleware
 from stockpoint.workbench.pages import (
+    cycles,
     data,
     demand,
+    inputs,
     item,
     meeting,
     orders,
     outlook,
     overview,
+    settings,
     sign_off,
     stock,
 )
 from stockpoint.workbench.state import Workbench
 from stockpoint.workbench.templating import render
-from stockpoint.workbench.visit import NoPlanError, Visit
+from stockpoint.workbench.visit import NoPlanError, QuestionError, Visit
+from stockpoint.workbench.wording import for_the_page
 
-_PAGES = (overview, data, demand, stock, item, outlook, meeting, sign_off, orders)
+_PAGES = (
+    overview,
+    data,
+    demand,
+    stock,
+    item,
+    outlook,
+    meeting,
+    sign_off,
+    orders,
+    inputs,
+    cycles,
+    settings,
+)
 _EXPECTED = (StockpointError, HTTPException, OSError, ClientDisconnect)
 _NEWER_SHOWN = 5
 
@@ -52,7 +69,10 @@ def _failure(request: Request, error: Exception) -> Response:
     status, message = 409, str(error)
     if isinstance(error, HTTPException):
         status, message = error.status_code, error.detail
-    if request.method == "GET":
+    if isinstance(error, QuestionError):
+        return JSONResponse({"question": message, "offer": error.offer}, 428)
+    message = for_the_page(message)
+    if request.method == "GET" and "json" not in request.headers.get("accept", ""):
         if isinstance(error, NoPlanError):
             return RedirectResponse("/data", 303)
         return HTMLResponse(render("failure.html", message=message), status)

@@ -1,4 +1,4 @@
-"""The newest published cycle, with the decisions in force, ready for quick questions.
+"""A published cycle, with the decisions in force, ready for quick questions.
 
 The published file is copied and never held open, so a run can always replace it. The copy gains
 the schema `workbench`, whose tables `sql/workbench/prepare.sql` describes.
@@ -22,14 +22,16 @@ from stockpoint.reports.cycle_tables import CycleTables, Row
 
 
 class Plan:
-    def __init__(self, connection: Connection, cycles: list[str]) -> None:
+    def __init__(self, connection: Connection, cycles: list[str], cycle: str) -> None:
         self._connection = connection
         self._lock = threading.Lock()
         self._decision_id = -1
-        self.cycle = cycles[-1]
-        self.previous_cycle = cycles[-2] if cycles[1:] else None
+        self.cycles, self.cycle = cycles, cycle
+        self.previous_cycle = max((own for own in cycles if own < cycle), default=None)
         self.start = date.fromisoformat(f"{self.cycle}-01")
-        self.settings = Settings.model_validate_json(self.tables().row("cycles")["settings"])
+        run = self.tables().row("cycles")
+        self.input_fingerprints: str = run["input_fingerprints"]
+        self.settings = Settings.model_validate_json(run["settings"])
         """As they were for the run."""
         for name in ("prepare", "prepare_orders"):
             self._cursor().execute(sql.load(f"workbench/{name}"))
@@ -75,8 +77,8 @@ class Plan:
         )
 
 
-def load_plan(project: Project, scratch: Path) -> Plan | None:
-    """None until a cycle is published."""
+def load_plan(project: Project, scratch: Path, cycle: str | None) -> Plan | None:
+    """That cycle, or else the newest. None until one is published."""
     if not project.database.exists():
         return None
     held.return_stray_log(project.database)
@@ -94,7 +96,7 @@ def load_plan(project: Project, scratch: Path) -> Plan | None:
     if not cycles:
         _discard(connection, folder)
         return None
-    plan = Plan(connection, cycles)
+    plan = Plan(connection, cycles, cycle if cycle in cycles else cycles[-1])
     weakref.finalize(plan, _discard, connection, folder)  # after the last request that uses it
     return plan
 

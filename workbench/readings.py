@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from stockpoint.erp.ambiguities import Ambiguity, AmbiguousInput, Choice
 from stockpoint.erp.discovery import SourceFile
@@ -10,9 +11,12 @@ from stockpoint.erp.recognition import TableGuess, tables_of
 from stockpoint.erp.results import IngestResult
 from stockpoint.errors import DataError
 from stockpoint.project.folder import Project
+from stockpoint.project.settings.describing import as_toml
+from stockpoint.project.settings.loading import read_document
 from stockpoint.project.tables.inputs import INPUT_TABLES, ORDER_LINES
 from stockpoint.reports.cycle_tables import Row
 from stockpoint.sql import identifier
+from stockpoint.workbench.settings_changes import SOURCE_KEYS
 
 _ROWS_SHOWN = 8
 _BYTES_SHOWN = 2000
@@ -28,6 +32,10 @@ class Reading:
     """None where it cannot be read."""
     sample: list[Row] = field(default_factory=list)
     rejected: list[tuple[str, int, str]] = field(default_factory=list)
+
+    @property
+    def is_usable(self) -> bool:
+        return bool(self.result and self.result.rows_accepted + self.result.rows_netted)
 
     @property
     def notes(self) -> list[str]:
@@ -64,6 +72,27 @@ def read(project: Project, path: Path | None, table: str | None, *, afresh: bool
     return reading
 
 
+def problem_of(project: Project, paths: list[Path], table: str) -> str:
+    """Why these files cannot all be added as this table, if they cannot."""
+    try:
+        with staged_input(project, table, [SourceFile.at(own, own.name) for own in paths]) as (
+            read,
+            _,
+        ):
+            query = (
+                "select source_file from staged.input_files where input_table = ? and "
+                "rows_rejected > rows_accepted"
+            )
+            return " ".join(
+                f"Most rows of {name} are rejected."
+                for (name,) in read.execute(query, [table]).fetchall()
+            )
+    except AmbiguousInput as error:
+        return next((f"{own.file}: {own.question}" for own in error.ambiguities), str(error))
+    except DataError as error:
+        return str(error)
+
+
 def first_lines(path: Path) -> str:
     """Of a plain text file, to answer a question by; nothing of any other."""
     with path.open("rb") as file:
@@ -75,7 +104,41 @@ def first_lines(path: Path) -> str:
 def answers(project: Project, table: str) -> list[str]:
     """The table's settings that say how to read it, and not where it is."""
     given = project.settings.inputs.of(table).model_dump(exclude_defaults=True)
-    return [name for name in given if name not in ("path", "query", "url", "password_env")]
+    return [name for name in given if name not in SOURCE_KEYS]
+
+
+class SavedAnswer(NamedTuple):
+    table: str
+    text: str
+    removal: dict[str, Any]
+    """The change to the settings that drops it."""
+    profile: Path | None = None
+
+
+def saved_answers(project: Project) -> dict[str, SavedAnswer]:
+    """By a name that a page can send back."""
+    found = {}
+    for table, section in read_document(project.settings_file).get("inputs", {}).items():
+        places = (
+            [("", section), *section.get("layouts", {}).items()] if table in INPUT_TABLES else []
+        )
+        for layout, options in places:
+            for key in (key for key in options if key not in (*SOURCE_KEYS, "layouts")):
+                text = (
+                    f"{key.replace('_', ' ')}: {as_toml(options[key])}"
+                    + f", for the headers {layout}" * bool(layout)
+                )
+                removal = {"layouts": {layout: {key: None}}} if layout else {key: None}
+                found[f"{table}.{layout}.{key}"] = SavedAnswer(
+                    table, text, {"inputs": {table: removal}}
+                )
+    for path in sorted(project.root.glob("profiles/*-*.toml")):
+        table, _, layout = path.stem.partition("-")
+        if table in INPUT_TABLES:
+            found[path.name] = SavedAnswer(
+                table, f"your choice of columns, for the headers {layout}", {}, path
+            )
+    return found
 
 
 def _without_answers(project: Project, table: str) -> Project:

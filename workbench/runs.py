@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 import threading
@@ -20,6 +21,17 @@ class Run:
     jobs: list[dict[str, Any]]
     """Each Dagster run so far, with its `title`, `run_id`, last `step`, `done` and `total`."""
     output: str
+
+    @property
+    def cycle(self) -> str | None:
+        """The one whose files it lists, also if there was nothing to do."""
+        return next(reversed(re.findall(r"outputs[/\\](\d{4}-\d\d)[/\\]", self.output)), None)
+
+    @property
+    def far_cycle(self) -> str | None:
+        """The cycle that it has asked about, as it lies far beyond the data."""
+        found = re.search(r"Cycle (\S+) is .* --confirm-cycle", self.output)
+        return found[1] if found else None
 
     @property
     def is_running(self) -> bool:

@@ -10,6 +10,9 @@ from stockpoint.project.decisions import Decision
 from stockpoint.reports.files import written_whole
 from stockpoint.workbench.visit import Visit
 
+SOURCE_KEYS = ("path", "query", "url", "password_env")
+"""They say where an input is, and not how to read it."""
+
 
 def adopt(visit: Visit, changes: Mapping[str, Any], decisions: Sequence[Decision]) -> Response:
     """Both or neither: settings that are refused leave no decision, and the other way round."""

@@ -25,21 +25,25 @@ class Workbench:
         self.file_lock = threading.Lock()
         """Held to change the settings, the inputs or the upload."""
         self._plan_lock = threading.Lock()
-        self._plan: Plan | None = None
+        self._plans: dict[str | None, Plan | None] = {}
         self._stamp: files.Stamp = ()
 
     def project(self) -> Project:
         """With its settings as they are now."""
         return Project(self.root)
 
-    def plan(self) -> Plan | None:
-        """The newest published cycle, if any. A file that has changed is loaded again."""
+    def plan(self, cycle: str | None = None) -> Plan | None:
+        """That cycle, or else the newest, if any. A file that has changed is loaded again."""
         project = self.project()
         with self._plan_lock:
-            stamp = files.stamp(project.database)
-            if stamp != self._stamp:
-                self._plan, self._stamp = load_plan(project, self.scratch), stamp
-            return self._plan
+            if (stamp := files.stamp(project.database)) != self._stamp:
+                self._plans, self._stamp = {None: load_plan(project, self.scratch, None)}, stamp
+            newest = self._plans.get(None)
+            if not newest or cycle not in newest.cycles[:-1]:
+                return newest
+            if cycle not in self._plans:  # each is a copy of the file, so only one more is kept
+                self._plans = {None: newest, cycle: load_plan(project, self.scratch, cycle)}
+            return self._plans[cycle]
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from stockpoint.reports import formats
-from stockpoint.workbench.wording import described
+from stockpoint.workbench.wording import described, for_the_page, setting_words
 
 
 def _day(day: date | str) -> str:
@@ -31,7 +31,13 @@ def _environment() -> Environment:
     )
     for name in ("number", "percent", "short_percent", "signed", "counted", "month_name", "words"):
         environment.filters[name] = getattr(formats, name)
-    environment.filters.update(day=_day, moment=_moment, described=described)
+    environment.filters.update(
+        day=_day,
+        moment=_moment,
+        described=described,
+        for_the_page=for_the_page,
+        setting_words=setting_words,
+    )
     return environment
 
 

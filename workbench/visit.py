@@ -14,21 +14,33 @@ from starlette.responses import HTMLResponse, JSONResponse, Response
 from starlette.routing import Route
 
 from stockpoint.errors import StockpointError
-from stockpoint.project.decisions import Decision, Editor
-from stockpoint.reports.formats import Money, words
+from stockpoint.project.decisions import Decision, Editor, Row
+from stockpoint.reports.formats import Money, number, words
 from stockpoint.workbench.access import Role, User
+from stockpoint.workbench.outdated import what_has_changed
 from stockpoint.workbench.plan import Plan
 from stockpoint.workbench.state import Workbench
 from stockpoint.workbench.templating import render
 
 _LARGEST_FORM_BYTES = 1_000_000
+_MOST_TIMES = 10
+CYCLE_COOKIE = "stockpoint_cycle"
 
 Reason = Annotated[str, Field(max_length=500)]
+Month = Annotated[str, Field(pattern=r"^\d{4}-(0[1-9]|1[0-2])$")]
 Quantity = Annotated[float, Field(ge=0, le=1e12)]
 
 
 class NoPlanError(StockpointError):
     pass
+
+
+class QuestionError(StockpointError):
+    """The change is saved once the user has confirmed this, or has taken what is offered."""
+
+    def __init__(self, question: str, offer: Row | None) -> None:
+        super().__init__(question)
+        self.offer = offer
 
 
 class Form(BaseModel):
@@ -51,6 +63,10 @@ class _Shown(Form):
     plan_version: str
 
 
+class _Confirmed(Form):
+    confirmed: tuple[str, ...] = ()
+
+
 _Form = TypeVar("_Form", bound=Form)
 
 
@@ -66,7 +82,7 @@ class Visit:
 
     @cached_property
     def plan_if_any(self) -> Plan | None:
-        if plan := self.workbench.plan():
+        if plan := self.workbench.plan(self.request.cookies.get(CYCLE_COOKIE)):
             self.seen_decision_id = plan.catch_up(self.store)
         return plan
 
@@ -99,6 +115,16 @@ class Visit:
             text = "is required" if problem["type"] == "missing" else text
             raise HTTPException(422, f"{field} {text}.".strip()) from None
 
+    def confirm(self, question: str, offer: Row | None = None) -> None:
+        """`offer` has a button's `label`, and the `fields` that it changes."""
+        if question not in self.read(_Confirmed).confirmed:
+            raise QuestionError(question, offer)
+
+    def confirm_size(self, typed: float, usual: float, what: str) -> None:
+        """A slip of the finger adds zeros."""
+        if typed > _MOST_TIMES * max(usual, _MOST_TIMES):
+            self.confirm(f"{number(typed)} is far above {what} of {number(usual)}.")
+
     def editor(self) -> Editor:
         """Refuses a change from a page that showed another plan."""
         shown = self.read(_Shown)
@@ -118,7 +144,9 @@ class Visit:
 
     def link(self, path: str = "", **changes: object) -> str:
         """This page's address, or another with its query string, with some fields changed."""
-        fields = {**self.request.query_params, "token": None, "page": None, **changes}
+        # An item's page remembers the place in the list that it was opened from.
+        place = {} if self.request.url.path.endswith("/item") else {"page": None, "row": None}
+        fields = {**self.request.query_params, "token": None, **place, **changes}
         query = urlencode({name: value for name, value in fields.items() if value is not None})
         return (path or self.request.url.path) + (f"?{query}" if query else "")
 
@@ -132,6 +160,7 @@ class Visit:
                 money=self.money,
                 plan=plan,
                 progress=plan.row("progress") if plan else None,
+                outdated=what_has_changed(plan, self.project) if plan else [],
                 signed=self.store.signed_off(plan.cycle) if plan else None,
                 run=self.workbench.runs.latest(),
                 may_plan=self.user.role >= Role.planner,

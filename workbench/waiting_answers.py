@@ -15,21 +15,21 @@ class WaitingAnswers:
         self._project = project
         self._path = dropped.parent / ".answers" / f"{dropped.name}.json"
 
-    def _changes(self) -> list[Any]:
+    def changes(self) -> list[Any]:
         return list(json.loads(self._path.read_bytes())) if self._path.exists() else []
 
     def applied(self) -> Project:
         """The project as it would be with these answers."""
-        return with_changes(self._project, *self._changes())
+        return with_changes(self._project, *self.changes())
 
     def add(self, changes: Mapping[str, Any]) -> None:
         with_changes(self.applied(), changes)  # refuses what could not be saved
         with written_whole(self._path) as file:
-            file.write(json.dumps([*self._changes(), changes]).encode())
+            file.write(json.dumps([*self.changes(), changes]).encode())
 
     def save(self, table: str) -> None:
         """Those that were given for the file as this table."""
-        for changes in self._changes():
+        for changes in self.changes():
             if table in changes["inputs"]:
                 save_settings(self._project, changes)
 

@@ -64,6 +64,8 @@ def order_proposals(plan: OrderPlan) -> pd.DataFrame:
         release_day=plan.timing.release[rows],
         day=plan.timing.arrival[rows],
         top_up_quantity=plan.minimums.top_up[rows],
+        least_quantity=book.column("least_lot")[rows],
+        pack_quantity=book.column("pack")[rows],
         reason=_need(plan, rows) + _adjustments(plan, rows),
     )
     rows, sender = (
@@ -83,7 +85,10 @@ def order_proposals(plan: OrderPlan) -> pd.DataFrame:
     )
     rows = rush["row"].to_numpy(np.int64)
     rushed = described(book, rows).assign(
-        **{name: rush[name].to_numpy() for name in ("row", "quantity", "day", "supplier_id")},
+        **{
+            name: rush[name].to_numpy()
+            for name in ("row", "quantity", "day", "supplier_id", "least_quantity", "pack_quantity")
+        },
         kind="purchase",
         release_day=0,
         top_up_quantity=0.0,
@@ -95,7 +100,14 @@ def order_proposals(plan: OrderPlan) -> pd.DataFrame:
         pd.concat([ordered, moved, rushed], ignore_index=True),
     )
     rows = both["row"].to_numpy(np.int64)
+    supplier = book.suppliers.ids.get_indexer(pd.Index(both["supplier_id"].astype("str")))
+    pack = both["pack_quantity"].fillna(pd.Series(book.column("smallest")[rows]))
+    # A source that is short sends what it has.
+    is_bought = both["kind"] != "transfer"
     return both.assign(
+        pack_quantity=pack.where(is_bought, book.column("smallest")[rows]),
+        least_quantity=both["least_quantity"].astype(float).where(is_bought),
+        min_order_value=book.suppliers.min_order_value[supplier],
         quantity=both["quantity"].round(9),
         value=both["quantity"] * both["price"],
         release_date=book.dates(both["release_day"].to_numpy()),

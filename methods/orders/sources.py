@@ -53,7 +53,11 @@ def rush_orders(book: OrderBook, demand: Demand, first: Projection, days: Timing
     )
     pack = np.fmax(offers["rounding_quantity"].astype(float), book.column("smallest")[row])
     rush = offers[["row", "supplier_id"]].assign(
-        quantity=np.ceil(least / pack - SLACK) * pack, day=day, saved=saved
+        quantity=np.ceil(least / pack - SLACK) * pack,
+        day=day,
+        saved=saved,
+        least_quantity=offers["min_order_quantity"],
+        pack_quantity=pack,
     )
     with_prices = partial(priced, book.sources, book.column("unit_cost"))
     rush = with_prices(rush)

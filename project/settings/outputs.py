@@ -56,4 +56,6 @@ class OutputSettings(Options):
     """The sign or code shown with money, such as "€" or "CHF". Nothing is converted."""
     review_item_count: int = Field(40, ge=1, le=200)
     """How many item-locations the review list holds."""
+    parquet_folder: str = ""
+    """If set, every run also writes each table there as Parquet. It counts from the project."""
     upload: UploadSettings = UploadSettings()

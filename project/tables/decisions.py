@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from stockpoint.project.tables.inputs import UNITS
+from stockpoint.project.tables.inputs import OVERRIDES, UNITS
 from stockpoint.project.tables.schema import CYCLE, ITEM_ID, LOCATION_ID, Column, Table
 
 _SIGNATURE = (
@@ -29,14 +29,15 @@ DECISIONS = Table(
             "action",
             "varchar",
             "Stock is accepted, rejected or overridden. An event is a promotion or a one-off. A "
-            "step is completed, an order is set or placed, a scenario is adopted, and the rest "
+            "step is completed, an order is set or placed, a scenario is adopted, a setting is "
+            "changed, and the rest "
             "is set. "
             "`keep` holds a site's forecast as it was "
             "when another site's is corrected, and `withdraw` undoes any decision.",
             required=True,
             choices=(
                 *("accept", "reject", "override", "promotion", "one_off"),
-                *("complete", "set", "place", "keep", "adopt", "withdraw"),
+                *("complete", "set", "place", "keep", "adopt", "change", "withdraw"),
             ),
         ),
         replace(ITEM_ID, required=False),
@@ -113,4 +114,18 @@ APPLIED_DECISIONS = Table(
     key=("decision_id",),
 )
 
-TABLES = (APPLIED_DECISIONS, DECISIONS, SIGN_OFFS, SIGNED_UPLOADS)
+COVERED_OVERRIDES = Table(
+    "covered_overrides",
+    "The entries of the input `overrides` over which an override from the workbench has won.",
+    (
+        ITEM_ID,
+        LOCATION_ID,
+        *(
+            OVERRIDES[name]
+            for name in ("safety_stock", "reorder_point", "service_target", "reason")
+        ),
+    ),
+    key=("item_id", "location_id"),
+)
+
+TABLES = (APPLIED_DECISIONS, COVERED_OVERRIDES, DECISIONS, SIGN_OFFS, SIGNED_UPLOADS)

@@ -473,3 +473,5 @@ INPUT_TABLES: dict[str, Table] = {
         *DESIGN_INPUTS,
     )
 }
+PLANNING_INPUTS = [name for name in INPUT_TABLES if not name.startswith(("design_", "chain_"))]
+"""All but those of the studies."""

@@ -75,7 +75,7 @@ def is_current(connection: Connection, path: Path) -> bool:
     return version == FORMAT_VERSION and declared <= set(found)
 
 
-def upgrade(connection: Connection, path: Path, study_tables: Collection[str]) -> None:
+def upgrade(connection: Connection, path: Path, study_tables: Collection[str] | None) -> None:
     """Bring the connection's current database to this release's format, to publish into it."""
     _, ours = read_format(connection, path)
     if taken := sorted((_relations(connection) - ours) & {FORMAT.name, *published_tables()}):
@@ -83,19 +83,22 @@ def upgrade(connection: Connection, path: Path, study_tables: Collection[str]) -
             f"{path} has your own table or view named {', '.join(taken)}, and Stockpoint needs "
             "that name. Rename yours, then run again; the file is unchanged."
         )
-    _upgrade(connection, path, study_tables)
+    upgrade_copy(connection, path, study_tables)
 
 
-def upgrade_copy(connection: Connection, path: Path) -> None:
-    """The same for a reader's copy, where a user's table may keep a name that we need."""
-    studies = connection.execute(
-        "select view_name from duckdb_views()"
-        " where schema_name = 'latest' and not contains(sql, 'main.cycles')"
-    ).fetchall()
-    _upgrade(connection, path, [name for (name,) in studies])
+def upgrade_copy(
+    connection: Connection, path: Path, study_tables: Collection[str] | None = None
+) -> None:
+    """The same for a reader's copy, where a user's table may keep a name that we need.
 
-
-def _upgrade(connection: Connection, path: Path, study_tables: Collection[str]) -> None:
+    Without `study_tables`, they are those that the file takes for such.
+    """
+    if study_tables is None:
+        studies = connection.execute(
+            "select view_name from duckdb_views() where database_name = current_database()"
+            " and schema_name = 'latest' and not contains(sql, 'main.cycles')"
+        ).fetchall()
+        study_tables = [name for (name,) in studies]
     version, ours = read_format(connection, path)
     for step in range(version, FORMAT_VERSION):
         MIGRATIONS[step](connection)

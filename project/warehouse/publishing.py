@@ -20,7 +20,7 @@ def publish(
     work: Connection,
     database: Path,
     write: Callable[[Connection], None],
-    study_tables: Collection[str] = (),
+    study_tables: Collection[str] | None = None,
 ) -> list[str]:
     """Let `write` change a copy of the file, then swap the copy in. Returns what to tell the user.
 
@@ -64,7 +64,7 @@ def _edit(
     draft: Path,
     ended: list[Path],
     write: Callable[[Connection], None],
-    study_tables: Collection[str],
+    study_tables: Collection[str] | None,
 ) -> tuple[dict[str, str], list[str]]:
     # Under its usual name, so that users' views which spell it out still bind.
     catalog = identifier(database.stem)

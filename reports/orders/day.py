@@ -29,19 +29,23 @@ class OrderDay(NamedTuple):
     warnings: tuple[str, ...] = ()
     expiring: pd.DataFrame | None = None
 
+    @staticmethod
+    def warnings_of(published: Connection, order_date: str) -> tuple[str, ...]:
+        query = "select message from cycle_notices where cycle = ? and severity = 'warning'"
+        return tuple(text for (text,) in published.execute(query, [order_date]).fetchall())
+
     @classmethod
     def read(cls, published: Connection, order_date: str) -> "OrderDay":
         def rows(table: Table, order: str) -> pd.DataFrame:
             query = f"from {table.name} where order_date = ? order by {order}, item_id, location_id"
             return published.execute(query, [order_date]).df()
 
-        query = "select message from cycle_notices where cycle = ? and severity = 'warning'"
         return cls(
             order_date,
             rows(ORDER_PROPOSALS, "supplier_id, source_location_id, top_up_quantity = quantity"),
             rows(OPEN_ORDER_ACTIONS, "value_at_stake desc"),
             rows(DEFERRED_ORDERS, "cause, supplier_id"),
-            tuple(text for (text,) in published.execute(query, [order_date]).fetchall()),
+            cls.warnings_of(published, order_date),
             rows(EXPIRING_STOCK, "value desc"),
         )
 

@@ -4,5 +4,5 @@ select
     1 / res_currency.rate as rate
 from res_currency
 cross join company
-where res_currency.id != company.currency_id and res_currency.date is not null
+where res_currency.id = company.currency_id or res_currency.date is not null
 order by all

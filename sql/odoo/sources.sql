@@ -8,11 +8,10 @@ select
     ) as is_preferred,
     offers.delay as lead_time_days,
     offers.price * (1 - coalesce(offers.discount, 0) / 100) as unit_cost,
-    if(offers.currency_id = company.currency_id, null, res_currency.name) as currency,
+    res_currency.name as currency,
     offers.min_qty as min_quantity,
     min(offers.min_qty) over (partition by offers.item_id, offers.partner_id) as min_order_quantity,
     offers.unit
 from offers
-cross join company
 left join res_currency on offers.currency_id = res_currency.id
 order by all

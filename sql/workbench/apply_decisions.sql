@@ -9,8 +9,11 @@ select
     decisions.decided_at,
     decisions.reason,
     decisions.to_date,
-    decisions.reorder_point as decided_reorder_point,
-    decisions.safety_stock as decided_safety_stock,
+    -- As the upload has them. An earlier release took any fraction.
+    if(items.is_whole, ceil(decisions.reorder_point), decisions.reorder_point)
+        as decided_reorder_point,
+    if(items.is_whole, ceil(decisions.safety_stock), decisions.safety_stock)
+        as decided_safety_stock,
     coalesce(
         decisions.reorder_point - items.baseline_reorder_point,
         decisions.safety_stock - items.baseline_safety_stock,
@@ -112,6 +115,32 @@ select
 from workbench.forecasts as forecasts
 left join workbench.corrected as corrected using (item_row, period);
 
+-- The figures in force that the run did not plan with, and the other way round.
+create or replace view workbench.unplanned as
+with sides as (
+    select
+        *,
+        false as is_planned
+    from staged.decisions
+    union all by name
+    select
+        *,
+        true as is_planned
+    from applied_decisions
+    where cycle = getvariable('cycle')
+)
+
+select
+    topic,
+    item_id,
+    from_date
+from sides
+where
+    (topic in ('forecast', 'event') and action not in ('keep', 'withdraw'))
+    or (action = 'override' and to_date >= getvariable('cycle_start'))
+group by topic, item_id, from_date, location_id, action, to_date, reorder_point, safety_stock, value
+having count(distinct is_planned) = 1;
+
 create or replace table workbench.progress as
 select
     count(*) filter (where state = 'open') as open_count,
@@ -120,12 +149,8 @@ select
     coalesce(sum(value_at_stake) filter (where state = 'open'), 0) as open_value,
     coalesce(sum(value_at_stake) filter (where state != 'unchanged'), 0) as review_value,
     (
-        select count(distinct row(decisions.item_id, decisions.name, decisions.from_date))
-        from staged.decisions as decisions
-        where
-            decisions.topic in ('forecast', 'event', 'target')
-            and decisions.action != 'keep'
-            and decisions.decision_id > workbench.last_planned_decision()
+        select count(distinct row(unplanned.topic, unplanned.item_id, unplanned.from_date))
+        from workbench.unplanned as unplanned
     ) as unplanned_count
 from workbench.reviewed;
 
@@ -141,7 +166,9 @@ select
     newest.value as proposed_value,
     coalesce(changes.action = 'place', false) as is_placed,
     if(changes.value != newest.quantity, changes.decided_by, null) as decided_by,
-    changes.reason as change_reason
+    changes.reason as change_reason,
+    (bit_xor(hash(newest.line, changes.decision_id, newest.proposals_version)) over ())::varchar
+        as lines_version
 from workbench.proposals as newest
 left join staged.decisions as changes
     on

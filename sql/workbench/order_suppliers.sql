@@ -17,8 +17,11 @@ select
     min(supplier_id) as supplier_id,
     min(supplier_name) as supplier_name,
     min(source_location_id) as source_location_id,
-    count(*) filter (where is_proposed) as line_count,
-    count(action) as action_count,
+    count(*) filter (where is_proposed) as listed_count,
+    count(*) filter (where is_proposed and quantity > 0) as line_count,
+    max(min_order_value) as min_order_value,
+    max(lines_version) as lines_version,
+    count(*) filter (where not is_proposed) as remark_count,
     count(decided_by) as changed_count,
     coalesce(sum(value) filter (where is_proposed), 0) as value
 from listed

@@ -163,15 +163,22 @@ tops as (
     group by served.served_row
 ),
 
+-- What would hold without the workbench's override: the file's, or else the computed figures.
 overridden as (
     select
         costs.item_id,
         costs.location_id,
-        costs.computed_reorder_point,
-        costs.computed_safety_stock,
-        costs.computed_service
+        covered.reason as covered_reason,
+        costs.computed_reorder_point - costs.computed_safety_stock as cover,
+        coalesce(covered.reorder_point, covered.safety_stock + cover, costs.computed_reorder_point)
+            as computed_reorder_point,
+        coalesce(covered.safety_stock, covered.reorder_point - cover, costs.computed_safety_stock)
+            as computed_safety_stock,
+        if(covered.reason is null, costs.computed_service, covered.service_target)
+            as computed_service
     from override_costs as costs
     inner join applied_decisions as decisions using (cycle, item_id, location_id)
+    left join covered_overrides as covered using (cycle, item_id, location_id)
     where costs.cycle = getvariable('cycle') and decisions.action = 'override'
 ),
 
@@ -205,7 +212,8 @@ joined as (
         coalesce(scored.quantity, 0) as scored_quantity,
         statistics.forecast_mad * statistics.forecast_scored_months as absolute_error,
         coalesce(statistics.forecast_bias * scored.quantity, absolute_error) as signed_error,
-        if(overridden.item_id is null, master.override_reason, null) as file_override_reason,
+        if(overridden.item_id is null, master.override_reason, overridden.covered_reason)
+            as file_override_reason,
         overridden.item_id is not null as has_planned_override,
         item_id in (
             select links.component_item_id from bom_links as links
@@ -225,7 +233,8 @@ joined as (
             ),
             0
         ) as safety_stock,
-        coalesce(overridden.computed_service, plans.expected_service) as expected_service,
+        if(overridden.item_id is null, plans.expected_service, overridden.computed_service)
+            as expected_service,
         coalesce(
             reorder_point - plans.baseline_reorder_point,
             safety_stock - plans.baseline_safety_stock,
@@ -264,6 +273,14 @@ and (of_planner is null or coalesce(planner, '–') = of_planner)
 and (
     len(words) = 0 or list_bool_and(list_transform(words, lambda word: contains(search_text, word)))
 );
+
+create macro workbench.sort_key(chosen, item_row, change_value, expected_service) as
+case chosen
+    when 'item' then item_row
+    when 'rise' then -change_value
+    when 'fall' then change_value
+    when 'service' then expected_service
+end;
 
 -- One item-location, or else all that match. Among those a customer's demand counts once: at the
 -- site that buys the item, unless sites are asked for, and not again at its components.

@@ -1,11 +1,4 @@
 select * from workbench.work_list($words, $site, $family, $planner, $flag)
 where $state in ('all', state)
-order by
-    case $order
-        when 'item' then item_row
-        when 'rise' then -change_value
-        when 'fall' then change_value
-        when 'service' then expected_service
-    end,
-    stake_rank
+order by workbench.sort_key($order, item_row, change_value, expected_service), stake_rank
 limit $count offset $skipped

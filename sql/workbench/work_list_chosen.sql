@@ -7,6 +7,11 @@ select
     lot,
     left_alone,
     state,
+    is_whole,
+    baseline_reorder_point,
+    decided_reorder_point,
+    decided_by,
+    reason,
     decision_id
 from workbench.work_list($words, $site, $family, $planner, $flag)
 where

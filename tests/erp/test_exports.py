@@ -47,8 +47,12 @@ def test_an_export_is_read_rightly_or_refused_with_the_remedy(work, name):
     assert ["|".join(map(plain, row)) for row in rows] == case["rows"]
     assert result.profiles == [case[key] for key in ("profile", "chosen_profile") if key in case]
     assert result.rows_rejected == case.get("rejected", 0)
-    assert len(result.warnings) == ("warns" in case)
-    assert all(case["warns"] in each for each in result.warnings)
+    expected = [
+        *([case["warns"]] if "warns" in case else []),
+        *(f'"without {name}"' for name in case.get("lacks", ())),
+    ]
+    assert len(result.warnings) == len(expected)
+    assert all(words in each for words, each in zip(expected, result.warnings, strict=True))
 
 
 def test_every_code_that_a_profile_names_exists():

@@ -3,7 +3,7 @@
 from datetime import date
 
 
-def test_open_orders_come_in_base_units_and_a_row_without_a_day_is_rejected(work):
+def test_open_orders_come_in_base_units_and_a_row_needs_no_day(work):
     work.put("items.csv", "item_id,unit\nA,kg\n")
     work.put(
         "open_orders.csv",
@@ -11,8 +11,11 @@ def test_open_orders_come_in_base_units_and_a_row_without_a_day_is_rejected(work
     )
     work.ingest("open_orders")
     columns = "order_id, item_id, quantity, due_date, supplier_id"
-    assert work.rows(columns, "open_orders") == [("45", "A", 1500, date(2026, 5, 31), "S1")]
-    assert work.rejected("open_orders") == [(3, "due_date:required")]
+    assert work.rows(columns, "open_orders") == [
+        ("45", "A", 1500, date(2026, 5, 31), "S1"),
+        ("46", "A", 2, None, "S1"),
+    ]
+    assert work.rejected("open_orders") == []
 
 
 def test_an_event_has_a_known_kind_and_does_not_end_before_it_starts(work):

@@ -27,8 +27,9 @@ def test_quantities_and_prices_come_in_base_units_and_an_unknown_unit_is_rejecte
         (2, 50, 4),
         (3, 7, 3.5),
         (5, 0.5, None),
+        (7, 1, None),  # its only unit, so there is nothing to convert
     ]
-    assert work.rejected() == [(5, "unit"), (7, "unit"), (8, "unit")]
+    assert work.rejected() == [(5, "unit"), (7, "unit")]
 
     conversions.write_text("item_id,unit,factor\nA,KAR,10\nA,sack,3\n")
     assert work.ingest().files_read == 0

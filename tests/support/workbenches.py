@@ -8,6 +8,7 @@ import socket
 import subprocess
 import sys
 import threading
+import time
 from contextlib import contextmanager
 from http.client import HTTPConnection
 from pathlib import Path
@@ -70,13 +71,29 @@ class Client:
         return answer
 
     def post(self, path, page=None, status=200, **fields):
-        """As sent from `page`, or else from one that was drawn just now."""
-        page = page or self.get("/decisions")
-        shown = {"seen_decision_id": page.attribute("seen"), "plan_version": page.attribute("plan")}
-        body = json.dumps(shown | fields)
-        answer = self.request("POST", path, body, X_CSRF_Token=page.attribute("csrf"))
+        """Any question is confirmed, unless it is what is expected."""
+        answer, _ = self.insist(path, page, status != 428, **fields)
         assert answer.status == status, answer.text
         return answer.json
+
+    def insist(self, path, page=None, confirms=True, **fields):
+        """As sent from `page`, or else from one that was drawn just now. Gives the questions
+        too."""
+        page, confirmed = page or self.get("/decisions"), []
+        shown = {"seen_decision_id": page.attribute("seen"), "plan_version": page.attribute("plan")}
+        while True:
+            body = json.dumps(shown | fields | {"confirmed": confirmed})
+            answer = self.request("POST", path, body, X_CSRF_Token=page.attribute("csrf"))
+            if answer.status != 428 or not confirms:
+                return answer, confirmed
+            confirmed.append(answer.json["question"])
+
+    def run(self, path="/data/run", **fields):
+        """Gives the Data screen once the run has ended."""
+        self.post(path, **fields)
+        while "data-running" in (page := self.get("/data")).text:
+            time.sleep(0.2)
+        return page
 
     def drop(self, name, content):
         token = self.get("/decisions").attribute("csrf")
@@ -97,10 +114,13 @@ def publish(folder, statement):
 
 
 @contextmanager
-def served(folder):
+def served(folder, port=0):
     """In this process, which starts faster than the command."""
     project = Project.at(folder)
-    with socket.create_server(("127.0.0.1", 0)) as listener, open_workbench(project) as workbench:
+    with (
+        socket.create_server(("127.0.0.1", port)) as listener,
+        open_workbench(project) as workbench,
+    ):
         port = listener.getsockname()[1]
         app = build_app(workbench, Access(project.settings.workbench, port, TOKEN, "ana"))
         server = uvicorn.Server(uvicorn.Config(app, log_level="warning", lifespan="off", ws="none"))

@@ -123,7 +123,7 @@ def test_odoo_never_gets_a_second_rule(upload_of):
         "id,product_id,location_id,product_min_qty,product_max_qty,qty_multiple,trigger",
         "rule_1,A,WH/Shelf,100,140,20,manual",
     ]
-    assert "Add the column `id`" in made.warnings
+    assert "with the column `id`" in made.warnings
     assert "Set outputs.upload.odoo_version" in made.warnings
 
     made = upload_of(*items, layout="odoo", include_unplanned=True)

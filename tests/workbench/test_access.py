@@ -13,6 +13,7 @@ CHANGES = sorted(route.path for route in ROUTES if "POST" in route.methods)
 APPROVERS_ONLY = [
     "/meeting/targets",
     "/outlook/adopt",
+    "/settings/change",
     "/sign-off/assign",
     "/sign-off/reopen",
     "/sign-off/sign",

@@ -66,7 +66,7 @@ def test_a_sign_off_freezes_the_cycle_until_it_is_reopened(store):
     store.record(Editor("ana", "2025-08", 1), [accept("B")])
     assert store.frozen_files("2025-07") == {"up.csv": b"A"}
 
-    store.reopen(editor("boss"), "A price changed")
+    store.reopen(editor("boss"), 1, "A price changed")
     store.record(editor(seen=2), [accept("B")])
     assert store.frozen_files("2025-07") == {}
     assert [(row["action"], row["reason"]) for row in store.sign_offs()] == [

@@ -62,11 +62,17 @@ def test_a_wrong_answer_can_be_given_again(empty):
     assert first_days == {"3 Apr 2025", "4 Mar 2025"}
 
 
-def test_many_files_are_added_at_once_and_their_question_is_asked_of_the_whole_input(empty):
+def test_many_files_are_read_together_before_they_are_added(empty, tmp_path):
     for name in ("one.csv", "two.csv"):
         empty.drop(name, TWO_WAYS)
-    page = empty.post("/data/add-all", names=["one.csv", "two.csv"], table="order_lines")["go"]
-    assert "day-first dates or month-first" in empty.request("GET", page).text
+    both = {"names": ["one.csv", "two.csv"], "table": "order_lines"}
+    assert (
+        "day-first dates or month-first"
+        in empty.post("/data/add-all", status=422, **both)["message"]
+    )
+    assert list(tmp_path.glob("inputs/*/*")) == []
+    empty.drop("two.csv", TWO_WAYS.replace(b"03/04", b"13/04"))
+    assert "3 Apr 2025" in empty.request("GET", empty.post("/data/add-all", **both)["go"]).text
 
 
 def test_an_export_that_is_two_tables_is_offered_as_both(empty, tmp_path):

@@ -4,6 +4,7 @@ import shutil
 
 import duckdb
 import pytest
+from browsing import arrive, go, says
 from playwright.sync_api import expect
 from projects import query, stockpoint, write_project
 from workbenches import command, publish, served
@@ -49,34 +50,14 @@ def run(page, cycle):
     expect(page.locator("#run")).to_contain_text("The run is done")
 
 
-def says(page, text):
-    expect(page.locator("#toast")).to_contain_text(text)
-
-
-def arrive(page, heading):
-    expect(page.locator("h1")).to_contain_text(heading)
-    page.wait_for_load_state()
-
-
-def go(page, screen):
-    with page.expect_navigation():
-        page.locator(".sidebar").get_by_role("link", name=screen).click()
-    arrive(page, screen)
-
-
 def open_item(page, name):
     page.get_by_role("link", name=name).click()
     arrive(page, name)
 
 
-@pytest.fixture(autouse=True)
-def patient():
-    expect.set_options(timeout=30_000)
-
-
 def test_a_whole_month_from_a_dropped_export_to_the_signed_upload_and_on(browse, tmp_path):
     folder = write_project(tmp_path / "project", "backtest.months = 2\n")
-    with command(folder) as (_, link), browse(link) as page:
+    with command(folder) as (_, link), browse(link, expected=["428"]) as page:
         drop(page, "orders.csv", export(range(1, 12)))
         expect(page.get_by_role("button", name="Add to inputs")).to_have_count(0)
         page.locator(".choices button", has_text="day-first").click()
@@ -100,6 +81,7 @@ def test_a_whole_month_from_a_dropped_export_to_the_signed_upload_and_on(browse,
         expect(stock).not_to_have_text(recommended)
         page.locator("#override-reason").fill("Strike")
         page.get_by_role("button", name="Override").click()
+        page.get_by_role("button", name="Save anyway").click()
         says(page, "Overrode R&D/1")
 
         go(page, "Stock review")

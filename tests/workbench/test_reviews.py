@@ -91,7 +91,7 @@ def test_the_signed_upload_holds_exactly_what_was_accepted_or_overridden(client,
     refusal = client.post("/stock/decide", action="accept", items=[fourth], status=409)
     assert "ana has signed off" in refusal["message"]
     client.post("/sign-off/reopen", status=422)
-    client.post("/sign-off/reopen", reason="One more")
+    client.post("/sign-off/reopen", reason="One more", sign_off_id=1)
     client.get("/sign-off/file", cycle="2025-07", name="erp_upload.csv", status=404)
     ((proposed,),) = query(folder, "select count(*) from latest.stock_plan where is_uploaded")
     assert len(uploaded((folder / "outputs/2025-07/erp_upload.csv").read_bytes())) == proposed

@@ -40,7 +40,7 @@ def crawl(client):
                 first_item = first_item or item[0]
                 if item[0] == first_item:
                     waiting.append(re.sub(r"\?.*(?=item=)", "?", link))
-            elif link.count("&") < 2 and not link.startswith(("/static", "/data/")):
+            elif link.count("&") < 2 and not link.startswith(("/static", "/data/", "/cycles/")):
                 waiting.append(link)
     return pages
 

@@ -1,22 +1,26 @@
 """Data: dropped exports, how each was read, the questions that they raise, and runs."""
 
+from contextlib import suppress
+from pathlib import Path
 from typing import Annotated
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
-from stockpoint.erp.discovery import exports_of
-from stockpoint.erp.settings_file import save_settings
+from stockpoint.erp.discovery import exports_of, is_live
+from stockpoint.erp.mapping import ColumnChoices, column_choices
+from stockpoint.erp.settings_file import save_settings, with_changes
+from stockpoint.errors import DataError
 from stockpoint.project.folder import Project
 from stockpoint.project.tables.inputs import INPUT_TABLES
 from stockpoint.reports.formats import counted
-from stockpoint.workbench import readings
+from stockpoint.workbench import input_files, readings
 from stockpoint.workbench.access import Role
-from stockpoint.workbench.exports import DroppedFiles, input_files
-from stockpoint.workbench.visit import Form, Visit, done, get, post
+from stockpoint.workbench.exports import DroppedFiles
+from stockpoint.workbench.visit import Form, Month, Visit, done, get, post
 from stockpoint.workbench.waiting_answers import WaitingAnswers
 
 _REJECTED_SHOWN = 20
@@ -30,7 +34,7 @@ def _known(table: str) -> str:
     return table
 
 
-_Table = Annotated[str, AfterValidator(_known)]
+Table = Annotated[str, AfterValidator(_known)]
 
 
 class _File(Form):
@@ -40,7 +44,7 @@ class _File(Form):
 class _Source(Form):
     name: str | None = None
     """Of a dropped file; without it, the table's whole input is meant."""
-    table: _Table | None = None
+    table: Table | None = None
     afresh: bool = False
 
 
@@ -51,17 +55,23 @@ class _Answer(_Source):
 
 class _Addition(Form):
     name: str
-    table: _Table
+    table: Table
     replaces: bool = False
+
+
+class _Columns(_File):
+    table: Table
+    columns: dict[str, str]
 
 
 class _Additions(Form):
     names: list[str]
-    table: _Table
+    table: Table
 
 
 class _Cycle(Form):
-    cycle: str | None = Field(None, pattern=r"^\d{4}-(0[1-9]|1[0-2])$")
+    cycle: Month | None = None
+    is_confirmed: bool = False
 
 
 def data_page(visit: Visit) -> Response:
@@ -70,7 +80,10 @@ def data_page(visit: Visit) -> Response:
         "data.html",
         dropped=DroppedFiles(visit.project).names(),
         tables=INPUT_TABLES,
-        inputs=input_files(visit.project, plan.rows("input_files") if plan else []),
+        inputs=input_files.listed(visit.project, plan.rows("input_files") if plan else []),
+        is_live=is_live(visit.project, "order_lines"),
+        removed=input_files.removed_files(visit.project),
+        answers=readings.saved_answers(visit.project),
         rejected=plan.rows("rejected_rows", count=_REJECTED_SHOWN) if plan else [],
         notices=plan.tables().rows("cycle_notices") if plan else [],
     )
@@ -87,9 +100,28 @@ def reading_page(visit: Visit) -> Response:
         tables=INPUT_TABLES,
         answers=readings.answers(_answered(visit, form), table) if table else [],
         present=exports_of(project, table) if table and path and reading.result else [],
+        choices=_choices(_answered(visit, form), path, table) if table and path else None,
         usually_replaces=table not in _ACCUMULATING,
         first_lines=readings.first_lines(path) if path and not reading.result else "",
     )
+
+
+def _choices(project: Project, path: Path, table: str) -> ColumnChoices | None:
+    with suppress(DataError):
+        if not (choices := column_choices(project, path, table)).is_known:
+            return choices
+    return None
+
+
+def choose_columns(visit: Visit) -> Response:
+    form = visit.read(_Columns)
+    path = DroppedFiles(visit.project).path(form.name)
+    with visit.workbench.file_lock:
+        visit.workbench.runs.require_idle()
+        chosen = {column: title for column, title in form.columns.items() if title}
+        column_choices(visit.project, path, form.table).save(visit.project, chosen)
+    page = visit.link("/data/file", name=form.name, table=form.table)
+    return done("Saved, for every file with these headers.", go=page)
 
 
 def _reading(visit: Visit, form: _Source) -> readings.Reading:
@@ -122,8 +154,7 @@ async def drop(request: Request) -> Response:
             if file.tell() + len(chunk) > limit * 1_000_000:
                 raise HTTPException(
                     413,
-                    f"{name} is larger than {limit:,} MB. Export it in parts, or raise "
-                    "workbench.max_file_mb.",
+                    f"{name} is larger than {limit:,} MB. Export it in parts, or as a zip file.",
                 )
             file.write(chunk)
     _waiting(visit, name).discard()
@@ -142,7 +173,7 @@ def answer(visit: Visit) -> Response:
                         _waiting(visit, form.name).add(question.changes(choice))
                         return done("The answer is saved when you add the file.", go=page)
                     save_settings(visit.project, question.changes(choice))
-                    return done("Saved in stockpoint.toml, for files of this layout.", go=page)
+                    return done("Saved, for every file with these headers.", go=page)
     raise HTTPException(409, "That question has been answered already.")
 
 
@@ -150,9 +181,9 @@ def add(visit: Visit) -> Response:
     form, dropped = visit.read(_Addition), DroppedFiles(visit.project)
     with visit.workbench.file_lock:
         visit.workbench.runs.require_idle()
-        archive = dropped.add_to_inputs(form.name, form.table, replaces=form.replaces)
+        has_replaced = dropped.add_to_inputs(form.name, form.table, replaces=form.replaces)
         message = f"Added {form.name} to {form.table}."
-        message += f" What it replaces is in {archive}." if archive else ""
+        message += " You can restore what it replaces." * has_replaced
         if further := dropped.further_table(form.name):
             page = visit.link("/data/file", name=form.name, table=further)
             return done(f"{message} It holds {further} too.", go=page)
@@ -161,10 +192,15 @@ def add(visit: Visit) -> Response:
 
 
 def add_all(visit: Visit) -> Response:
-    """For many files of one kind, which are then checked together."""
+    """For many files of one kind. They are read together first, as one may settle another's
+    dates."""
     form, dropped = visit.read(_Additions), DroppedFiles(visit.project)
     with visit.workbench.file_lock:
         visit.workbench.runs.require_idle()
+        answers = [own for name in form.names for own in _waiting(visit, name).changes()]
+        project = with_changes(visit.project, *answers)
+        if problem := readings.problem_of(project, list(map(dropped.path, form.names)), form.table):
+            raise HTTPException(422, f"Nothing was added. {problem} See how that file reads.")
         for name in form.names:
             dropped.add_to_inputs(name, form.table, replaces=False)
             _remove(visit, name)
@@ -179,8 +215,12 @@ def discard(visit: Visit) -> Response:
 
 
 def start_run(visit: Visit) -> Response:
-    cycle = visit.read(_Cycle).cycle
-    visit.workbench.runs.start(visit.user.name, "run", *(["--cycle", cycle] if cycle else []))
+    form = visit.read(_Cycle)
+    options = [
+        *(["--cycle", form.cycle] if form.cycle else []),
+        *["--confirm-cycle"] * form.is_confirmed,
+    ]
+    visit.workbench.runs.start(visit.user.name, "run", *options)
     return done("The run has started.", go="/data")
 
 
@@ -189,6 +229,7 @@ ROUTES = (
     get("/data/file", reading_page),
     Route("/data/drop", drop, methods=["POST"]),
     post("/data/answer", answer, Role.planner),
+    post("/data/columns", choose_columns, Role.planner),
     post("/data/add", add, Role.planner),
     post("/data/add-all", add_all, Role.planner),
     post("/data/discard", discard, Role.planner),

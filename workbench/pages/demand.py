@@ -1,6 +1,6 @@
 """Demand review: from the company down to one item, with corrections and events."""
 
-from datetime import date
+from datetime import date, timedelta
 from typing import Literal
 
 from pydantic import Field
@@ -16,8 +16,9 @@ from stockpoint.workbench.filters import Filters
 from stockpoint.workbench.pages.item import ItemKey, demand_of, find_item
 from stockpoint.workbench.pages.stock import FLAGS
 from stockpoint.workbench.plan import Plan
-from stockpoint.workbench.visit import Quantity, Reason, Visit, get, post
+from stockpoint.workbench.visit import Form, Quantity, Reason, Visit, get, post
 
+_PLANNED_AHEAD, _LARGE_FACTOR = timedelta(18 * 31), 10
 _AFTER_A_RUN = "It enters the plan with the next run."
 
 
@@ -35,6 +36,10 @@ class _Adjustment(Filters):
     last_month: date
     percent: float = Field(ge=-100, le=1000)
     reason: Reason
+
+
+class _Adjusted(Form):
+    first_id: int = Field(ge=0, lt=2**63)
 
 
 class _Event(ItemKey):
@@ -64,6 +69,7 @@ def review(visit: Visit) -> Response:
         total=plan.row("demand_groups", **filters.matching, by="all", count=1, skipped=0),
         groups=plan.rows("demand_groups", **filters.matching, by=by, **filters.paging),
         chart=demand_chart(months, events, visit.money),
+        adjustments=plan.rows("adjustments"),
         coming=[month["period"] for month in months if month["demand"] is None],
     )
 
@@ -100,9 +106,14 @@ def correct(visit: Visit) -> Response:
     item, _ = find_item(visit.plan, form)
     if item["is_component"]:
         raise HTTPException(422, "A component's forecast follows its parents'. Correct theirs.")
+    months = demand_of(visit.plan, Filters(), item)[0]
+    largest = (
+        max(own[name] or 0 for own in months for name in ("demand", "statistical")) if months else 0
+    )
+    visit.confirm_size(max(form.quantities.values(), default=0), largest, "the largest month")
     decisions = _corrections(visit, Filters(), item, form.quantities, form.reason)
-    months = counted(len(form.quantities), "month")
-    return visit.record(decisions, f"Corrected the forecast for {months}. {_AFTER_A_RUN}")
+    count = counted(len(form.quantities), "month")
+    return visit.record(decisions, f"Corrected the forecast for {count}. {_AFTER_A_RUN}")
 
 
 def adjust(visit: Visit) -> Response:
@@ -152,6 +163,20 @@ def mark_event(visit: Visit) -> Response:
         raise HTTPException(422, "The last day is before the first.")
     if form.kind == "promotion" and form.to_date >= visit.plan.start and form.factor is None:
         raise HTTPException(422, "Give a coming promotion its factor, such as 1.5.")
+    if form.kind == "one_off" and form.factor is not None:
+        raise HTTPException(
+            422,
+            "A one-off takes no factor, as it only leaves its days out of the history. To plan "
+            "for more, mark a promotion or correct the forecast.",
+        )
+    first = visit.plan.facts["first_month"] or visit.plan.start
+    if form.from_date < first or form.to_date > visit.plan.start + _PLANNED_AHEAD:
+        visit.confirm(
+            f"The days from {form.from_date} to {form.to_date} reach outside the months that are "
+            f"shown."
+        )
+    if (form.factor or 0) > _LARGE_FACTOR:
+        visit.confirm(f"A factor of {form.factor:g} means {form.factor:g} times the usual demand.")
     sites = _served_sites(visit.plan, form)
     overlapping = [
         row
@@ -202,6 +227,39 @@ def withdraw(visit: Visit) -> Response:
     return visit.record(decisions, "Withdrawn. The next run plans without it.")
 
 
+def withdraw_adjustment(visit: Visit) -> Response:
+    """Each forecast goes back to what it was before, which may be an earlier correction."""
+    plan, first_id = visit.plan, visit.read(_Adjusted).first_id
+    ids = {
+        own
+        for row in plan.rows("adjustments")
+        if row["first_id"] == first_id
+        for own in row["decision_ids"]
+    }
+    earlier = {
+        (row["item_id"], row["location_id"], row["from_date"]): row
+        for row in visit.store.forecasts_before(first_id)
+        if row["action"] == "set"
+    }
+    decisions = []
+    for row in plan.rows("in_force", topic="forecast", item_id=None):
+        if row["decision_id"] in ids:
+            own = Decision(
+                "forecast",
+                "withdraw",
+                row["item_id"],
+                row["location_id"],
+                from_date=row["from_date"],
+            )
+            if before := earlier.get((own.item_id, own.location_id, str(own.from_date))):
+                own = own._replace(
+                    action="set",
+                    **{name: before[name] for name in ("value", "previous_value", "reason")},
+                )
+            decisions.append(own)
+    return visit.record(decisions, "Withdrew the adjustment. The next run plans without it.")
+
+
 def _served_sites(plan: Plan, key: ItemKey) -> list[str]:
     item, _ = find_item(plan, key)
     return [site["location_id"] for site in plan.rows("served_sites", item_row=item["item_row"])]
@@ -221,6 +279,7 @@ ROUTES = (
     get("/demand/item", item_demand),
     post("/demand/correct", correct, Role.planner),
     post("/demand/adjust", adjust, Role.planner),
+    post("/demand/withdraw-adjustment", withdraw_adjustment, Role.planner),
     post("/demand/event", mark_event, Role.planner),
     post("/demand/withdraw", withdraw, Role.planner),
 )

@@ -17,7 +17,7 @@ from stockpoint.reports.explain.item import Item
 from stockpoint.reports.explain.text import Part
 from stockpoint.reports.formats import is_known, number, percent, short_percent
 from stockpoint.workbench.charts import demand_chart, over_time, series
-from stockpoint.workbench.filters import Filters
+from stockpoint.workbench.filters import PAGE_ROWS, Filters
 from stockpoint.workbench.pages.stock import FLAGS, WorkList, usual_expiry
 from stockpoint.workbench.plan import Plan
 from stockpoint.workbench.templating import render
@@ -62,12 +62,21 @@ def item_page(visit: Visit) -> Response:
     is_overridden = item["state"] == "overridden"
     point = item["decided_reorder_point"] if is_overridden else item["reorder_point"]
     trials = {label: _trial(visit, what_if, own) for label, own in _known_points(item).items()}
+    filters = visit.read(WorkList)
+    place = plan.row(
+        "list_place", **filters.listing, order=filters.order, item_row=item["item_row"]
+    )
+    is_listed = filters.state in ("all", item["state"])
+    page, row = divmod(
+        min(place["rows_before"], max(place["other_count"] + is_listed - 1, 0)), PAGE_ROWS
+    )
     return visit.page(
         "item.html",
         item=item,
         sites=sites,
         flags=FLAGS,
-        next=plan.row("next_item", **visit.read(WorkList).flagged, stake_rank=item["stake_rank"]),
+        next=place,
+        back={"page": page + 1 if page else None, "row": row},
         trials=trials,
         trial=_trial(visit, what_if, point),
         safety_stock=item["decided_safety_stock"] if is_overridden else item["safety_stock"],

@@ -13,7 +13,10 @@ from stockpoint.errors import StockpointError
 from stockpoint.project.decisions import Decision
 from stockpoint.reports.cycle_tables import Row
 from stockpoint.reports.files import written_whole
+from stockpoint.reports.findings import Findings
 from stockpoint.reports.formats import counted, month_name
+from stockpoint.reports.monthly import write_report
+from stockpoint.reports.workbook import write_workbook
 from stockpoint.workbench.access import Role
 from stockpoint.workbench.calendar import StepName, steps
 from stockpoint.workbench.visit import Form, Reason, Visit, done, download, get, post
@@ -39,6 +42,7 @@ class _Signature(Form):
 
 
 class _Reopening(Form):
+    sign_off_id: int
     reason: Reason
 
 
@@ -92,9 +96,9 @@ def sign_off(visit: Visit) -> Response:
 
 
 def reopen(visit: Visit) -> Response:
-    reason, files = visit.read(_Reopening).reason, _upload_files(visit, None)
+    form, files = visit.read(_Reopening), _upload_files(visit, None)
     with visit.workbench.file_lock:
-        visit.store.reopen(visit.editor(), reason)
+        visit.store.reopen(visit.editor(), form.sign_off_id, form.reason)
         return done(f"Reopened {month_name(visit.plan.cycle)}." + _put_in_outputs(visit, files))
 
 
@@ -116,10 +120,17 @@ def _upload_files(visit: Visit, accepted: list[Row] | None) -> dict[str, bytes]:
 
 def _put_in_outputs(visit: Visit, files: dict[str, bytes]) -> str:
     """What to add to the message. The decision is saved, so a failure here must not hide that."""
+    plan, folder = visit.plan, visit.project.outputs(visit.plan.cycle)
     try:
         for name, content in files.items():
-            with written_whole(visit.project.outputs(visit.plan.cycle) / name) as file:
+            with written_whole(folder / name) as file:
                 file.write(content)
+        findings = Findings(
+            plan.tables().connection, plan.cycle, plan.settings, visit.store.signed_off(plan.cycle)
+        )
+        if findings.futures.months:  # an earlier release's cycle keeps its own report
+            write_report(findings, folder / "report.html")
+            write_workbook(findings, folder / "recommendations.xlsx")
     except StockpointError as error:
         return f" But {error}"
     return ""

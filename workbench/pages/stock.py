@@ -1,14 +1,16 @@
 """Stock review: the work list, and decisions on reorder points."""
 
+import math
 from datetime import date, timedelta
 from typing import Any, Literal
 
 from starlette.exceptions import HTTPException
 from starlette.responses import Response
 
-from stockpoint.project.decisions import Decision
+from stockpoint.methods.recommendations.changes import ERP_DECIMALS
+from stockpoint.project.decisions import Decision, Row
 from stockpoint.reports.findings import CONCERNS
-from stockpoint.reports.formats import counted, day_name
+from stockpoint.reports.formats import counted, day_name, number
 from stockpoint.workbench.access import Role
 from stockpoint.workbench.filters import Filters
 from stockpoint.workbench.plan import Plan
@@ -93,6 +95,9 @@ def decide(visit: Visit) -> Response:
     ]
     if form.action == "accept":
         chosen = [row for row in chosen if not row["left_alone"]]
+    if form.action == "override" and chosen:
+        _check_override(visit, form, chosen[0])
+    _confirm_replacing(visit, form, [row for row in chosen if (row["decision_id"] or 0) <= seen])
     passed_over = f" {len(rows) - len(chosen):,} kept their state." * (len(rows) > len(chosen))
     subject = "{} at {}".format(*named[0]) if len(named) == 1 else counted(len(chosen), "item")
     decisions = [_decision(form, row) for row in chosen]
@@ -114,6 +119,39 @@ def _check(form: _Verdict, plan: Plan) -> None:
             raise HTTPException(422, "Give a reorder point and a safety stock.")
         if form.safety_stock > form.reorder_point:
             raise HTTPException(422, "The safety stock cannot exceed the reorder point.")
+
+
+def _check_override(visit: Visit, form: _Verdict, item: Row) -> None:
+    if item["left_alone"] not in (None, "unplanned"):
+        raise HTTPException(
+            422, "The upload never lists this item, so an override would not reach the ERP."
+        )
+    decimals = 0 if item["is_whole"] else ERP_DECIMALS
+    for figure in (form.reorder_point or 0, form.safety_stock or 0):
+        if figure != (kept := math.ceil(round(figure * 10**decimals, 6)) / 10**decimals):
+            step = "whole units" if item["is_whole"] else "thousandths"
+            raise HTTPException(
+                422, f"This item is uploaded in {step}. Give {kept:.12g} for {figure:.12g}."
+            )
+    usual = max(item["reorder_point"], item["baseline_reorder_point"] or 0)
+    visit.confirm_size(form.reorder_point or 0, usual, "the reorder point")
+
+
+def _confirm_replacing(visit: Visit, form: _Verdict, chosen: list[Row]) -> None:
+    """Changing or withdrawing one's own override needs no question."""
+    is_plain = form.action in ("override", "withdraw")
+    lost = [
+        row
+        for row in chosen
+        if row["state"] == "overridden" and not (is_plain and row["decided_by"] == visit.user.name)
+    ]
+    if lost:
+        first, more = lost[0], f", and {counted(len(lost) - 1, 'other override')}" * (len(lost) > 1)
+        visit.confirm(
+            f"This ends the override of {first['item_id']} at {first['location_id']} to "
+            f"{number(first['decided_reorder_point'])} by {first['decided_by']} "
+            f"(“{first['reason']}”){more}."
+        )
 
 
 def _decision(form: _Verdict, item: dict[str, Any]) -> Decision:

@@ -1,23 +1,37 @@
 // Forms, dialogs, keys and dropped files, all declared by attributes in the templates.
 
-import { find, findAll, on, redraw, send, toast } from "./page.js";
+import { ask, find, findAll, on, redraw, request, send, toast } from "./page.js";
 import { selectedItems } from "./work_list.js";
 
 const SEARCH_PAUSE_MS = 150;
 
 function fieldsOf(form, button) {
   const { seen, plan } = find("#page").dataset;
-  const fields = { seen_decision_id: seen, plan_version: plan };
+  const fields = { seen_decision_id: seen, plan_version: plan, confirmed: [] };
   for (const source of [form, button]) Object.assign(fields, JSON.parse(source?.dataset.fields ?? "{}"));
   for (const { name, value, defaultValue, dataset } of findAll("[name]", form)) {
     if (dataset.entry) {
       if (value !== defaultValue) fields[dataset.entry][name] = value;
+    } else if (dataset.group) {
+      fields[dataset.group][name] = value;
     } else {
       fields[name] = "percent" in dataset && value ? Number(`${value}e-2`) : value;
     }
   }
   if ("selection" in form.dataset) fields.items = selectedItems();
   return fields;
+}
+
+/** Sends the fields until the server has no question left. */
+async function settle(address, fields) {
+  for (;;) {
+    const answer = await send(address, JSON.stringify(fields));
+    if (!answer?.question) return answer;
+    const choice = await ask(answer.question, "Save anyway", answer.offer?.label);
+    if (!choice) return null;
+    if (choice === "yes") fields.confirmed.push(answer.question);
+    else for (const [name, values] of Object.entries(answer.offer.fields)) Object.assign(fields[name], values);
+  }
 }
 
 let isSending = false;
@@ -27,13 +41,24 @@ on("submit", "form[data-post]", async (form, event) => {
   if (isSending) return;
   isSending = true;
   try {
-    const answer = await send(form.dataset.post, JSON.stringify(fieldsOf(form, event.submitter)));
+    const answer = await settle(form.dataset.post, fieldsOf(form, event.submitter));
     if (!answer) return;
-    await redraw(answer.go);
+    await redraw(answer.go, { keepTyping: !answer.go, sent: form });
     toast(answer.message);
   } finally {
     isSending = false;
   }
+});
+
+on("click", "a[data-as-shown]", async (link, event) => {
+  event.preventDefault();
+  if (find(".changed") && !(await ask("Your changes on this page are not saved, so the file would not have them.", "Download without them"))) return;
+  const answer = await request(link.href);
+  if (!answer) return;
+  const download = decodeURIComponent(answer.headers.get("Content-Disposition").split("''")[1]);
+  const href = URL.createObjectURL(await answer.blob());
+  Object.assign(document.createElement("a"), { href, download }).click();
+  URL.revokeObjectURL(href);
 });
 
 let searchTimer;
@@ -78,7 +103,7 @@ async function receive(files) {
   for (const file of files) {
     toast(`Receiving ${file.name} …`);
     const answer = await send(`/data/drop?${new URLSearchParams({ name: file.name })}`, file);
-    if (!answer) return redraw();
+    if (!answer) return redraw(location.href, { keepTyping: true });
     toast(answer.message);
   }
   if (files.length === 1) location.assign(`/data/file?${new URLSearchParams({ name: files[0].name })}`);

@@ -17,8 +17,9 @@ function drawnValue(field) {
 }
 
 // A field's id must say what its value is for, and never where on the page it stands.
-const typedFields = () =>
-  findAll("#page :is(input, select)[id]:not([type=checkbox], [type=range])").filter((own) => own.value !== drawnValue(own));
+const typedFields = (sent) =>
+  findAll("#page :is(input, select)[id]:not([type=checkbox], [type=range])")
+    .filter((own) => own.value !== drawnValue(own) && !sent?.contains(own));
 
 function restore(typed) {
   const pairs = typed.map((old) => [document.getElementById(old.id), old.value]).filter(([field]) => field);
@@ -34,21 +35,24 @@ function restore(typed) {
 
 let newestRedraw = 0;
 
-/** With `keepTyping`, what the user has typed and not saved survives. */
-export async function redraw(address = location.href, { keepTyping = false } = {}) {
+/** With `keepTyping`, what the user has typed, ticked or opened survives, but for the form `sent`. */
+export async function redraw(address = location.href, { keepTyping = false, sent = null } = {}) {
   const number = ++newestRedraw;
-  const answer = await fetch(address);
-  const fresh = new DOMParser().parseFromString(await answer.text(), "text/html");
+  const answer = await fetch(address).catch(() => null);
+  const fresh = new DOMParser().parseFromString((await answer?.text()) ?? "", "text/html");
   if (number !== newestRedraw) return;
-  if (!find("#page", fresh)) return location.assign(address);
+  if (!find("#page", fresh)) return keepTyping && !sent ? undefined : location.assign(address);
   const { id, selectionStart } = document.activeElement;
-  const typed = keepTyping ? typedFields() : [];
-  document.dispatchEvent(new CustomEvent("page-leaving", { detail: { isRefresh: keepTyping && address === location.href } }));
+  const typed = keepTyping ? typedFields(sent) : [];
+  const opened = keepTyping ? findAll("#page dialog[open]").filter((own) => !own.contains(sent)) : [];
+  const isRefresh = keepTyping && address === location.href && !(sent && "selection" in sent.dataset);
+  document.dispatchEvent(new CustomEvent("page-leaving", { detail: { isRefresh } }));
   find("#page").replaceWith(find("#page", fresh));
   document.title = fresh.title;
   history.replaceState(null, "", answer.url);
   document.dispatchEvent(new Event("page-drawn"));
   restore(typed);
+  for (const old of opened) document.getElementById(old.id)?.showModal();
   const focused = keepTyping && id && document.getElementById(id);
   if (focused) focused.focus({ preventScroll: true });
   if (focused && selectionStart != null) focused.setSelectionRange(selectionStart, selectionStart);
@@ -68,18 +72,36 @@ function refuse({ message, newer = "" }) {
   find("#refusal").showModal();
 }
 
-/** The server's answer, or null once the refusal has been shown. */
-export async function send(address, body) {
-  const headers = { "X-CSRF-Token": document.body.dataset.csrf };
-  const answer = await fetch(address, { method: "POST", headers, body }).catch(() => null);
-  if (!answer) {
-    refuse({ message: "The workbench does not answer. Start it again, and open its new link." });
-    return null;
+/** Resolves to "yes", to "offer", or to nothing. */
+export function ask(question, yes, offer = "") {
+  const dialog = find("#question");
+  find("#question-message").textContent = question;
+  find("#question-yes").textContent = yes;
+  Object.assign(find("#question-offer"), { textContent: offer, hidden: !offer });
+  dialog.returnValue = "";
+  dialog.showModal();
+  return new Promise((resolve) => dialog.addEventListener("close", () => resolve(dialog.returnValue), { once: true }));
+}
+
+const NO_ANSWER = "The workbench does not answer. What you typed is still here, so try again once it is back.";
+const NO_SIGN_IN = "Your sign-in has expired. Sign in again in another tab, then try again here; what you typed is still here.";
+
+/** The workbench's own answer, or null once the refusal has been shown. A proxy's page is none. */
+export async function request(address, options = {}) {
+  const headers = { "X-CSRF-Token": document.body.dataset.csrf, Accept: "application/json" };
+  const answer = await fetch(address, { ...options, headers, redirect: "manual" }).catch(() => null);
+  const kind = answer?.headers.get("Content-Type") ?? "";
+  if (/json|octet-stream/.test(kind) && (answer.ok || answer.status === 428)) return answer;
+  if (kind.includes("json")) {
+    const content = await answer.json();
+    if (answer.status === 409) await redraw(location.href, { keepTyping: true });
+    refuse(content);
+  } else if (kind.includes("text/plain") && answer.status < 500) {
+    refuse({ message: await answer.text() });
+  } else {
+    refuse({ message: !answer || answer.status >= 500 ? NO_ANSWER : NO_SIGN_IN });
   }
-  const isJson = answer.headers.get("Content-Type")?.includes("json");
-  const content = isJson ? await answer.json() : { message: await answer.text() };
-  if (answer.ok) return content;
-  if (answer.status === 409) await redraw(location.href, { keepTyping: true });
-  refuse(content);
   return null;
 }
+
+export const send = async (address, body) => (await request(address, { method: "POST", body }))?.json();

@@ -31,8 +31,10 @@ on("input", "#reorder-point, #safety-stock, #point-slider", (changed) => {
   const [point, safety, slider] = ["#reorder-point", "#safety-stock", "#point-slider"].map((id) => find(id));
   const cover = Number(point.form.dataset.cover);
   if (changed.value === "") return;
-  if (changed === safety) point.value = rounded(cover + safety.valueAsNumber);
-  else safety.value = rounded(changed.valueAsNumber - cover);
+  // One figure follows the other only until it has been typed itself.
+  (changed === safety ? safety : point).dataset.typed = "";
+  const follower = changed === safety ? point : safety;
+  if (!("typed" in follower.dataset)) follower.value = rounded(changed.valueAsNumber + (changed === safety ? cover : -cover));
   if (changed === slider) point.value = slider.value;
   else slider.value = point.value;
   tryOut(pointAddress, "item");

@@ -2,10 +2,11 @@
 
 import { find, findAll, on } from "./page.js";
 
-let place = 0;
+const rowToReturnTo = new URLSearchParams(location.search).get("row");
+let place = Number(rowToReturnTo);
 let isEverything = false;
 let hint = [];
-let kept = null;
+let kept;
 
 const rows = () => findAll(".selectable tbody tr");
 const ticked = () => rows().filter((row) => find(":checked", row));
@@ -39,15 +40,16 @@ function tickAll(isTicked) {
 // A refreshed list may be in another order, so the cursor and the ticks follow their items.
 document.addEventListener("page-leaving", ({ detail }) => {
   const items = (some) => some.map((row) => row.dataset.item);
-  kept = detail.isRefresh ? { current: items(rows())[place], ticked: items(ticked()) } : null;
+  kept = detail.isRefresh ? { current: items(rows())[place], ticked: items(ticked()), isEverything } : null;
 });
 document.addEventListener("page-drawn", () => {
-  isEverything = false;
+  isEverything = kept?.isEverything ?? false;
   hint = [...(find("#selection")?.childNodes ?? [])];
-  if (!find("#work-list")) return;
-  const current = rows().findIndex((row) => row.dataset.item === kept?.current);
+  if (!find("#work-list") && !rowToReturnTo) return;
+  const current = rows().findIndex((row) => row.dataset.item && row.dataset.item === kept?.current);
   moveTo(current < 0 ? place : current);
-  for (const row of rows()) if (kept?.ticked.includes(row.dataset.item)) find("input", row).checked = true;
+  if (rowToReturnTo && kept === undefined) rows()[place]?.scrollIntoView({ block: "nearest" });
+  for (const row of rows()) if (kept?.ticked.includes(row.dataset.item) && find("input", row)) find("input", row).checked = true;
   if (ticked().length) showSelection();
 });
 on("input", "form[data-filter]", () => (place = 0));
