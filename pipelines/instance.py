@@ -23,6 +23,7 @@ _CONFIG = {
         "class": "NoOpComputeLogManager",
     },
 }
+_CONFIG_TEXT = json.dumps(_CONFIG, indent=2)  # JSON is YAML
 _MISREAD = re.compile(r"[\[?*]|%[0-9a-fA-F]{2}")
 """Dagster takes its folder for a pattern to find its settings, and for a URL to open its log."""
 
@@ -37,13 +38,22 @@ def dagster_home(project: Project) -> Path:
     home.mkdir(parents=True, exist_ok=True)
     if not (home / "dagster.yaml").exists():
         unfinished = home / f"dagster.{os.getpid()}.tmp"
-        unfinished.write_text(json.dumps(_CONFIG, indent=2), encoding="utf-8")  # JSON is YAML
+        unfinished.write_text(_CONFIG_TEXT, encoding="utf-8")
         unfinished.replace(home / "dagster.yaml")
     return home
 
 
 def open_instance(project: Project) -> dg.DagsterInstance:
-    return dg.DagsterInstance.local_temp(str(dagster_home(project)))
+    home = dagster_home(project)
+    event_log = {
+        "module": "stockpoint.pipelines.event_log",
+        "class": "OpenEventLog",
+        "config": {"base_dir": str(home / "history/runs")},
+    }
+    is_ours = (home / "dagster.yaml").read_text("utf-8") == _CONFIG_TEXT
+    return dg.DagsterInstance.local_temp(
+        str(home), {"event_log_storage": event_log} if is_ours else None
+    )
 
 
 def fail_killed_runs(project: Project, instance: dg.DagsterInstance) -> None:

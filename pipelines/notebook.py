@@ -3,10 +3,12 @@
 import difflib
 import shutil
 import tempfile
+import warnings
 import weakref
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
+from html import escape
 from os import PathLike
 from pathlib import Path
 from typing import Any, Protocol
@@ -15,7 +17,6 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import tomlkit
-from markupsafe import Markup
 
 from stockpoint import sql
 from stockpoint.erp.settings_file import merge
@@ -99,9 +100,11 @@ class Plan:
                 findings.futures.chart() if findings.futures.months else "",
                 *findings.warnings,
             ]
-            html = page("Inventory plan", findings.context, blocks, [], headline=findings.headline)
-        frame = '<iframe sandbox title="Plan" width="100%" height="720" srcdoc="{}"></iframe>'
-        return str(Markup(frame).format(html))
+            shown = str(
+                page("Inventory plan", findings.context, blocks, [], headline=findings.headline)
+            )
+        size = 'width="100%" height="720"'
+        return f'<iframe sandbox title="Plan" {size} srcdoc="{escape(shown)}"></iframe>'
 
     def _ipython_key_completions_(self) -> list[str]:
         return list(self)
@@ -155,7 +158,10 @@ def plan(
         pq.write_table(rows, project.inputs / f"{name}.parquet")
     from stockpoint.pipelines.running import run_cycles  # `open` needs no Dagster
 
-    return Plan(project, run_cycles(Project(project.root), cycle, is_confirmed=True).cycle)
+    with warnings.catch_warnings():  # of Dagster's own event loop, beside a notebook's
+        warnings.filterwarnings("ignore", "coroutine .*shutdown_asyncgens")
+        finished = run_cycles(Project(project.root), cycle, is_confirmed=True)
+    return Plan(project, finished.cycle)
 
 
 def _as_arrow(name: str, rows: Frame) -> pa.Table:
