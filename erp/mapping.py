@@ -140,9 +140,9 @@ class ColumnChoices:
         for column in self.spec.table.columns:
             if column.required and column.name not in chosen:
                 raise DataError(f"Choose a header for {column.name}. It cannot be left out.")
-        for column, title in chosen.items():
-            if column not in self.spec.table.names or title not in titles:
-                raise DataError(f"{quoted(title)} is no header of the file, or {column} no column.")
+        for name, title in chosen.items():
+            if name not in self.spec.table.names or title not in titles:
+                raise DataError(f"{quoted(title)} is no header of the file, or {name} no column.")
             if list(chosen.values()).count(title) > 1:
                 raise DataError(f"{quoted(title)} is chosen for two columns. Choose it for one.")
             if list(map(folded, titles)).count(folded(title)) > 1:

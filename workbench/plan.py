@@ -96,7 +96,7 @@ def load_plan(project: Project, scratch: Path, cycle: str | None) -> Plan | None
     if not cycles:
         _discard(connection, folder)
         return None
-    plan = Plan(connection, cycles, cycle if cycle in cycles else cycles[-1])
+    plan = Plan(connection, cycles, cycle if cycle and cycle in cycles else cycles[-1])
     weakref.finalize(plan, _discard, connection, folder)  # after the last request that uses it
     return plan
 

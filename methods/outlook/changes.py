@@ -76,7 +76,7 @@ def with_lead_times(portfolio: Portfolio, factor: Floats, unstated_days: Floats)
     if (factor == 1).all():
         return portfolio
     days = np.where(np.isnan(unstated_days) | (factor == 1), items["lead_time_days"], unstated_days)
-    stated = {
+    stated: dict[str, Any] = {
         "lead_time_days": days * factor,
         "lead_time_sd_days": items["lead_time_sd_days"] * factor,
     }

@@ -138,7 +138,7 @@ def _smoothing(portfolio: Portfolio, basis: Basis) -> float:
     error = (sold * ratio(cost @ forecast, cost @ sold) - forecast) * ratio(before, forecast)
     revision = after * ratio(cost @ before, cost @ after) - before
     moved, erred = (np.array(cost @ np.abs(each).sum(axis=1)) for each in (revision, error))
-    return float(min(ratio(moved, erred, _UNTRIED_SMOOTHING), _MOST_SMOOTHING))
+    return min(float(ratio(moved, erred, _UNTRIED_SMOOTHING)), _MOST_SMOOTHING)
 
 
 def _common_variance(errors: Floats, plan: CustomerPlan, cost: Floats) -> Floats:

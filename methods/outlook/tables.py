@@ -56,8 +56,8 @@ def future_tables(
     orders, is_batch = _open_purchases(outlook, sources), ~np.isnan(supply.expiry_day)
     was_there = supply.quantity * (is_batch | (supply.quantity < 0))
     received = rows.received - table(supply.row, supply.day, was_there)
-    listed = table(*orders[["row", "day"]].to_numpy(np.int64).T, orders["quantity"].to_numpy(float))
-    on_order = table(*orders[["row", "day"]].to_numpy(np.int64).T, orders["value"].to_numpy(float))
+    row, day = orders[["row", "day"]].to_numpy(np.int64).T
+    listed, on_order = (table(row, day, orders[n].to_numpy(float)) for n in ("quantity", "value"))
     planned = (received - listed).clip(0) * price
     items = {
         "stock": rows.stock,

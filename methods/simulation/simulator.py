@@ -101,8 +101,8 @@ class Simulator:
         perishes = keeps < NEVER
         perishes[supply.row[expiry < edges[-1]]] = True
         self._has_expiry, first = perishes.any(), np.searchsorted(supply.row, np.arange(count + 1))
-        lines = self._lines.starts, self._lines.ends
-        by_row = *lines, seeds, first_period, first[:-1], first[1:], keeps, perishes
+        ranges = self._lines.starts, self._lines.ends
+        by_row = *ranges, seeds, first_period, first[:-1], first[1:], keeps, perishes
         self._by_row = np.array(by_row, np.int64)
 
     def run(

@@ -77,10 +77,8 @@ def _try(project: "Project", file: Path, table: str) -> None:
         try:
             questions = read_file(file, table, open_project(project.root), rows, notes).ambiguities
         except DataError as error:
-            questions, problem = (
-                error.ambiguities if isinstance(error, AmbiguousInput) else (),
-                error,
-            )
+            questions = list(error.ambiguities) if isinstance(error, AmbiguousInput) else []
+            problem = error
         if not (new := [own for own in questions if own.choices and own.question not in asked]):
             break
         asked.add(new[0].question)

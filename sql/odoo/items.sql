@@ -1,6 +1,6 @@
 -- A row for each product, and one for each site at which it has a rule or has moved.
 with sites as (
-    select
+    select  -- noqa: AM07
         item_id,
         site
     from rules
@@ -12,7 +12,7 @@ with sites as (
     where coalesce(to_site, from_site) is not null
 )
 
-select
+select  -- noqa: AM07
     products.item_id,
     null::varchar as location_id,
     products.name as description,

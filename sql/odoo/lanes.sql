@@ -1,4 +1,4 @@
--- Odoo takes the route of the rule, or else of the product or its category, or else of the warehouse.
+-- Odoo takes the rule's route, or else the product's or its category's, or else the warehouse's.
 with resupply as (
     select
         stock_route.id,
@@ -27,7 +27,9 @@ where
     products.is_current and products.is_stocked
     and coalesce(
         rules.route_id = resupply.id,
-        list_contains(list_concat(products.route_ids, product_category.total_route_ids), resupply.id)
+        list_contains(
+            list_concat(products.route_ids, product_category.total_route_ids), resupply.id
+        )
         or (resupply.is_usual and len(products.route_ids) = 0)
     )
 qualify row_number() over (partition by products.item_id, resupply.site order by resupply.id) = 1

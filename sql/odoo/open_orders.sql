@@ -15,7 +15,10 @@ left join stock_route on stock_rule.route_id = stock_route.id
 left join stock_warehouse as senders on stock_route.supplier_wh_id = senders.id
 where
     not moves.is_done and moves.quantity > 0 and moves.to_site is not null and moves.is_to_usable
-    and (moves.from_usage in ('supplier', 'production', 'transit') or moves.from_site != moves.to_site)
+    and (
+        moves.from_usage in ('supplier', 'production', 'transit')
+        or moves.from_site != moves.to_site
+    )
 union all
 select
     products.item_id,

@@ -2,8 +2,8 @@
 create or replace temp macro day_at(moment, site) as (
     timezone(
         coalesce(
-            (getvariable('site_zones')::varchar [])[
-                list_position(getvariable('zone_sites')::varchar [], site)
+            (getvariable('site_zones')::varchar[])[
+                list_position(getvariable('zone_sites')::varchar[], site)
             ],
             getvariable('zone')
         ),
@@ -23,7 +23,7 @@ cross join company;
 -- Archived and active products with one reference are one item, which the active one describes.
 create or replace temp view products as
 select
-    product_product.*,
+    product_product.*,  -- noqa: AM04
     units.name as unit,
     units.size as unit_size,
     coalesce(product_product.default_code, product_product.display_name) as item_id,
@@ -42,7 +42,7 @@ select
     stock_location.complete_name,
     if(stock_location.usage = 'internal', stock_warehouse.code, null) as site,
     stock_location.scrap_location is not true
-    and not list_contains(getvariable('unusable_places')::bigint [], stock_location.id) as is_usable
+    and not list_contains(getvariable('unusable_places')::bigint[], stock_location.id) as is_usable
 from stock_location
 left join stock_warehouse on stock_location.warehouse_id = stock_warehouse.id;
 
@@ -85,7 +85,7 @@ left join places as finals on stock_move.location_final_id = finals.id;
 
 create or replace temp view purchases as
 select
-    purchase_order_line.*,
+    purchase_order_line.*,  -- noqa: AM04
     purchase_order.name,
     purchase_order.state,
     purchase_order.picking_type_id,
@@ -98,7 +98,7 @@ left join res_partner on purchase_order.partner_id = res_partner.id;
 -- Of a product's rules in one warehouse, an active one at its stock location comes first.
 create or replace temp view rules as
 select
-    orderpoints.*,
+    orderpoints.*,  -- noqa: AM04
     products.item_id,
     stock_warehouse.code as site
 from stock_warehouse_orderpoint as orderpoints
@@ -114,7 +114,7 @@ qualify row_number() over (
 
 create or replace temp view bills as
 select
-    mrp_bom.*,
+    mrp_bom.*,  -- noqa: AM04
     products.id as parent_id
 from mrp_bom
 inner join products
@@ -129,7 +129,7 @@ qualify row_number() over (
 -- The prices that hold today. A variant's own come before those of its template.
 create or replace temp view offers as
 select
-    prices.*,
+    prices.*,  -- noqa: AM04
     products.item_id,
     res_partner.complete_name as supplier_id,
     units.name as unit,

@@ -14,7 +14,8 @@ with uses as (
             and coalesce(sites.location_id = item_resources.location_id, true)
     where item_resources.kind = 'held' or sites.source_location_id is null
     qualify row_number() over (
-        partition by sites.item_id, sites.location_id, item_resources.resource_id, item_resources.kind
+        partition by
+            sites.item_id, sites.location_id, item_resources.resource_id, item_resources.kind
         order by item_resources.location_id nulls last
     ) = 1
 ),
@@ -39,7 +40,7 @@ select
     capacities.location_id,
     loads.period,
     capacities.capacity,
-    sum(loads.site_load) as "load"
+    sum(loads.site_load) as "load"  -- noqa: RF06
 from loads
 left join capacities
     on

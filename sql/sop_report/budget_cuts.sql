@@ -1,6 +1,6 @@
 -- The item-locations that give up the most stock for the budget.
 select
-    budget_cuts.*,
+    budget_cuts.*,  -- noqa: AM04
     planning_items.description,
     count(*) over () as item_count
 from budget_cuts

@@ -9,5 +9,6 @@ from segments
 inner join outlook_items as foreseen using (cycle, item_id, location_id)
 inner join recommendations using (cycle, item_id, location_id)
 left join backtest_items as backtest using (cycle, item_id, location_id, approach)
-where segments.cycle = $cycle and foreseen.scenario = 'plan' and foreseen.period = $period
+where
+    segments.cycle = $cycle and foreseen.scenario = 'plan' and foreseen.period = $period
 group by segments.value_class, segments.frequency_class

@@ -21,6 +21,7 @@ select
     planned.value_fill_rate,
     planned.stock_value - erp.stock_value as against_current
 from by_future as planned
-left join by_future as erp on planned.name is not distinct from erp.name and erp.scenario = 'current'
+left join by_future as erp
+    on planned.name is not distinct from erp.name and erp.scenario = 'current'
 where planned.scenario = 'plan'
 order by planned.stock_value desc, planned.name asc

@@ -1,3 +1,4 @@
+-- noqa: disable=RF02
 insert into $verdicts
 with keyed as (
     select

@@ -30,7 +30,7 @@ measured as (
         min(used.first_day) filter (where used.unit is null)
             over (partition by used.item_id) as first_day_without_unit,
         count(distinct coalesce(unit_key(used.unit), ''))
-            over (partition by used.item_id) = 1 as is_only_unit
+            over (partition by used.item_id) as unit_count
     from used
     left join measures on unit_key(used.unit) = measures.spelling
 )
@@ -56,7 +56,7 @@ select
     ) as unit
 from used_units
 where
-    (dimension is not null or is_only_unit)
+    (dimension is not null or unit_count = 1)
     and (dimension = 'piece' or coalesce(own_factor, common_factor) is null)
     and not (dimension = 'pack' and coalesce(first_day_without_unit <= first_day, false))
 group by item_id;

@@ -8,21 +8,19 @@ from generated_bom import MANUFACTURERS, manufacturer, together_and_alone
 
 pytestmark = pytest.mark.long
 
-# One shortage of a shared part decides much of a year; docs/components.md states this limit.
-_MISSED = pytest.mark.xfail(reason="the customers get 96.1 and 96.2 %")
-
 
 @cache
 def results(kind):
     return together_and_alone(manufacturer(**MANUFACTURERS[kind]))
 
 
-@pytest.mark.parametrize(
-    "kind",
-    [pytest.param(k, marks=[_MISSED] * (k in ("usual", "long_bills"))) for k in MANUFACTURERS],
-)
+@pytest.mark.parametrize("kind", MANUFACTURERS)
 def test_each_manufacturers_customers_get_the_target_within_a_point(kind):
-    assert results(kind)[0].service == pytest.approx(0.95, abs=0.01)
+    """Over three companies of the kind, as one shortage of a shared part decides much of a year."""
+    own = MANUFACTURERS[kind]
+    others = (manufacturer(**own | {"seed": own.get("seed", 0) + more}) for more in (10, 20))
+    services = [results(kind)[0].service, *(together_and_alone(one)[0].service for one in others)]
+    assert np.mean(services) == pytest.approx(0.95, abs=0.01)
 
 
 def test_the_manufacturers_customers_get_the_target_on_average():

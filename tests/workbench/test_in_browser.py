@@ -178,6 +178,8 @@ def test_the_meetings_sliders_show_one_figure_that_the_next_run_bears_out(browse
         page.get_by_label("Value fill rate target").fill("92")
         expect(page.locator("[data-text=binding]")).to_contain_text("The value target sets")
         page.get_by_label("Value fill rate target").fill("55")
+        page.get_by_label("Line fill rate target").first.fill("97")
+        expect(page.locator("[data-text=difference]")).to_contain_text("more than this plan")
         expect(page.locator("[data-text=binding]")).to_contain_text("line fill rate target sets")
         shown = 1000 * float(page.locator("[data-text=stock]").inner_text().strip("€k"))
         page.get_by_role("button", name="Adopt these targets").click()
@@ -186,7 +188,7 @@ def test_the_meetings_sliders_show_one_figure_that_the_next_run_bears_out(browse
         says(page, "Saved in the settings")
     stockpoint("run", folder)
     assert query(folder, "select service_target, value_target from latest.service_prices") == [
-        (0.905, 0.55)
+        (0.97, 0.55)
     ]
     assert query(folder, "select expected_stock_value from latest.kpis") == [
         (pytest.approx(shown, rel=0.03),)

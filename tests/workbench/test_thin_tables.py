@@ -69,9 +69,12 @@ def test_the_orders_of_one_item(one_line, tmp_path, case):
     is_proposed = case == "one proposal"
     assert query(folder, "select count(*) from order_proposals") == [(int(is_proposed),)]
     with served(folder) as client:
-        page = crawl(client)["/orders"].text
+        pages = crawl(client)
+    page = pages["/orders"].text
     assert ("There is nothing to order" in page) != is_proposed
-    assert ("Overdue" in page) == ("open order" in case)
+    assert ("/orders/chase" in pages and ">Overdue</span>" in pages["/orders/chase"].text) == (
+        "open order" in case
+    )
     assert "1 Jul 2025" in page
 
 

@@ -75,7 +75,7 @@ def outlook(visit: Visit) -> Response:
             )
             for name, colour in colours(list(futures.months))
         ]
-        own = [row | {"month": month_of(row)} for row in rows if row["scenario"] == PLAN]
+        own: list[Row] = [row | {"month": month_of(row)} for row in rows if row["scenario"] == PLAN]
         y, periods = Axis(format=visit.money.short, include=[0]), (row["period"] for row in own)
         chart = over_time("Stock at each month's end", periods, *lines, y=y, is_monthly=True)
         fields = [Column("month", "Month"), Column("stock_value", "Stock at its end", visit.money)]
@@ -132,7 +132,7 @@ def add(visit: Visit) -> Response:
     if not all(letter.isalnum() or letter in " -_" for letter in form.name):
         raise HTTPException(422, "The name may hold only letters, digits, spaces, - and _.")
     given = form.model_dump(exclude_none=True)
-    service = {name: given[name] for name in ("target", "value_target") if name in given}
+    service: Row = {name: given[name] for name in ("target", "value_target") if name in given}
     change = {name: value for name, value in given.items() if name.endswith("_factor")}
     if not (service or change):
         raise HTTPException(422, "Give a target or a factor, or the scenario equals the plan.")

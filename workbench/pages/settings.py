@@ -39,7 +39,7 @@ def _keys() -> dict[str, Key]:
 
 
 def settings_page(visit: Visit) -> Response:
-    document = read_document(visit.project.settings_file)
+    document: Any = read_document(visit.project.settings_file)
 
     def given(key: str) -> Any:
         return reduce(lambda own, name: (own or {}).get(name), key.split("."), document)

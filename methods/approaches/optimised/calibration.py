@@ -77,6 +77,7 @@ class Calibration:
         first_day: int,
     ) -> None:
         self.options, self.month_count, self.origins = options, window.scored_months, window.origins
+        self._warm_up = window.warm_up
         self._months, self._edges, self._lines, self._links = months, window.edges, lines, links
         self._chooser, self._items, self._has_current = chooser, items, has_current
         self._group, self._group_count = items["group"].to_numpy(), group_count
@@ -135,7 +136,10 @@ class Calibration:
                 [*expected.values(), stock, unknown, unknown, *[nothing] * 4, *weights]
             )
         lines, measure = self._scored(outcome.lines), self.options.service.optimised_measure
-        trust, likely, replayed = lines / (lines + _MODEL_LINES), [], []
+        # In a short history only the items with short lead times are scored, and they do not
+        # stand for the others.
+        covered = lines * ratio(lines, self._total(outcome.lines[:, self._warm_up :].sum(axis=1)))
+        trust, likely, replayed = covered / (covered + _MODEL_LINES), [], []
         for figure, rate in ((SERVED, measure), (VALUE_SERVED, "value_fill_rate")):
             served, asked = outcome.counts(rate)  # type: ignore[arg-type]
             replayed.append(ratio(self._scored(served), self._scored(asked), np.nan))
