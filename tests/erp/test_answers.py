@@ -17,9 +17,8 @@ def answer(work, table, label):
         questions = work.ingest(table).ambiguities
     except AmbiguousInput as refusal:
         questions = refusal.ambiguities
-    (lines,) = [q.lines(c) for q in questions for c in q.choices if label in c.label]
-    with (work.root / "stockpoint.toml").open("a") as file:
-        file.write(f"\n{lines}\n")
+    (changes,) = [q.changes(c) for q in questions for c in q.choices if label in c.label]
+    save_settings(Project.at(work.root), changes)
 
 
 def choose(client, label, **key):

@@ -72,7 +72,8 @@ def test_a_second_site_far_down_a_file_is_found_and_each_answer_is_valid_toml(wo
         work.ingest()
     (question,) = refusal.value.ambiguities
     layout = "date-sku-qty-hub-ce78fb"  # users' settings hold this name, so it must never change
-    assert [tomllib.loads(question.lines(choice)) for choice in question.choices] == [
+    advice = re.findall(r", set (.*?) under (\[.*?\])\.", question.advice)
+    assert [tomllib.loads(f"{section}\n{line}") for line, section in advice] == [
         {"inputs": {"order_lines": {"layouts": {layout: {"columns": {"location_id": "Hub"}}}}}},
         {"inputs": {"order_lines": {"layouts": {layout: {"as_is": ["Hub"]}}}}},
     ]

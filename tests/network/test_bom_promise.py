@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from generated_bom import MANUFACTURERS, manufacturer, together_and_alone
+from generated_bom import MANUFACTURERS, manufacturer, service_together, together_and_alone
 
 pytestmark = pytest.mark.long
 
@@ -16,10 +16,10 @@ def results(kind):
 
 @pytest.mark.parametrize("kind", MANUFACTURERS)
 def test_each_manufacturers_customers_get_the_target_within_a_point(kind):
-    """Over three companies of the kind, as one shortage of a shared part decides much of a year."""
-    own = MANUFACTURERS[kind]
-    others = (manufacturer(**own | {"seed": own.get("seed", 0) + more}) for more in (10, 20))
-    services = [results(kind)[0].service, *(together_and_alone(one)[0].service for one in others)]
+    """Over eight companies of the kind, as one shortage of a shared part decides much of a year."""
+    services = [
+        service_together(manufacturer(**MANUFACTURERS[kind] | {"seed": s})) for s in range(8)
+    ]
     assert np.mean(services) == pytest.approx(0.95, abs=0.01)
 
 

@@ -71,6 +71,12 @@ class Result(NamedTuple):
     stock_value: float
 
 
+def service_together(company):
+    planning = plan(company, service={"target": 0.95})
+    total = backtest_of("optimised", *planning).totals()[1].total()
+    return figures(planning.options.costs, total, 365).iloc[0]["line_fill_rate"]
+
+
 def together_and_alone(company):
     """What customers get in a replay of the whole factory, for a target of 95 %.
 
