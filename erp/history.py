@@ -112,7 +112,8 @@ def _gather(
         "earlier_rows",
         spec,
         kept=f"{empty} union all by name {kept}" if path.exists() else empty,
-        overwritten=overwritten or empty,
+        # Rows that an earlier release has read may lack columns.
+        overwritten=f"{empty} union all by name {overwritten}" if overwritten else empty,
         column_names=", ".join(map(identifier, _columns(spec))),
         source_ids=_ids(own),
         grain=literal(spec.grain(day or "")),

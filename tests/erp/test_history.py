@@ -170,3 +170,21 @@ def test_a_run_says_what_it_kept_and_an_item_that_the_new_count_omits_has_no_sto
     assert query(tmp_path, "select count(*) from order_lines") == [(168,)]
     stock = "select item_id, on_hand from stock_health where cycle = '2026-01' order by all"
     assert query(tmp_path, stock) == [("A", 8), ("B", 0)]
+
+
+def test_counts_that_a_release_with_fewer_columns_has_read_are_kept(work, monkeypatch):
+    work.put("stock.csv", "item_id,snapshot_date,on_hand\nA,2026-01-31,4\n")
+    work.ingest("stock")
+    set_aside = ingest.set_aside
+
+    def without_batches(connection, spec, sources):
+        set_aside(connection, spec, sources)
+        for (name,) in work.query(
+            "select table_name from duckdb_tables() where table_name ^@ 'stock_aside'"
+        ):
+            connection.execute(f"alter table loaded.{name} drop column if exists batch_id")
+
+    monkeypatch.setattr(ingest, "set_aside", without_batches)
+    work.put("stock.csv", "item_id,snapshot_date,on_hand\nA,2026-02-28,9\n")
+    work.ingest("stock")
+    assert work.rows("on_hand", "stock") == [(4,), (9,)]

@@ -113,3 +113,14 @@ def test_a_project_loads_as_a_code_location_beside_a_deployments_own_assets(tmp_
         assert [repository.has_job("monthly_cycle") for repository in repositories] == [True, True]
         names = [{key.path[0] for key in r.asset_graph.get_all_asset_keys()} for r in repositories]
     assert names[0] ^ names[1] == {"purchasing_dashboard"}
+
+
+def test_served_definitions_stay_the_same_when_a_suite_is_added(tmp_path):
+    def checks():
+        return build_definitions(tmp_path).resolve_asset_graph().asset_check_keys
+
+    before = checks()
+    (tmp_path / "expectations").mkdir()
+    (tmp_path / "expectations/items.json").write_text('{"expectations": []}')
+    assert checks() == before
+    assert dg.AssetCheckKey(dg.AssetKey("items"), "own_expectations") in before
