@@ -75,7 +75,7 @@ def test_the_tables_equal_the_local_runs_also_when_a_worker_is_killed_midway(
     stockpoint("study", "network", sharded, "--cycle", CYCLE)
     assert int(mark.read_text()) in workers.values()
     assert {"_fit_model", "_calibrate", "_decide", "_of_rows", "_month"} <= set(sent)
-    assert {"_value_steps", "_scaled_points", "_fit_shard", "_batch"} <= set(sent)
+    assert {"_grid", "_scaled_points", "_fit_shard", "_batch"} <= set(sent)
     expected, found = (cycle_rows(each, CYCLE, but=["cycles"]) for each in (local, sharded))
     assert len(expected["recommendations"]) == 8
     assert expected["backtest_summary"]
