@@ -11,7 +11,7 @@ from stockpoint.project.folder import Project
 from stockpoint.project.tables.inputs import INPUT_TABLES
 
 _DATA_VERSION = "dagster/data_version"
-_PORTFOLIO = "portfolio"
+_GATES = ("portfolio", "optimised_workings")
 
 
 def latest(
@@ -48,10 +48,13 @@ def stale(
 def next_run(names: Sequence[str], stale: Collection[str]) -> list[str]:
     """The stale assets and all that follow from them.
 
-    A change to the steps before the portfolio often leaves their rows as they were. So they get a
+    A change to the steps before a gate often leaves the gate's inputs as they were. So they get a
     run of their own, after which the planning may turn out to be current.
     """
     reached = [name for name in names if any(each in stale for each in upstream([name]))]
-    if _PORTFOLIO in reached and _PORTFOLIO not in stale:
-        return [name for name in reached if name in upstream(STEPS[_PORTFOLIO].deps)]
+    for gate in _GATES:
+        if gate in stale:
+            break
+        if gate in reached:
+            return [name for name in reached if name in upstream(STEPS[gate].deps)]
     return reached

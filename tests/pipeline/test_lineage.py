@@ -57,7 +57,8 @@ def every_step():
 
 def stored(folder, key):
     with opened(folder, key, read=False) as partition:
-        tables = table_names(partition.connection)
+        # These two are written by publishing, and by no step.
+        tables = set(table_names(partition.connection)) - {"cycles", "quality_results"}
         # As text, in which NaN equals NaN.
         return {
             n: repr(partition.connection.sql(f'from "{n}" order by all').fetchall()) for n in tables
@@ -147,6 +148,7 @@ def test_a_step_runs_again_only_if_a_setting_or_a_table_that_it_read_has_changed
     write_project(tmp_path, order_lines=steady_lines(MONTHS, quantity=6))
     # `item_master` keeps its rows.
     untouched = {"applied_decisions", "valid_overrides", "planning_items", "demand_events"}
+    untouched |= {"covered_overrides", "erp_settings"}
     assert rebuilt(tmp_path, SMALL + "[service]\ntarget = 0.9") == everything - untouched
 
 

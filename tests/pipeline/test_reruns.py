@@ -98,6 +98,10 @@ def test_a_change_that_leaves_a_table_as_it_was_goes_no_further(tmp_path):
         "valid_overrides",
         "item_master",
         "planning_items",
+        "covered_overrides",
+        "mean_stock_budget",
+        "budget_cuts",
+        "budget_outcome",
         "recommendations",
         "override_costs",
     }
@@ -123,9 +127,9 @@ def test_a_rerun_executes_and_publishes_only_what_a_change_reaches(tmp_path, mon
         written.clear()
         return materialized_by(tmp_path, "--cycle", "2025-04")
 
-    def noted(draft, partition, table, *others):
+    def noted(draft, partition, table, *others, **named):
         written.add(table.name)
-        replace_rows(draft, partition, table, *others)
+        replace_rows(draft, partition, table, *others, **named)
 
     written, replace_rows = set(), publish._replace_rows
     monkeypatch.setattr(publish, "_replace_rows", noted)
