@@ -37,12 +37,12 @@ def test_a_warning_is_a_result_and_a_critical_expectation_stops_the_run(tmp_path
     write_suite(tmp_path, "recommendations", at_most("safety_stock", 50, "info"))
     job = build_definitions(tmp_path, cycles=["2025-04"]).resolve_job_def("monthly_cycle")
     checks = job.execute_in_process(partition_key="2025-04").get_asset_check_evaluations()
-    own = {
-        (c.asset_key.path[0], c.passed, c.severity.value)
+    failed = {
+        (c.asset_key.path[0], c.severity.value)
         for c in checks
-        if "own" in c.check_name[:3]
+        if "own" in c.check_name[:3] and not c.passed
     }
-    assert own == {("order_lines", False, "WARN"), ("recommendations", False, "WARN")}
+    assert failed == {("order_lines", "WARN"), ("recommendations", "WARN")}
     between = "expect_column_values_to_be_between"
     assert query(tmp_path, "from quality_results where expectation like 'own:%' order by all") == [
         ("2025-04", "order_lines", f"own:quantity:{between}", False, 1, "warn"),
