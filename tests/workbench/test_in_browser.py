@@ -178,6 +178,8 @@ def test_the_meetings_sliders_show_one_figure_that_the_next_run_bears_out(browse
         page.get_by_label("Value fill rate target").fill("92")
         expect(page.locator("[data-text=binding]")).to_contain_text("The value target sets")
         page.get_by_label("Value fill rate target").fill("55")
+        expect(page.locator("[data-text=difference]")).to_contain_text("less than this plan")
+        expect(page.locator("[data-text=binding]")).to_contain_text("line fill rate target sets")
         page.get_by_label("Line fill rate target").first.fill("97")
         expect(page.locator("[data-text=difference]")).to_contain_text("more than this plan")
         expect(page.locator("[data-text=binding]")).to_contain_text("line fill rate target sets")
