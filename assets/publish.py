@@ -90,9 +90,8 @@ def publish_job(partition: Partition, job: Job) -> tuple[str, list[str]]:
     if job == MONTHLY and partition.built >= {table.name for table in tables_of(job)}:
         partition.cache.drop_unused()
     content = [stored[name].version for name in assets]
-    return Versions(work, partition.project).record(
-        job.publication, content
-    ), warnings + export_if_set(partition.project)
+    version = Versions(work, partition.project).record(job.publication, content)
+    return version, warnings + export_if_set(partition.project)
 
 
 def _replace_records(draft: Connection, partition: Partition, job: Job) -> None:
@@ -158,35 +157,36 @@ def _own_rows(partition: Partition, table: Table) -> str:
     return f"order_date = {sql.literal(partition.name)}" if is_dated else "true"
 
 
+def _delete_rows(draft: Connection, partition: Partition, table: Table, among: str) -> None:
+    is_own = f"{CYCLE.name} = {sql.literal(partition.name)}" if table.has_cycles else "true"
+    draft.execute(f"delete from main.{sql.identifier(table.name)} where {is_own} and {among}")
+
+
 def _replace_rows(
-    draft: Connection,
-    partition: Partition,
-    table: Table,
-    among: str = "true",
-    source: str | None = "",
+    draft: Connection, partition: Partition, table: Table, among: str = "true", source: str = ""
 ) -> None:
-    """By those of the work table of the same name, or of `source`; with None, by none."""
+    """By those of the work table of the same name, or of `source`."""
     name, own = sql.identifier(table.name), sql.literal(partition.name)
-    is_own = f"{CYCLE.name} = {own}" if table.has_cycles else "true"
     columns = f"{own} as {CYCLE.name}, " * table.has_cycles + _columns(table)
-    draft.execute(f"delete from main.{name} where {is_own} and {among}")
-    if source is not None:
-        draft.execute(
-            f"insert into main.{name} by name"
-            f" select {columns} from work.{partition.schema}.{source or name} where {among}"
-        )
+    _delete_rows(draft, partition, table, among)
+    draft.execute(
+        f"insert into main.{name} by name"
+        f" select {columns} from work.{partition.schema}.{source or name} where {among}"
+    )
 
 
 def _replace_added_rows(
     draft: Connection, partition: Partition, step: Step, is_outdated: bool
 ) -> None:
     """Scenarios stand beside one plan, so they go when it changes."""
-    among = f"{SCENARIO.name} not in ({_listed([PLAN, CURRENT])})"
-    for table in step.adds_to:
-        source = f"added_{table.name}"
-        _replace_rows(draft, partition, table, among, None if is_outdated else source)
-    for table in step.tables if step.adds_to else ():
-        _replace_rows(draft, partition, table, source=None if is_outdated else table.name)
+    beside = f"{SCENARIO.name} not in ({_listed([PLAN, CURRENT])})"
+    parts = [(table, beside, f"added_{table.name}") for table in step.adds_to]
+    parts += [(table, "true", table.name) for table in step.tables if step.adds_to]
+    for table, among, source in parts:
+        if is_outdated:
+            _delete_rows(draft, partition, table, among)
+        else:
+            _replace_rows(draft, partition, table, among, source)
 
 
 def _replace_input(draft: Connection, table: Table, among: str = "true") -> None:

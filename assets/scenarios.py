@@ -183,8 +183,7 @@ def _require_published(outlook: pd.DataFrame, published: Published, period: Peri
     if len(shown) != len(own) or not np.allclose(shown, own):
         raise DataError(
             f"The published plan of {period.name} does not follow from the present inputs, "
-            f"settings "
-            "and decisions, so no scenario can stand beside it. Run the cycle first."
+            "settings and decisions, so no scenario can stand beside it. Run the cycle first."
         )
 
 
