@@ -13,6 +13,7 @@ from contextlib import ExitStack, contextmanager
 from types import UnionType
 from typing import Any, get_args
 
+import duckdb
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -91,7 +92,7 @@ class StepTables:
             kind = get_args(kind)[0]
         rows = self.connection.sql(query)
         if kind in (pd.DataFrame, Policy):
-            return rows.df() if kind is pd.DataFrame else Policy.from_frame(rows.df())
+            return as_frame(rows) if kind is pd.DataFrame else Policy.from_frame(as_frame(rows))
         return record_of(kind, rows.to_arrow_table())
 
     def store(self, table: Table | str, rows: Any) -> object:
@@ -136,7 +137,7 @@ class StepTables:
         def read(part: str) -> Any:
             return self.connection.sql(f"from {self._place(name + part)}")
 
-        items, frames = read("").df(), {frame: read(f"_{frame}").df() for frame in _FRAMES}
+        items, frames = as_frame(read("")), {frame: read(f"_{frame}").df() for frame in _FRAMES}
         (day, quantity), end = flat_arrays(len(read("_lines"))), 0
         for batch in read("_lines").to_arrow_reader(_LINES_A_BATCH):
             start, end = end, end + len(batch)
@@ -159,6 +160,17 @@ def step_tables(partition: Partition) -> Iterator[StepTables]:
         connection.execute("set enable_progress_bar = false; set timezone = 'UTC'")
         connection.execute("set streaming_buffer_size = '96MB'")  # reads on while a batch is sorted
         yield StepTables(partition, connection)
+
+
+def as_frame(rows: duckdb.DuckDBPyRelation) -> pd.DataFrame:
+    """Texts come through Arrow, as `df` takes ten times as long to make an object of each."""
+    texts = [
+        sql.identifier(n) for n, t in zip(rows.columns, rows.types, strict=True) if t == "varchar"
+    ]
+    if not texts:
+        return rows.df()
+    others = rows.select(f"* replace ({', '.join(f'true as {name}' for name in texts)})").df()
+    return others.assign(**rows.select(", ".join(texts)).to_arrow_table().to_pandas())
 
 
 def typed(table: Table) -> str:

@@ -66,8 +66,13 @@ def ratio(
     numerator: Floats | float, denominator: Floats, otherwise: Floats | float = 0.0
 ) -> Floats:
     """The quotient, or `otherwise` where the denominator is not positive."""
-    positive = denominator > 0
-    return np.where(positive, numerator / np.where(positive, denominator, 1.0), otherwise)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(denominator > 0, np.divide(numerator, denominator), otherwise)
+
+
+def row_sums(table: Floats) -> Floats:
+    """`table.sum(axis=1)`, which is slow on short rows."""
+    return np.asarray(np.einsum("rp->r", table))
 
 
 def totals(group: Ints, values: Floats, group_count: int = 0) -> Floats:

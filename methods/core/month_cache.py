@@ -66,6 +66,7 @@ class MonthCache:
         self._forecast_settings = options.model_dump_json(exclude=_GOALS)
         self.results: dict[tuple[int, str], Arrays] = {}
         """Those that were read or written so far."""
+        self._locks: dict[tuple[int, str], Lock] = {}
 
     def get(self, origin: int, name: str) -> Arrays | None:
         if self._cache is None or (origin, name) in self.results:
@@ -80,8 +81,10 @@ class MonthCache:
             self._cache[self._key(origin, name)] = arrays
 
     def cached(self, origin: int, name: str, compute: Callable[[], Arrays]) -> Arrays:
-        if (arrays := self.get(origin, name)) is None:
-            self.put(origin, name, arrays := compute())
+        """A thread waits for a result that another is working out."""
+        with self._locks.setdefault((origin, name), Lock()):
+            if (arrays := self.get(origin, name)) is None:
+                self.put(origin, name, arrays := compute())
         return arrays
 
     def forget(self, origin: int, name: str) -> None:

@@ -56,9 +56,37 @@ def demand_before(table: Floats, edges: Ints, days: Floats | Ints) -> Floats:
     >>> demand_before(np.array([[10.0, 40]]), np.array([0, 10, 20]), np.array([[5.0, 15, 30]]))
     array([[ 5., 30., 90.]])
     """
-    period = np.clip(np.searchsorted(edges, days, "right") - 1, 0, len(edges) - 2)
-    until, own = (np.take_along_axis(t, period, 1) for t in (np.cumsum(table, axis=1), table))
-    return np.asarray(until - own * (edges[period + 1] - days) / np.diff(edges)[period])
+    days = np.array(np.broadcast_to(days, (len(table), days.shape[1])), np.float64, order="C")
+    found = np.empty(days.shape)
+    _add_before(np.ascontiguousarray(table, np.float64), np.array(edges, np.float64), days, found)
+    return found
+
+
+@kernel
+def _add_before(table: Floats, edges: Floats, days: Floats, found: Floats) -> None:
+    until = np.empty(len(edges))
+    for row in range(len(table)):
+        total, period = 0.0, 0
+        for at in range(len(edges) - 1):
+            until[at] = total = total + table[row, at]
+        for at in range(days.shape[1]):
+            day = days[row, at]
+            while period > 0 and day < edges[period]:
+                period -= 1
+            while period < len(edges) - 2 and day >= edges[period + 1]:
+                period += 1
+            later = table[row, period] * (edges[period + 1] - day)
+            found[row, at] = until[period] - later / (edges[period + 1] - edges[period])
+
+
+def in_longer_periods(table: Floats, edges: Ints, longer_edges: Ints) -> Floats:
+    """Each row's sums over longer periods, whose edges are among its own."""
+    places = np.searchsorted(edges, longer_edges)
+    sums = table.take(places[:-1], axis=1)
+    for period in np.flatnonzero(np.diff(places) > 1):
+        for part in range(places[period] + 1, places[period + 1]):
+            sums[:, period] += table[:, part]
+    return sums
 
 
 def cut_spans(spans: pd.DataFrame | Spans, edges: Ints) -> tuple[Ints, Ints, Ints, Ints]:

@@ -1,8 +1,9 @@
 """Runs per-item work in shards: on this machine's cores, or wherever a runner sends them."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
 from dataclasses import dataclass
@@ -23,6 +24,7 @@ _Shared = TypeVar("_Shared")
 _MOST_ROWS = 12_500
 _LEAST_ROWS = 250
 _LEAST_SHARDS = 4
+_OVERLAP = 2
 _LEAST_SENT_ROWS = 10_000  # fewer are done here before they could travel
 
 
@@ -47,6 +49,24 @@ def in_threads(tasks: Sequence[Callable[[], _Result]]) -> list[_Result]:
 def side_by_side(tasks: Sequence[Callable[[], _Result]], row_count: int) -> list[_Result]:
     """In threads, if each is about so many rows that this pays."""
     return in_threads(tasks) if thread_count(row_count) > 1 else [task() for task in tasks]
+
+
+def overlapping(tasks: Iterable[Callable[[], _Result]], row_count: int) -> Iterator[_Result]:
+    """Each task's result in turn, while the next two are at work, if that pays for so many rows.
+
+    It is for tasks that use all cores only part of the time, and whose results are large.
+    """
+    if thread_count(row_count) == 1 or _is_in_thread.get():
+        yield from (task() for task in tasks)
+        return
+    with ThreadPoolExecutor(_OVERLAP) as pool:
+        begun = deque[Future[_Result]]()
+        for task in tasks:
+            begun.append(pool.submit(copy_context().run, task))
+            if len(begun) > _OVERLAP:
+                yield begun.popleft().result()
+        while begun:
+            yield begun.popleft().result()
 
 
 def shared_cache(function: Callable[[int], _Result]) -> Callable[[int], _Result]:

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stockpoint.methods.core.arrays import Days, Floats, Ints, kernel, month_start, ratio
+from stockpoint.methods.core.arrays import Days, Floats, Ints, kernel, month_start, ratio, row_sums
 from stockpoint.methods.core.lines import Lines
-from stockpoint.methods.core.periods import period_days, period_edges, span_days
+from stockpoint.methods.core.periods import in_longer_periods, period_days, period_edges, span_days
 from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.demand.outliers import one_off_limits
 
@@ -27,13 +27,12 @@ class History(NamedTuple):
 
     def between(self, edges: Ints) -> "History":
         """In longer periods, whose edges are among its own. The last edge is its own last."""
-        firsts = np.searchsorted(self.edges, edges[:-1])
-        quantity, line_count, days = (np.add.reduceat(t, firsts, axis=1) for t in self[1:4])
+        quantity, line_count, days = (in_longer_periods(t, self.edges, edges) for t in self[1:4])
         return History(edges, quantity, line_count, days, self.size_cv2)
 
     @property
     def line_size(self) -> Floats:
-        return ratio(self.quantity.sum(axis=1), self.line_count.sum(axis=1), 1.0)
+        return ratio(row_sums(self.quantity), row_sums(self.line_count), 1.0)
 
     @property
     def age_days(self) -> Floats:
@@ -88,7 +87,7 @@ def ordinary_history(customers: Portfolio, edges: Ints, uplift: Floats | None = 
     A period with the share s of its days on promotion is divided by 1 + s · (uplift − 1).
     """
     quantity, count, squares = line_totals(customers.lines, edges, one_off_limits(customers))
-    size_cv2 = ratio(squares * count.sum(axis=1), quantity.sum(axis=1) ** 2, 1.0) - 1
+    size_cv2 = ratio(squares * row_sums(count), row_sums(quantity) ** 2, 1.0) - 1
     if uplift is not None and len(customers.events):
         promoted = span_days(customers.events, edges, len(customers))
         quantity /= 1 + promoted / np.maximum(np.diff(edges), 1) * np.nan_to_num(

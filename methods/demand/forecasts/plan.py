@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stockpoint.methods.core.arrays import Floats, Ints, ratio
-from stockpoint.methods.core.periods import month_days
+from stockpoint.methods.core.periods import in_longer_periods, month_days
 from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.demand.forecasts.promotions import promotion_factors
 from stockpoint.methods.demand.forecasts.rolling import Baseline
@@ -38,7 +38,7 @@ class DemandPlan(NamedTuple):
     """`quantity` without the share that is due to promotions."""
 
     def by_month(self, table: Floats) -> Floats:
-        return np.add.reduceat(table, np.searchsorted(self.edges, self.months[:-1]), axis=1)
+        return in_longer_periods(table, self.edges, self.months)
 
 
 def demand_plan(customers: Portfolio, baseline: Baseline, options: WithDemandOptions) -> DemandPlan:
@@ -48,10 +48,7 @@ def demand_plan(customers: Portfolio, baseline: Baseline, options: WithDemandOpt
     promotions = customers.with_promotions.events
     if len(promotions) or (customers.column("launch_day") > today).any():
         edges = np.union1d(months, np.arange(today, months[_MONTHS_BY_DAYS], _DAYS_A_PERIOD))
-    month, firsts = (
-        np.searchsorted(months, edges[:-1], "right") - 1,
-        np.searchsorted(edges, months[:-1]),
-    )
+    month = np.searchsorted(months, edges[:-1], "right") - 1
     days = _days_on_sale(customers, edges)
     ordinary = (
         _run_down(customers, baseline.rates, options.forecasts.phase_out_months)[:, month] * days
@@ -68,7 +65,7 @@ def demand_plan(customers: Portfolio, baseline: Baseline, options: WithDemandOpt
         float(baseline.user_weight[0]) if options.forecasts.weigh_by_record else 1.0,
     )
     shape = (days + 1e-9) * factor
-    user = shape * (given / np.add.reduceat(shape, firsts, axis=1))[:, month]
+    user = shape * (given / in_longer_periods(shape, edges, months))[:, month]
     quantity = statistical + weight[:, month] * np.nan_to_num(user - statistical)
     return DemandPlan(
         edges, months, ordinary, statistical, user, weight, quantity, ratio(quantity, factor)

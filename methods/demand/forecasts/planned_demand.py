@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from stockpoint.methods.core.arrays import Floats, Ints, ratio
 from stockpoint.methods.core.month_cache import Cache
 from stockpoint.methods.core.periods import demand_before, month_days
 from stockpoint.methods.core.portfolio import Portfolio
+from stockpoint.methods.core.shards import overlapping
 from stockpoint.methods.demand.bom_dates import DatedLinks
 from stockpoint.methods.demand.forecasts.plan import DemandPlan, demand_plan
 from stockpoint.methods.demand.forecasts.rolling import Baseline, Forecaster
@@ -96,10 +98,8 @@ def origin_plans(
         portfolio, items=numeric.assign(lifecycle_status=phase), receipts=portfolio.receipts[:0]
     )
     light = light.of_customers()
-    for day in [
-        *(d for d in month_days(today, -_MOST_ORIGINS, -1).tolist() if d > first_day),
-        today,
-    ]:
+
+    def on(day: int) -> OriginPlan:
         is_planned = (portfolio.start_day < day) | (day == today)
         known = light.before(day)
         rows = np.union1d(np.flatnonzero(is_planned), known.forecasts["row"].to_numpy(np.int64))
@@ -117,7 +117,10 @@ def origin_plans(
             links = links.without(customers.column("is_blocked") > 0)
         planned = _planned(plan, baseline, links, lead_time, options)
         planned = PlannedDemand._make(np.where(is_planned[rows], own, np.nan) for own in planned)
-        yield OriginPlan(rows, customers, links, baseline, plan, planned)
+        return OriginPlan(rows, customers, links, baseline, plan, planned)
+
+    earlier = [day for day in month_days(today, -_MOST_ORIGINS, -1).tolist() if day > first_day]
+    return overlapping([partial(on, day) for day in [*earlier, today]], len(portfolio))
 
 
 def planned_demand(

@@ -17,7 +17,7 @@ from stockpoint.methods.core.month_cache import Cache, MonthCache
 from stockpoint.methods.core.panel import Panel, draw_networks, importance
 from stockpoint.methods.core.periods import month_days
 from stockpoint.methods.core.portfolio import Portfolio
-from stockpoint.methods.core.shards import joined, side_by_side
+from stockpoint.methods.core.shards import joined, share_out
 from stockpoint.methods.demand.forecasts.combination import (
     Forecasts,
     Record,
@@ -129,6 +129,7 @@ class Forecaster:
     def __init__(
         self, portfolio: Portfolio, options: WithDemandOptions, cache: Cache | None = None
     ) -> None:
+        self._given, self.today = (portfolio, options), portfolio.today
         self._options = _Settings.model_construct(
             **dict(options.forecasts),
             season=options.optimised.season,
@@ -151,14 +152,22 @@ class Forecaster:
         )
         self._months = MonthCache(self._portfolio, self._options, cache)
         self._first_day = int(self._portfolio.start_day.min(initial=portfolio.today))
-        self.origin, self.record = lru_cache(2)(self._origin), lru_cache(1)(self._record)
+        self.origin, self.record = lru_cache(3)(self._origin), lru_cache(1)(self._record)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A worker starts from the data, and is sent the fitted models with each task."""
+        return Forecaster, self._given
 
     def _rows(self, day: int) -> Ints:
         """Those that had a history by then. What is cached numbers its rows among these."""
         return np.flatnonzero(self._portfolio.start_day < day)
 
-    def _origin(self, day: int) -> Origin:
-        return Origin(self._portfolio.before(day).take(self._rows(day)), self._options)
+    def _origin(self, day: int, with_new_rows: bool = False) -> Origin:
+        """With the rows that have no history yet, which only today's plan has."""
+        known = self._portfolio
+        return Origin(
+            known if with_new_rows else known.before(day).take(self._rows(day)), self._options
+        )
 
     def origins_before(self, day: int, most: int) -> list[int]:
         firsts = month_days(day, -most, -1).tolist()
@@ -166,14 +175,14 @@ class Forecaster:
 
     def baseline(self, day: int, rows: Ints, months: int) -> Baseline:
         """For these rows, among which are all that had a history by then."""
-        if day == self._portfolio.today:
-            has_history = len(self._rows(day)) == len(rows)
-            return self._baseline(
-                self.origin(day) if has_history else Origin(self._portfolio, self._options), months
-            )
+        if day == self.today:
+            return self._baseline(day, months, len(self._rows(day)) < len(rows))
 
         def forecast() -> Arrays:
-            return self._baseline(self.origin(day), months)._asdict()
+            if day >= self._first_day + _LEAST_HISTORY_DAYS:
+                self._sample(day)  # the next origin, which has begun too, learns from these two
+                self._trial(day)
+            return self._baseline(day, months)._asdict()
 
         *by_row, activity, weight = Baseline(
             **self._months.cached(day, f"baseline {months}", forecast)
@@ -186,33 +195,27 @@ class Forecaster:
             spread[-1][places] = figures
         return Baseline._make([*spread, activity, weight])
 
-    def _baseline(self, origin: Origin, months: int) -> Baseline:
-        day = origin.customers.today
-        weights, fitted = self.weights(day), self._fitted(day)
-
-        def of_block(rows: Ints) -> tuple[Any, ...]:
-            found = self._forecasts(fitted, now := origin.snapshot(rows, months))
-            season = now.coming_season[:, : 12 * (day == self._portfolio.today)]
-            evidence = found.own_error, found.pattern, found.since
-            return *combined(found, weights), *evidence, found.dispersion, season
-
-        sites = np.bincount(origin.item)
-        block = (np.cumsum(sites) // _BLOCK_ROWS)[origin.item]
+    def _baseline(self, day: int, months: int, with_new_rows: bool = False) -> Baseline:
+        which = (day, True) if with_new_rows else (day,)
+        origin, fitted, weights = self.origin(*which), self._fitted(day), self.weights(day)
+        block = (np.cumsum(np.bincount(origin.item)) // _BLOCK_ROWS)[origin.item]
         blocks = [np.flatnonzero(block == number) for number in np.unique(block)]
-        found = joined(side_by_side([partial(of_block, rows) for rows in blocks], len(block)))
+        task = partial(_of_block, which, months, fitted, weights)
+        found = joined(share_out(self, [partial(task, rows) for rows in blocks], len(block)))
         order = np.argsort(np.concatenate(blocks))
         rates, *rest = (each[order] for each in found)
         first = day - origin.company.first_day
         activity = origin.company.activity[first : first + month_start(day, months) - day]
         return Baseline._make([rates, origin.uplift, *rest, activity, weights.user])
 
-    def _forecasts(self, fitted: dict[str, Arrays], now: Snapshot) -> Forecasts:
+    def forecasts(self, fitted: dict[str, Arrays], now: Snapshot) -> Forecasts:
         found = [m.predict(fitted[name], now, self._options) for name, m in self._models.items()]
         return Forecasts.of(found, now)
 
     def _fitted(self, day: int) -> dict[str, Arrays]:
         month, fitted = months_between(0, day), {}
-        for name, model in self._models.items():
+        # Own fits first, as another origin may still be at work on one that is shared.
+        for name, model in sorted(self._models.items(), key=lambda each: each[1].refit_months):
             fitted[name] = dict[str, Any]()
             if model.refit_months:
                 since = month_start(day, -(month % model.refit_months))
@@ -243,7 +246,7 @@ class Forecaster:
             panel, edges = origin.customers.take(origin.panel), month_days(day, 0, _TRIAL_MONTHS)
             promoted = promotion_factors(panel.events, origin.uplift[origin.panel], edges)
             given = given_forecasts(panel, edges[:-1], day, from_file=True)
-            found = self._forecasts(fitted, origin.of_panel)._asdict()
+            found = self.forecasts(fitted, origin.of_panel)._asdict()
             return found | {
                 "row": origin.panel,
                 "user": ratio(given, np.diff(edges) * promoted, np.nan),
@@ -292,7 +295,7 @@ class Forecaster:
                 # The variance of demand, in lines: (1 + CV² of the sizes) · μ + 0.2 · μ².
                 weight = 1 / (1 + sample["size_cv2"][kept] + 0.2 * expected)
                 actual = np.minimum(actual, _LARGEST_FACTOR * (expected + 0.5))
-                features = sample["features"][horizon][:, kept].astype(np.float64)
+                features = sample["features"][horizon].take(kept, axis=1).astype(np.float64)
                 parts.append(
                     Examples(features, np.full(len(kept), horizon), expected, actual, weight)
                 )
@@ -315,8 +318,8 @@ class Forecaster:
 
     def shares(self, weights: Weights) -> list[tuple[str, float]]:
         """Of the models that are weighed by the company's errors, and can forecast today."""
-        today = self._portfolio.today
-        pooled = self._forecasts(self._fitted(today), self.origin(today).of_panel).pooled
+        today = self.today
+        pooled = self.forecasts(self._fitted(today), self.origin(today).of_panel).pooled
         can = np.asarray(~np.isnan(pooled).all(axis=(0, 2)))
         shares = ratio((weights.models + 1e-9) * can, ((weights.models + 1e-9) * can).sum())
         return [
@@ -324,3 +327,19 @@ class Forecaster:
             for name, share, is_used in zip(self._models, shares, can, strict=True)
             if is_used
         ]
+
+
+def _of_block(
+    which: tuple[Any, ...],
+    months: int,
+    fitted: dict[str, Arrays],
+    weights: Weights,
+    rows: Ints,
+    forecaster: Forecaster,
+) -> tuple[Any, ...]:
+    """The fields of `Baseline` that the models give, for some items with all their sites."""
+    now = forecaster.origin(*which).snapshot(rows, months)
+    found, season = forecaster.forecasts(fitted, now), now.coming_season
+    season = season[:, : 12 * (which[0] == forecaster.today)]
+    evidence = found.own_error, found.pattern, found.since
+    return *combined(found, weights), *evidence, found.dispersion, season

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from stockpoint.methods.core.arrays import DAYS_A_YEAR, Bools, Floats, Ints, ratio
+from stockpoint.methods.core.arrays import DAYS_A_YEAR, Bools, Floats, Ints, kernel, ratio
 from stockpoint.methods.core.periods import period_edges
 from stockpoint.methods.core.portfolio import Portfolio
 from stockpoint.methods.demand.forecasts.history import History, ordinary_history
@@ -187,26 +187,52 @@ def swings(monthly: History, company: CompanySeason) -> Swings:
     A seasonal item's history begins with its first season. So in a row's first year, unless that
     is the last, the months before its first sale count as months without demand.
     """
-    activity, days = company.over(monthly.edges), monthly.days.copy()
-    is_before = (np.cumsum(days, axis=1) == 0)[:, :-12]
-    days[:, :-12] += is_before * np.diff(np.maximum(monthly.edges, company.first_day))[:-12]
-    shape = len(monthly.quantity), len(activity) // 12, 12
-    quantity, exposure = monthly.quantity.reshape(shape), (days * activity).reshape(shape)
-    is_whole = (days.reshape(shape) > 14).sum(axis=2, keepdims=True) >= _LEAST_MONTHS
-    level = ratio(quantity.sum(axis=2, keepdims=True), exposure.sum(axis=2, keepdims=True))
-    expected = level * exposure * is_whole
-    total, excess = expected.sum(axis=1), (quantity - expected) * (expected > 0)
-    scaled = ratio(excess, np.sqrt(expected))
-    years, squares = (expected > 0).sum(axis=1), (scaled**2).sum(axis=1)
-    products = (scaled.sum(axis=1) ** 2 - squares).sum(axis=1)
-    chance = monthly.line_size * (1 + monthly.size_cv2) * (total > 0).sum(axis=1)
-    spread = ratio(excess.sum(axis=1) ** 2, total).sum(axis=1)
-    return Swings(
-        profile=1 + ratio(excess.sum(axis=1), total),
-        signal=ratio(spread, spread + chance),
-        repeat=ratio(products, (squares * (years - 1)).sum(axis=1)),
-        pairs=np.maximum(years - 1, 0).sum(axis=1),
-    )
+    count, company_days = len(monthly.days), np.diff(np.maximum(monthly.edges, company.first_day))
+    profile, sums = np.zeros((count, 12)), np.zeros((5, count))
+    by_month = company.over(monthly.edges), company_days.astype(np.float64)
+    _add_swings(monthly.quantity, monthly.days, *by_month, profile, sums)
+    months, pairs, spread, products, squares = sums
+    chance = monthly.line_size * (1 + monthly.size_cv2) * months
+    return Swings(1 + profile, ratio(spread, spread + chance), ratio(products, squares), pairs)
+
+
+@kernel
+def _add_swings(
+    quantity: Floats, days: Floats, activity: Floats, company_days: Floats,
+    profile: Floats, sums: Floats,
+) -> None:  # fmt: skip
+    """A month's excess is its demand less that expected at its year's level. `sums` has the months
+    of the year that were seen, the pairs of years, the chi-square of the profile, and the products
+    and squares of the excesses in standard deviations."""
+    count = len(activity)
+    exposure = np.empty(count)
+    for row in range(len(days)):
+        has_begun = False
+        for first in range(0, count, 12):
+            units, exposed, months = 0.0, 0.0, 0
+            for at in range(first, first + 12):
+                has_begun = has_begun or days[row, at] > 0 or at >= count - 12
+                seen = days[row, at] if has_begun else company_days[at]
+                exposure[at], months = seen * activity[at], months + (seen > 14)
+                units, exposed = units + quantity[row, at], exposed + exposure[at]
+            level = units / exposed if exposed > 0 and months >= _LEAST_MONTHS else 0.0
+            for at in range(first, first + 12):
+                exposure[at] *= level
+        for month in range(12):
+            years, expected, excess, scaled, squares = 0, 0.0, 0.0, 0.0, 0.0
+            for at in range(month, count, 12):
+                if exposure[at] > 0:
+                    own = quantity[row, at] - exposure[at]
+                    score = own / np.sqrt(exposure[at])
+                    years, expected, excess = years + 1, expected + exposure[at], excess + own
+                    scaled, squares = scaled + score, squares + score * score
+            if years:
+                profile[row, month] = excess / expected
+                sums[0, row] += 1
+                sums[1, row] += years - 1
+                sums[2, row] += excess * profile[row, month]
+                sums[3, row] += scaled * scaled - squares
+                sums[4, row] += squares * (years - 1)
 
 
 def own_season(own: Swings) -> tuple[Floats, Floats]:

@@ -4,7 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stockpoint.methods.core.arrays import DAYS_A_MONTH, Bools, Floats, Ints, ratio, totals
+from stockpoint.methods.core.arrays import (
+    DAYS_A_MONTH,
+    Bools,
+    Floats,
+    Ints,
+    kernel,
+    ratio,
+    row_sums,
+    totals,
+)
 from stockpoint.methods.demand.forecasts.history import History
 from stockpoint.methods.demand.forecasts.season import CompanySeason, own_season, swings
 
@@ -90,7 +99,8 @@ def snapshot(
         """A row whose own season clearly repeats does not follow the company's ups and downs."""
         activity = company.over(edges)
         return np.asarray(
-            index[:, month] * (activity + repeats[:, None] * (usual[month] * is_open - activity))
+            index.take(month, axis=1)
+            * (activity + repeats[:, None] * (usual[month] * is_open - activity))
         )
 
     past_season = season(month, history.edges, company.open_share(history.edges))
@@ -102,13 +112,13 @@ def snapshot(
         np.einsum("hp,rp->hr", weights, table)
         for table in (history.quantity, history.line_count, exposure)
     )
-    seen = history.days.sum(axis=1)
+    seen = row_sums(history.days)
     rates = _shrunk(count, days)
     sizes = _shrunk(quantity, count, prior_count=_PRIOR_LINES)
     log_rates, log_sizes = np.log(np.maximum([rates, sizes], 1e-12))
     changes = log_rates[:-1] - log_rates[1:]
-    is_idle = np.cumsum(history.line_count[:, ::-1], axis=1) == 0
-    idle_days = np.einsum("rp,rp->r", is_idle, exposure[:, ::-1])
+    idle_days, *differences = latest = np.zeros((4, len(seen)))
+    _add_latest(history.quantity, history.line_count, np.ascontiguousarray(exposure), latest)
     bulk = np.log10(np.clip(sizes[_YEAR] / usual_size, 0.1, 1000))
     columns = [
         *changes,
@@ -137,7 +147,7 @@ def snapshot(
         *seasons,
         level,
         size,
-        _dispersion(history, exposure),
+        _dispersion(history, *differences),
         np.round(features, 6),  # so that trees do not split on rounding errors
         is_new,
     )
@@ -146,30 +156,40 @@ def snapshot(
 def _lengthened(history: History) -> History:
     """By the days that it lacks of `_LEAST_DAYS`, and by fewer the more lines it has."""
     missing = ratio(
-        np.maximum(_LEAST_DAYS - history.days.sum(axis=1), 0), history.line_count.sum(axis=1)
+        np.maximum(_LEAST_DAYS - row_sums(history.days), 0), row_sums(history.line_count)
     )
     days, rows = history.days.copy(), np.flatnonzero(missing)
     days[rows, (days[rows] > 0).argmax(axis=1)] += missing[rows]
     return history._replace(days=days)
 
 
-def _dispersion(history: History, exposure: Floats) -> Floats:
+@kernel
+def _add_latest(quantity: Floats, line_count: Floats, exposure: Floats, sums: Floats) -> None:
+    """The days since each row's last line. Then, over the latest pairs of neighbouring periods:
+    their weighted squared differences, their mean rates, and the number that had demand."""
+    count = exposure.shape[1]
+    for row in range(len(exposure)):
+        for at in range(count - 1, -1, -1):
+            if line_count[row, at] > 0:
+                break
+            sums[0, row] += exposure[row, at]
+        squares = means = pairs = days_before = rate_before = 0.0
+        for at in range(max(count - _DISPERSION_PERIODS, 0), count):
+            days = exposure[row, at]
+            rate = quantity[row, at] / days
+            if min(days, days_before) >= 1:
+                squares += (rate - rate_before) ** 2 * days * days_before / (days + days_before)
+                means, pairs = means + (rate + rate_before) / 2, pairs + (rate + rate_before > 0)
+            days_before, rate_before = days, rate
+        sums[1, row], sums[2, row], sums[3, row] = squares, means, pairs
+
+
+def _dispersion(history: History, squares: Floats, means: Floats, pairs: Floats) -> Floats:
     """From the differences between the latest periods, which leave out a level that drifts.
 
     It leans on that of order lines that come at random, which is their size times 1 + CV².
     """
-    days = exposure[:, -_DISPERSION_PERIODS:]
-    rates, is_pair = (
-        ratio(history.quantity[:, -_DISPERSION_PERIODS:], days),
-        np.minimum(days[:, 1:], days[:, :-1]) >= 1,
-    )
-    squares = (
-        ratio(np.diff(rates) ** 2 * days[:, 1:] * days[:, :-1], days[:, 1:] + days[:, :-1])
-        * is_pair
-    )
-    means = (rates[:, 1:] + rates[:, :-1]) / 2 * is_pair
-    pairs, of_lines = (means > 0).sum(axis=1), history.line_size * (1 + history.size_cv2)
-    own = ratio(squares.sum(axis=1), means.sum(axis=1))
+    own, of_lines = ratio(squares, means), history.line_size * (1 + history.size_cv2)
     # The prior fades fast, as a steady row's totals by month are far from random lines.
     return np.asarray(own + (of_lines - own) / (1 + (pairs / _PRIOR_LINES) ** 2))
 

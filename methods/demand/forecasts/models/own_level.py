@@ -8,7 +8,15 @@ import math
 
 import numpy as np
 
-from stockpoint.methods.core.arrays import DAYS_A_MONTH, Arrays, Bools, Floats, Ints, kernel
+from stockpoint.methods.core.arrays import (
+    DAYS_A_MONTH,
+    Arrays,
+    Bools,
+    Floats,
+    Ints,
+    kernel,
+    row_sums,
+)
 from stockpoint.methods.demand.forecasts.history import History
 from stockpoint.methods.demand.forecasts.models import (
     LEVEL_SHIFT,
@@ -27,8 +35,6 @@ _LEAST_PAIRS, _LEAST_PAIRS_IN_SEASON = 5, 3
 """Of neighbouring periods. A short season that has repeated shows only a few."""
 _MOST_ERROR = 0.4
 """A row whose months stray by a larger squared share is not examined."""
-_SHIFT_PAIRS = 4
-"""So many of the largest changes between neighbouring periods may be shifts, and are no noise."""
 _SIGNIFICANT = 20.0
 """A squared z-score that chance hardly reaches, though every period is tried."""
 _DRIFT = 0.005
@@ -45,15 +51,13 @@ class OwnLevel(Model):
     refit_months = 0
 
     def predict(self, fitted: Arrays, now: Snapshot, options: ForecastOptions) -> Forecast:
-        is_examined, repeats = now.history.line_count.sum(axis=1) >= _LEAST_LINES, now.repeats > 0.5
+        rows = np.flatnonzero(row_sums(now.history.line_count) >= _LEAST_LINES)
+        repeats = now.repeats > 0.5
         least_pairs = np.where(repeats, _LEAST_PAIRS_IN_SEASON, _LEAST_PAIRS)
 
         def examined(history: History, season: Floats | Bools | bool) -> Floats:
-            found, exposure = (
-                np.zeros((len(repeats), 3)),
-                history.days * season * is_examined[:, None],
-            )
-            _examine(history.quantity, exposure, history.edges, least_pairs, found)
+            found, exposure = np.tile([0, np.inf, 0], (len(repeats), 1)), history.days * season
+            _examine(rows, history.quantity, exposure, history.edges, least_pairs, found)
             return found.T
 
         plain, seasonal = (examined(now.history, s) for s in (now.past_season > 0, now.past_season))
@@ -70,14 +74,13 @@ class OwnLevel(Model):
 
 @kernel
 def _examine(
-    quantity: Floats, exposure: Floats, edges: Ints, least_pairs: Ints, found: Floats
+    rows: Ints, quantity: Floats, exposure: Floats, edges: Ints, least_pairs: Ints, found: Floats
 ) -> None:
-    """Gives each row its level, its error, and the day of its latest shift, or 0."""
+    """Gives each of these rows its level, its error, and the day of its latest shift, or 0."""
     count, shortest = quantity.shape[1], _LEAST_HALF_LIFE_PERIODS * (edges[-1] - edges[-2])
-    sums, changes = np.zeros((2, count + 1)), np.zeros(count)
-    for row in range(len(found)):
-        found[row, 1] = np.inf
-        noise = _noise(quantity[row], exposure[row], least_pairs[row], changes)
+    sums = np.zeros((2, count + 1))
+    for row in rows:
+        noise = _noise(quantity[row], exposure[row], least_pairs[row])
         if not noise < _MOST_ERROR:
             continue
         for at in range(count):
@@ -101,29 +104,32 @@ def _examine(
 
 
 @kernel
-def _noise(quantity: Floats, exposure: Floats, least_pairs: int, changes: Floats) -> float:
-    """The squared coefficient of variation of a month, from neighbouring periods' differences."""
-    pairs, rate_before, days_before = 0, 0.0, 0.0
+def _noise(quantity: Floats, exposure: Floats, least_pairs: int) -> float:
+    """The squared coefficient of variation of a month, from neighbouring periods' differences.
+
+    One in five of them may be a shift and no noise, so up to four of the largest are left out.
+    """
+    pairs, units_before, days_before = 0, 0.0, 0.0
+    first = second = third = fourth = total = 0.0
     for at in range(len(quantity)):
-        days = exposure[at]
+        units, days = quantity[at], exposure[at]
         if days < 1:
             continue
-        rate = quantity[at] / days
-        if days_before > 0 and rate + rate_before > 0:
-            change = 2 * (rate - rate_before) / (rate + rate_before)
-            changes[pairs] = change * change / (DAYS_A_MONTH / days + DAYS_A_MONTH / days_before)
+        now, before = units * days_before, units_before * days  # the rates, times both days
+        if now + before > 0:
+            # The squared relative change, over its variance in months.
+            change = 4 * (now - before) ** 2 * days * days_before
+            change /= (now + before) ** 2 * (days + days_before) * DAYS_A_MONTH
+            total += min(fourth, change)
+            fourth, third = max(fourth, min(third, change)), max(third, min(second, change))
+            second, first = max(second, min(first, change)), max(first, change)
             pairs += 1
-        rate_before, days_before = rate, days
+        units_before, days_before = units, days
     if pairs < least_pairs:
         return np.inf
-    shifts, total = min(_SHIFT_PAIRS, pairs // _LEAST_PAIRS), 0.0
-    for _ in range(shifts):
-        largest = 0
-        for at in range(pairs):
-            largest = at if changes[at] > changes[largest] else largest
-        changes[largest] = 0.0
-    for at in range(pairs):
-        total += changes[at]
+    shifts = min(4, pairs // _LEAST_PAIRS)
+    for rank, change in enumerate((first, second, third, fourth)):
+        total += change * (rank >= shifts)
     # Without its largest tenth, the mean of a chi-square is little more than half of the whole.
     return float(total / (pairs - shifts) * (1 + 8 * shifts / pairs))
 

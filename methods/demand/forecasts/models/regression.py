@@ -30,7 +30,7 @@ class Regression(Model):
         found = [np.zeros(len(examples.features) + 1)]
         for horizon in range(len(HORIZONS)):
             own = examples.horizon == horizon
-            features = _with_constant(examples.features[:, own])
+            features = _with_constant(examples.features.compress(own, axis=1))
             expected = examples.expected[own] * np.exp(regression.combined(found[-1], features))
             cases = features, examples.actual[own], expected, examples.weight[own]
             found.append(found[-1] + regression.log_rate(*cases, _RIDGE))
