@@ -9,8 +9,6 @@ import os
 import pkgutil
 import platform
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import date
 from enum import StrEnum
 from pathlib import Path
@@ -29,6 +27,7 @@ from stockpoint.pipelines.commands import (
     app,
     check_months,
     open_project,
+    starting_up,
 )
 from stockpoint.reports.terminal import printable
 
@@ -48,17 +47,6 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@contextmanager
-def _loading() -> Iterator[None]:
-    """What is imported stays to the end, so the garbage collector need never look at it."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.freeze()
-        gc.enable()
-
-
 @app.callback()
 def _options(
     version: Annotated[
@@ -73,11 +61,12 @@ def _options(
 def demo(folder: Folder = Path("stockpoint-demo")) -> None:
     """Write a synthetic sample company, and run three cycles, three scenarios and a day's
     orders."""
-    from stockpoint.pipelines.commands.orders import propose_orders
-    from stockpoint.pipelines.commands.scenarios import plan_scenarios
-    from stockpoint.pipelines.running import run_cycles
-    from stockpoint.pipelines.summary import print_next_steps, print_summary
-    from stockpoint.project.starter import write_demo
+    with starting_up():
+        from stockpoint.pipelines.commands.orders import propose_orders
+        from stockpoint.pipelines.commands.scenarios import plan_scenarios
+        from stockpoint.pipelines.running import run_cycles
+        from stockpoint.pipelines.summary import print_next_steps, print_summary
+        from stockpoint.project.starter import write_demo
 
     write_demo(folder)
     project = open_project(folder, needs_inputs=True)
@@ -108,7 +97,7 @@ def run(
     if first is None and (finished := unchanged(project, cycle)):
         print("Nothing has changed since the last run.", file=sys.stderr)
     else:
-        with _loading():
+        with starting_up():
             from stockpoint.pipelines.running import run_cycles
         finished = run_cycles(project, cycle, first, is_confirmed=confirm_cycle)
     print_summary(project, finished)
@@ -194,9 +183,10 @@ def study(
     if lanes and name != "network":
         raise SettingsError("--lanes goes with `stockpoint study network` only.")
     project = open_project(folder, needs_inputs=True)
-    from stockpoint.assets.framework import study_job, tables_of
-    from stockpoint.pipelines.running import run_study
-    from stockpoint.pipelines.summary import print_study
+    with starting_up():
+        from stockpoint.assets.framework import study_job, tables_of
+        from stockpoint.pipelines.running import run_study
+        from stockpoint.pipelines.summary import print_study
 
     finished = run_study(project, name, cycle, lanes)
     print_study(project, name, tables_of(study_job(name)), finished)

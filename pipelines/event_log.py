@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from dagster._core.storage.event_log import SqliteEventLogStorage
-from sqlalchemy import Connection, Engine, create_engine, event
+from sqlalchemy import Connection, Engine, create_engine, event, inspect
 
 _INDEX = "index"
 _WAIT_SECONDS = 60
@@ -28,6 +28,14 @@ class OpenEventLog(SqliteEventLogStorage):
 
     def index_connection(self) -> AbstractContextManager[Connection]:
         return self._open(_INDEX)
+
+    def has_table(self, table_name: str) -> bool:
+        return table_name in self._tables
+
+    @cached_property
+    def _tables(self) -> list[str]:
+        with self.index_connection() as connection:
+            return inspect(connection).get_table_names()
 
     @contextmanager
     def _open(self, shard: str) -> Iterator[Connection]:

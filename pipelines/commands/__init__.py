@@ -3,6 +3,9 @@
 It imports what it needs inside the command, so that the light commands start fast.
 """
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -55,3 +58,14 @@ def check_months(*names: str | None) -> None:
     for name in names:
         if name is not None:
             month_number(name)
+
+
+@contextmanager
+def starting_up() -> Iterator[None]:
+    """What is imported stays to the end, so the garbage collector need never look at it."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()

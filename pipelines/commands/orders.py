@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from stockpoint.errors import SettingsError
-from stockpoint.pipelines.commands import HERE, Folder, app, open_project
+from stockpoint.pipelines.commands import HERE, Folder, app, open_project, starting_up
 from stockpoint.reports.terminal import printable
 
 if TYPE_CHECKING:
@@ -42,14 +42,15 @@ def orders(
 
 def propose_orders(project: "Project", day: date, confirm_inputs: bool = False) -> None:
     """Run the job, and print the order list."""
-    from stockpoint.assets.orders import ORDERS
-    from stockpoint.assets.orders_inputs import newest_cycle
-    from stockpoint.pipelines.running import run_day
-    from stockpoint.pipelines.summary import print_ending
-    from stockpoint.project.warehouse.reading import open_published
-    from stockpoint.reports.formats import Money
-    from stockpoint.reports.orders.day import OrderDay
-    from stockpoint.reports.orders.summary import order_list
+    with starting_up():
+        from stockpoint.assets.orders import ORDERS
+        from stockpoint.assets.orders_inputs import newest_cycle
+        from stockpoint.pipelines.running import run_day
+        from stockpoint.pipelines.summary import print_ending
+        from stockpoint.project.warehouse.reading import open_published
+        from stockpoint.reports.formats import Money
+        from stockpoint.reports.orders.day import OrderDay
+        from stockpoint.reports.orders.summary import order_list
 
     with open_published(project.database) as published:
         newest_cycle(published, day.isoformat())  # fails before the inputs are read

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from stockpoint.pipelines.commands import HERE, Folder, app, check_months, open_project
+from stockpoint.pipelines.commands import HERE, Folder, app, check_months, open_project, starting_up
 from stockpoint.reports.terminal import printable
 
 if TYPE_CHECKING:
@@ -23,9 +23,10 @@ def scenarios(
 
 def plan_scenarios(project: "Project", cycle: str | None) -> None:
     """A cycle that is not yet published is run first."""
-    from stockpoint.pipelines.running import run_cycles, run_study
-    from stockpoint.pipelines.summary import outlook_lines, print_ending
-    from stockpoint.project.warehouse.reading import published_cycles
+    with starting_up():
+        from stockpoint.pipelines.running import run_cycles, run_study
+        from stockpoint.pipelines.summary import outlook_lines, print_ending
+        from stockpoint.project.warehouse.reading import published_cycles
 
     published = sorted(row[0] for row in published_cycles(project.database).rows)
     cycle = cycle or next(reversed(published), None)

@@ -102,7 +102,8 @@ def origin_plans(
     def on(day: int) -> OriginPlan:
         is_planned = (portfolio.start_day < day) | (day == today)
         known = light.before(day)
-        rows = np.union1d(np.flatnonzero(is_planned), known.forecasts["row"].to_numpy(np.int64))
+        is_forecast = np.bincount(known.forecasts["row"], minlength=len(known)) > 0
+        rows = np.flatnonzero(is_planned | is_forecast)
         supply = lead_times(portfolio.before(day), options.lead_time, options.calendar)
         lead_time = supply["lead_time_days"].to_numpy(np.float64)[rows]
         covered = lead_time.max(initial=0) + options.policy.review_days
