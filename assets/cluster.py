@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import lru_cache, partial
 from importlib import import_module
+from threading import Lock
 from typing import Any
 
 import numpy as np
@@ -54,18 +55,23 @@ def using_cluster(address: str) -> Iterator[None]:
 
 class _Workers:
     def __init__(self, client: Any) -> None:
-        self._client, self._see_folder = client, True
+        self._client, self._see_folder, self._lock = client, True, Lock()
         self._shared: object = None
         self._sent: Any = None
 
     def run(self, tasks: Sequence[Callable[[], Any]]) -> list[Any]:
         """Workers that see the project's folder read the lines there. Others are sent them."""
+        with self._lock:
+            see_folder, pickled = self._see_folder, [self._pickled(task) for task in tasks]
+            submit = partial(self._client.submit, _call, __version__, pure=False)
+            futures = [submit(task, self._sent) for task in pickled]
         try:
-            return self._results([self._pickled(task) for task in tasks])
+            return self._results(futures)
         except (FileNotFoundError, PermissionError):
-            if not self._see_folder:
+            if not see_folder:
                 raise
-        self._see_folder, self._shared, self._sent = False, None, None
+        with self._lock:
+            self._see_folder, self._shared, self._sent = False, None, None
         return self.run(tasks)
 
     def _pickled(self, whole: object) -> bytes:
@@ -92,9 +98,7 @@ class _Workers:
             self._shared, self._sent = shared.value, sent
         return "shared"
 
-    def _results(self, tasks: Sequence[bytes]) -> list[Any]:
-        submit = partial(self._client.submit, _call, __version__, pure=False)
-        futures = [submit(task, self._sent) for task in tasks]
+    def _results(self, futures: list[Any]) -> list[Any]:
         while waiting := [future for future in futures if not future.done()]:
             try:
                 waiting[0].result(timeout=_CONNECT_SECONDS)

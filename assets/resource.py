@@ -12,15 +12,19 @@ from filelock import FileLock
 
 from stockpoint.assets.building import require_known_names
 from stockpoint.assets.cluster import using_cluster
+from stockpoint.assets.framework import jobs
 from stockpoint.assets.interface import Request
 from stockpoint.assets.partition import Partition
 from stockpoint.errors import StockpointError
 from stockpoint.methods.core.mapped_arrays import mapping_into
 from stockpoint.project.database import Connection
 from stockpoint.project.folder import Project
+from stockpoint.project.warehouse.publishing import copying_ahead
 from stockpoint.project.workspace import open_work, project_lock
 
 RESOURCE_KEY = "stockpoint"
+PARTIAL_RUN = "stockpoint/partial"
+"""The tag of a run that stops short of its job's publication."""
 
 
 class Session:
@@ -64,10 +68,19 @@ class ProjectResource(dg.ConfigurableResource[Any]):
                 stack.enter_context(mapping_into(project.state / "lines"))
                 stack.enter_context(using_cluster(project.settings.compute.dask_scheduler))
                 connection = stack.enter_context(open_work(project, say))
+                if _may_publish(context.run):
+                    stack.enter_context(copying_ahead(project.database))
             lanes = project.root / self.what_if_lanes if self.what_if_lanes else None
             session = Session(project, connection, Request(lanes, self.confirm_inputs))
             stack.callback(session.close)
             yield session
+
+
+def _may_publish(run: dg.DagsterRun | None) -> bool:
+    if run is None or PARTIAL_RUN in run.tags:
+        return False
+    publications = {dg.AssetKey(job.publication) for job in jobs()}
+    return not (run.asset_selection and publications.isdisjoint(run.asset_selection))
 
 
 def signs_of_life(project: Project) -> Path:

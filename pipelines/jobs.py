@@ -16,6 +16,7 @@ from stockpoint.assets.framework import (
     upstream,
     with_siblings,
 )
+from stockpoint.assets.resource import PARTIAL_RUN
 from stockpoint.pipelines.months import month_name, month_number, offered_months, this_month
 from stockpoint.project.folder import Project
 
@@ -50,7 +51,8 @@ def define_jobs() -> dict[str, Any]:
 
 def define_job(name: str, assets: Collection[str]) -> Any:
     chosen, text = dg.AssetSelection.assets(*assets), _selections()[name][1]
-    return dg.define_asset_job(name, chosen, description=text, config=console("WARNING"))
+    tags = {} if any(job.publication in assets for job in jobs()) else {PARTIAL_RUN: "true"}
+    return dg.define_asset_job(name, chosen, description=text, config=console("WARNING"), tags=tags)
 
 
 def assets_of(job_name: str) -> list[str]:

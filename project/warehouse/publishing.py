@@ -2,8 +2,9 @@
 
 import shutil
 import time
-from collections.abc import Callable, Collection
-from contextlib import suppress
+from collections.abc import Callable, Collection, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import duckdb
@@ -14,6 +15,36 @@ from stockpoint.project.warehouse import files, held, layout
 from stockpoint.sql import identifier, literal
 
 _RENAME_PATIENCE_SECONDS = 30.0
+_begun: dict[Path, Future[files.Stamp]] = {}
+"""By published file: the copy that `copying_ahead` is making."""
+
+
+@contextmanager
+def copying_ahead(database: Path) -> Iterator[None]:
+    """Makes the copy that `publish` needs while the block computes, as the file grows with each
+    cycle. The caller holds the project's lock."""
+    database = database.resolve()
+    try:
+        with ThreadPoolExecutor(1) as thread:
+            _begun[database] = thread.submit(files.copy, database, _draft_of(database))
+            yield
+    finally:
+        _begun.pop(database, None)
+        files.remove(_draft_of(database))
+
+
+def _draft_of(database: Path) -> Path:
+    return database.with_name(f".{database.name}.draft")
+
+
+def _copied(database: Path) -> files.Stamp:
+    """A copy that was made ahead serves if the file has not been written since."""
+    ahead = _begun.pop(database, None)
+    has_ended_well = ahead and not ahead.exception()  # which waits for it
+    _settle(database)
+    if ahead and has_ended_well and ahead.result() == files.stamp(database):
+        return ahead.result()
+    return files.copy(database, _draft_of(database))
 
 
 def publish(
@@ -28,11 +59,10 @@ def publish(
     The caller holds the project's lock.
     """
     database = database.resolve()
-    draft = database.with_name(f".{database.name}.draft")
+    draft = _draft_of(database)
     try:
         for _ in range(files.ATTEMPTS):
-            _settle(database)
-            copied = files.copy(database, draft)
+            copied = _copied(database)
             ended = held.ended_sessions(database)
             with work.cursor() as connection:
                 digests, notices = _edit(connection, database, draft, ended, write, study_tables)

@@ -1,6 +1,7 @@
 import gzip
 import subprocess
 import sys
+import threading
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -67,6 +68,30 @@ def test_every_table_and_column_has_a_comment_and_old_clients_can_open_the_file(
         assert rows(database, query) == []
     tags = rows(database, "select tags from duckdb_databases() where path is not null")
     assert tags[0]["storage_version"] == "v1.2.0+"
+
+
+def test_a_copy_made_ahead_is_the_only_one_and_goes_if_nothing_is_published(database, monkeypatch):
+    copies, copy = [], publishing.files.copy
+    monkeypatch.setattr(publishing.files, "copy", lambda *pair: copies.append(pair) or copy(*pair))
+    with publishing.copying_ahead(database):
+        add_cycle(database, "2026-02")
+    assert len(copies) == 1
+    with publishing.copying_ahead(database):
+        pass
+    assert rows(database) == ["2026-01", "2026-02"]
+    assert not list(database.parent.glob("*.draft*"))
+
+
+def test_what_a_user_writes_after_the_copy_was_made_ahead_is_kept(database, monkeypatch):
+    is_copied, copy = threading.Event(), publishing.files.copy
+    monkeypatch.setattr(publishing.files, "copy", lambda *pair: (copy(*pair), is_copied.set())[0])
+    with publishing.copying_ahead(database):
+        assert is_copied.wait(30)
+        with duckdb.connect(database) as client:
+            client.execute("create table mine as select 7 as n")
+        add_cycle(database, "2026-02")
+    assert rows(database, "from mine") == [7]
+    assert rows(database) == ["2026-01", "2026-02"]
 
 
 def test_a_dropped_view_and_a_changed_comment_come_back_with_the_next_cycle(database):
