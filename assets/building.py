@@ -13,6 +13,7 @@ from stockpoint.assets.versions import contents
 from stockpoint.errors import SettingsError, StockpointError
 from stockpoint.methods.approaches import APPROACHES
 from stockpoint.project.folder import Project
+from stockpoint.project.memory import freeing_afterwards
 from stockpoint.project.tables.inputs import INPUT_TABLES
 from stockpoint.quality.engine import Outcome
 from stockpoint.quality.suites import validate
@@ -51,7 +52,10 @@ def build(partition: Partition, step: Step) -> bool:
     if not partition.versions.outdated(step.assets):
         return False
     partition.versions.forget(*step.assets)
-    digests = run(partition, step)
+    with freeing_afterwards(
+        partition.connection, partition.project.settings.compute.memory_limit_gb
+    ):
+        digests = run(partition, step)
     for table in step.tables:
         connection, source = partition.connection, sql.identifier(table.name)
         found = validate(connection, table, source)

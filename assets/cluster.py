@@ -19,6 +19,7 @@ from stockpoint.methods.core.arrays import Ints
 from stockpoint.methods.core.lines import Lines
 from stockpoint.methods.core.mapped_arrays import file_of, opened
 from stockpoint.methods.core.shards import SentOnce, in_one_thread, running_on
+from stockpoint.project.memory import reuse_freed_memory
 
 _CONNECT_SECONDS = 15
 _WORKER_WAIT_SECONDS = 120
@@ -127,6 +128,8 @@ def _call(version: str, task: bytes, shared: bytes | None) -> Any:
             f"A Dask worker has Stockpoint {__version__} and this machine has {version}. "
             "Install the same release on both."
         )
+
+    reuse_freed_memory()
 
     class Unpickler(pickle.Unpickler):
         def persistent_load(self, _: object) -> SentOnce:

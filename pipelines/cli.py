@@ -1,13 +1,11 @@
 """The `stockpoint` command. Each command imports what it needs, so the light ones start fast."""
 
 import atexit
-import ctypes
 import gc
 import importlib
 import io
 import os
 import pkgutil
-import platform
 import sys
 from datetime import date
 from enum import StrEnum
@@ -32,7 +30,6 @@ from stockpoint.pipelines.commands import (
 from stockpoint.reports.terminal import printable
 
 _DEMO_CYCLES = 3
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 
 class Format(StrEnum):
@@ -196,20 +193,11 @@ for _module in pkgutil.iter_modules(commands.__path__):
     importlib.import_module(f"{commands.__name__}.{_module.name}")
 
 
-def _reuse_freed_memory() -> None:
-    """The GNU C library gives large arrays back at once, and the next pays for each page again."""
-    if platform.libc_ver()[0] == "glibc":
-        set_option = ctypes.CDLL(None).mallopt
-        set_option(_M_MMAP_THRESHOLD, 32 * 2**20)
-        set_option(_M_TRIM_THRESHOLD, 128 * 2**20)
-
-
 def main() -> None:
     # Dagster and Great Expectations make a million objects on import. Seconds go into collecting
     # among them at the default pace, and again on exit.
     gc.set_threshold(100_000, 20)
     atexit.register(gc.freeze)
-    _reuse_freed_memory()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -1,6 +1,5 @@
 """Runs the jobs for the command line, in this process and in the project's Dagster instance."""
 
-import gc
 import subprocess
 import sys
 import uuid
@@ -134,8 +133,6 @@ class _Runner:
             with open_work(self._project, say) as work:
                 self._refresh(work, name, unread, title, cycle)
             self._inputs_read += [each for each in unread if each in INPUT_TABLES]
-            if cycle != cycles[-1]:
-                gc.collect()  # large arrays are too few objects to set off the collector
         finished = Finished(cycles[-1])
         for last in staleness.latest(self._instance, [*self._inputs_read, *names]).values():
             shown: dict[str, Any] = dict(last.metadata)
