@@ -14,7 +14,7 @@ from stockpoint.methods.inventory.loss_functions import gamma_loss, normal_loss
 
 
 class Exposure(NamedTuple):
-    """What stock has to guard against. Demand and its forecast are per calendar day."""
+    """What stock has to guard against. Demand is per calendar day."""
 
     mean: Floats
     sd: Floats

@@ -37,7 +37,8 @@ def sections(model: BaseModel | None = None, path: tuple[str, ...] = ()) -> Iter
         text = " ".join((field.description or "").split())
         if choices := _choices(field.annotation):
             text += f" One of {', '.join(map(as_toml, choices))}."
-        keys.append(Key(name, None if value is None else as_toml(plain[name]), text))
+        default = value if isinstance(value, str) else plain[name]  # a secret's name is not dumped
+        keys.append(Key(name, None if value is None else as_toml(default), text))
     if keys:
         yield Section(".".join(path), " ".join((type(model).__doc__ or "").split()), keys)
     for value, inner_path in inner:

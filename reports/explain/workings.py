@@ -19,7 +19,7 @@ _FORMULAS = {
     "SB1": "forecast a day × safety days",
     "SB5": "forecast a day × safety days + k × monthly error × √(days / 30.44)",
     "SB8": "k × deviation between two orders + daily forecast error × days",
-    "SBA": "k × daily deviation × √days × forecast / past demand",
+    "SBA": "k × daily deviation × √days",
     "SBB": "quantity / order lines",
 }
 

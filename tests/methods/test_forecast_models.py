@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import lightgbm
 import numpy as np
 import pytest
 from demand_cases import TODAY, company, daily, portfolio_of
@@ -15,6 +16,7 @@ from stockpoint.methods.core.lines import Lines
 from stockpoint.methods.core.periods import month_days, period_totals
 from stockpoint.methods.demand.forecasts import combination, interval, rolling
 from stockpoint.methods.demand.forecasts.models import models
+from stockpoint.methods.demand.forecasts.models.lightgbm import leaf_sums, node_table
 from stockpoint.methods.demand.forecasts.tables import plan_tables
 from stockpoint.methods.options import PlanningOptions
 
@@ -116,4 +118,30 @@ def test_accuracy_by_hand():
     assert naive.error == pytest.approx(np.sqrt(620**2 / 2) / (demand / 2))
     assert (user.month_count, user.bias) == (1, pytest.approx(-0.25))
     assert user.gain_over_statistical == pytest.approx(0.5)
-    assert scores.loc["plan", "company"].bias.item() == pytest.approx(-310 / (demand + 610))
+    assert scores.sort_index().loc["plan", "company"].bias.item() == pytest.approx(
+        -310 / (demand + 610)
+    )
+
+
+def test_a_slow_movers_first_sale_is_not_taken_for_its_launch():
+    """One line in the company's 92 days is a third of a line a month, and a little more for being
+    recent. A launch on that day would make it one line in the least history of 28 days."""
+    histories = daily([5] * 92), daily([0] * 87 + [1, 0, 0, 0, 0])
+    undated, launched = (
+        planned_months(portfolio_of(*histories, launch_day=[np.nan, day]))[1, 0]
+        for day in (np.nan, TODAY - 5)
+    )
+    assert 31 / 92 <= undated < 0.55
+    assert launched == pytest.approx(31 / 28, rel=0.1)
+
+
+def test_the_node_table_gives_lightgbms_own_scores():
+    random = np.random.default_rng(0)
+    cases = random.normal(size=(3000, 5)).round(1)
+    counts = random.poisson(np.exp(cases[:, 0] * (cases[:, 1] > 0) - cases[:, 2] ** 2))
+    settings = {"objective": "poisson", "num_leaves": 9, "verbose": -1, "num_threads": 1}
+    for least_cases in (20, 3000):  # the second cannot split at all
+        data = lightgbm.Dataset(cases, counts)
+        trees = lightgbm.train(settings | {"min_data_in_leaf": least_cases}, data, 20)
+        found = leaf_sums(node_table(trees.dump_model()), cases.T)
+        np.testing.assert_allclose(found, trees.predict(cases, raw_score=True), rtol=1e-12)

@@ -18,7 +18,7 @@ _PRESENT_DAYS = 91
 _CLOSURE_DAYS = (5, 35)
 """A shorter silence of the whole company is a long weekend, and a longer one the end of demand."""
 _FEW_ROWS = 10
-"""So many rows of equal size are half believed to show what moves the whole company."""
+"""The rows' common swing has the shrinkage weight n / (n + this), for n rows of equal size."""
 _FLOOR = 0.1
 """Is added to the activity before its logarithm is taken, as a share of its mean."""
 _SEASON_WEEKS = 5
@@ -30,7 +30,7 @@ _GROWTH_SD, _GROWTH_YEARS = 0.15, 1.0
 
 _LEAST_MONTHS, _LEAST_INDEX = 10, 0.01
 _CLEAR_REPEAT = 9.0
-"""The log-likelihood ratio at which a row's own season is half believed on its own evidence."""
+"""The log-likelihood ratio at which a row's own season gets half of its weight."""
 
 
 class CompanySeason(NamedTuple):
