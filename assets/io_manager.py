@@ -13,7 +13,6 @@ from contextlib import ExitStack, contextmanager
 from types import UnionType
 from typing import Any, get_args
 
-import duckdb
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -31,6 +30,7 @@ from stockpoint.methods.demand.basis import Basis
 from stockpoint.methods.inventory.policy import Policy
 from stockpoint.project.database import ROW_GROUP, Connection
 from stockpoint.project.folder import Project
+from stockpoint.project.frames import as_frame
 from stockpoint.project.scenarios import ScenarioFiles
 from stockpoint.project.tables.schema import Table
 from stockpoint.project.warehouse.reading import open_published
@@ -160,17 +160,6 @@ def step_tables(partition: Partition) -> Iterator[StepTables]:
         connection.execute("set enable_progress_bar = false; set timezone = 'UTC'")
         connection.execute("set streaming_buffer_size = '96MB'")  # reads on while a batch is sorted
         yield StepTables(partition, connection)
-
-
-def as_frame(rows: duckdb.DuckDBPyRelation) -> pd.DataFrame:
-    """Texts come through Arrow, as `df` takes ten times as long to make an object of each."""
-    texts = [
-        sql.identifier(n) for n, t in zip(rows.columns, rows.types, strict=True) if t == "varchar"
-    ]
-    if not texts:
-        return rows.df()
-    others = rows.select(f"* replace ({', '.join(f'true as {name}' for name in texts)})").df()
-    return others.assign(**rows.select(", ".join(texts)).to_arrow_table().to_pandas())
 
 
 def typed(table: Table) -> str:

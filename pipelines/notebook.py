@@ -23,6 +23,7 @@ from stockpoint.erp.settings_file import merge
 from stockpoint.errors import DataError, SettingsError, StockpointError
 from stockpoint.pipelines.commands import check_months, open_project
 from stockpoint.project.folder import Project
+from stockpoint.project.frames import as_frame
 from stockpoint.project.settings import Settings
 from stockpoint.project.settings.loading import settings_from
 from stockpoint.project.tables import published_tables
@@ -63,7 +64,7 @@ class Plan:
             raise KeyError(f"There is no table {table!r}. Did you mean {nearest!r}?")
         own = f" where cycle = {sql.literal(self.cycle)}" * known[table].has_cycles
         with open_published(self._project.database) as published:
-            return published.execute(f"from {sql.identifier(table)}{own}").df()
+            return as_frame(published.sql(f"from {sql.identifier(table)}{own}"))
 
     def __iter__(self) -> Iterator[str]:
         """The tables' names."""
