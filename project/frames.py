@@ -15,6 +15,6 @@ def as_frame(rows: duckdb.DuckDBPyRelation) -> pd.DataFrame:
         sql.identifier(n) for n, t in zip(rows.columns, rows.types, strict=True) if t == "varchar"
     ]
     if not texts:
-        return rows.df()
+        return pd.DataFrame(rows.df())
     others = rows.select(f"* replace ({', '.join(f'true as {name}' for name in texts)})").df()
-    return others.assign(**rows.select(", ".join(texts)).to_arrow_table().to_pandas())
+    return pd.DataFrame(others).assign(**rows.select(", ".join(texts)).to_arrow_table().to_pandas())

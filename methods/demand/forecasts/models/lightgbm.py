@@ -83,8 +83,15 @@ def leaf_sums(nodes: Arrays, cases: Floats) -> Floats:
     times as fast, as the processor then compares many at once.
     """
     total, at = np.zeros(cases.shape[1]), np.empty(cases.shape[1], np.int64)
-    columns = (nodes[name] for name in ("roots", "feature", "number", "right"))
-    _add_leaves(*columns, np.ascontiguousarray(cases), at, total)
+    _add_leaves(
+        nodes["roots"],
+        nodes["feature"],
+        nodes["number"],
+        nodes["right"],
+        np.ascontiguousarray(cases),
+        at,
+        total,
+    )
     return total
 
 
