@@ -19,7 +19,7 @@ from stockpoint.errors import StockpointError
 from stockpoint.methods.core.mapped_arrays import mapping_into
 from stockpoint.project.database import Connection
 from stockpoint.project.folder import Project
-from stockpoint.project.memory import reuse_freed_memory
+from stockpoint.project.memory import collecting_rarely, reuse_freed_memory
 from stockpoint.project.warehouse.publishing import copying_ahead
 from stockpoint.project.workspace import open_work, project_lock
 
@@ -60,7 +60,7 @@ class ProjectResource(dg.ConfigurableResource[Any]):
     def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[Session]:
         project, say = Project.at(self.folder), dg.get_dagster_logger().warning
         reuse_freed_memory()
-        with ExitStack() as stack:
+        with collecting_rarely(), ExitStack() as stack:
             with expected_failures():
                 stack.enter_context(
                     sign_of_life(project, context.run.run_id if context.run else "")

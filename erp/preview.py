@@ -1,6 +1,6 @@
 """Reads one file by itself, as `stockpoint read` does."""
 
-import csv
+import shutil
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
@@ -10,12 +10,14 @@ from typing import TextIO
 from stockpoint.erp.discovery import SourceFile
 from stockpoint.erp.ingest import IngestResult, ingest_files, source_files
 from stockpoint.erp.spec import Spec
+from stockpoint.erp.statements import aliased
 from stockpoint.erp.wording import one_line
 from stockpoint.errors import DataError
 from stockpoint.project.database import Connection, connect
 from stockpoint.project.folder import Project
+from stockpoint.project.tables.schema import Column
 from stockpoint.reports.formats import counted
-from stockpoint.sql import identifier
+from stockpoint.sql import identifier, literal
 
 _DEMAND_COLUMNS = ["order_date", "item_id", "location_id", "quantity"]
 _REJECTS_SHOWN = 50
@@ -84,17 +86,20 @@ def _write_rows(connection: Connection, spec: Spec, out: TextIO) -> None:
         }
         names = [each.name for each in spec.table.columns if each.required or each.name in filled]
     columns = ", ".join(map(identifier, names))
-    connection.execute(f"select {columns} from {table} order by source_file, source_row, {columns}")
-    writer = csv.writer(out, lineterminator="\n")
-    writer.writerow(names)
-    while rows := connection.fetchmany(10_000):
-        writer.writerows([_canonical(cell) for cell in row] for row in rows)
+    shown = aliased({name: _canonical(spec.table[name]) for name in names})
+    order = ", ".join(f"own.{identifier(name)}" for name in ("source_file", "source_row", *names))
+    rows = f"select {shown} from (select source_file, source_row, {columns} from {table}) as own"
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "rows.csv"
+        connection.execute(f"copy ({rows} order by {order}) to {literal(path)} (new_line '\\n')")
+        with path.open(encoding="utf-8", newline="") as file:
+            shutil.copyfileobj(file, out)
 
 
-def _canonical(cell: object) -> object:
-    if isinstance(cell, bool):
-        return str(cell).lower()
-    return repr(cell).removesuffix(".0") if isinstance(cell, float) else cell
+def _canonical(column: Column) -> str:
+    """A whole number has no decimals."""
+    name = identifier(column.name)
+    return f"regexp_replace({name}::varchar, '\\.0$', '')" if column.type == "double" else name
 
 
 def _report(connection: Connection, result: IngestResult, err: TextIO) -> None:

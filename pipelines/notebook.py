@@ -24,6 +24,7 @@ from stockpoint.errors import DataError, SettingsError, StockpointError
 from stockpoint.pipelines.commands import check_months, open_project
 from stockpoint.project.folder import Project
 from stockpoint.project.frames import as_frame
+from stockpoint.project.memory import collecting_rarely
 from stockpoint.project.settings import Settings
 from stockpoint.project.settings.loading import settings_from
 from stockpoint.project.tables import published_tables
@@ -157,9 +158,10 @@ def plan(
     project.settings_file.write_text(tomlkit.dumps(document), encoding="utf-8")
     for name, rows in given.items():
         pq.write_table(rows, project.inputs / f"{name}.parquet")
-    from stockpoint.pipelines.running import run_cycles  # `open` needs no Dagster
+    with collecting_rarely(), warnings.catch_warnings():
+        from stockpoint.pipelines.running import run_cycles  # `open` needs no Dagster
 
-    with warnings.catch_warnings():  # of Dagster's own event loop, beside a notebook's
+        # Of Dagster's own event loop, beside a notebook's.
         warnings.filterwarnings("ignore", "coroutine .*shutdown_asyncgens")
         finished = run_cycles(Project(project.root), cycle, is_confirmed=True)
     return Plan(project, finished.cycle)

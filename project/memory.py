@@ -25,6 +25,18 @@ def reuse_freed_memory() -> None:
 
 
 @contextmanager
+def collecting_rarely() -> Iterator[None]:
+    """Dagster and Great Expectations make a million objects, which the collector's usual pace
+    would spend seconds on."""
+    usual = gc.get_threshold()
+    gc.set_threshold(100_000, 20)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
+@contextmanager
 def freeing_afterwards(work: Connection, memory_limit_gb: float) -> Iterator[None]:
     """Large arrays are too few objects to set off the collector. A short step has made few."""
     started = time.monotonic()
