@@ -64,15 +64,13 @@ class _Workers:
         """Workers that see the project's folder read the lines there. Others are sent them."""
         with self._lock:
             see_folder, pickled = self._see_folder, [self._pickled(task) for task in tasks]
-            submit = partial(self._client.submit, _call, __version__, pure=False)
-            futures = [submit(task, self._sent) for task in pickled]
         try:
-            return self._results(futures)
+            return self._results(pickled)
         except (FileNotFoundError, PermissionError):
             if not see_folder:
                 raise
         with self._lock:
-            self._see_folder, self._shared, self._sent = False, None, None
+            self._see_folder, self._shared = False, None
         return self.run(tasks)
 
     def _pickled(self, whole: object) -> bytes:
@@ -99,7 +97,9 @@ class _Workers:
             self._shared, self._sent = shared.value, sent
         return "shared"
 
-    def _results(self, futures: list[Any]) -> list[Any]:
+    def _results(self, tasks: Sequence[bytes]) -> list[Any]:
+        submit = partial(self._client.submit, _call, __version__, pure=False)
+        futures = [submit(task, self._sent) for task in tasks]
         while waiting := [future for future in futures if not future.done()]:
             try:
                 waiting[0].result(timeout=_CONNECT_SECONDS)

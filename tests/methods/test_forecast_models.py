@@ -123,18 +123,6 @@ def test_accuracy_by_hand():
     )
 
 
-def test_a_slow_movers_first_sale_is_not_taken_for_its_launch():
-    """One line in the company's 92 days is about a third of a line a month.
-    A launch on that day would make it one line in the least history of 28 days."""
-    histories = daily([5] * 92), daily([0] * 87 + [1, 0, 0, 0, 0])
-    undated, launched = (
-        planned_months(portfolio_of(*histories, launch_day=[np.nan, day]))[1, 0]
-        for day in (np.nan, TODAY - 5)
-    )
-    assert undated == pytest.approx(31 / 92, rel=0.3)
-    assert launched == pytest.approx(31 / 28, rel=0.1)
-
-
 def test_the_node_table_gives_lightgbms_own_scores():
     random = np.random.default_rng(0)
     cases = random.normal(size=(3000, 5)).round(1)

@@ -98,9 +98,6 @@ class Origin:
         )
         self._months = month_edges(known, 12 * options.history_years)
         self._edges = history_edges(known, 12 * options.history_years)
-        start = self.customers.start_day
-        is_undated = np.isnan(known.column("launch_day")) & (start >= self._edges[0])
-        self._silent_days = (start - start.min(initial=known.today)) * is_undated * 1.0
         self._panel_history = self.history(rows, self._edges)
         self._usual_size = float(np.median(self._panel_history.line_size)) if len(rows) else 1.0
 
@@ -121,7 +118,6 @@ class Origin:
             self._usual_size,
             item,
             self.is_new[rows],
-            self._silent_days[rows],
         )
 
     @cached_property

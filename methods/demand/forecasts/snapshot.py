@@ -30,8 +30,6 @@ _SURE_LINES = 50
 _DISPERSION_PERIODS = 24
 _LEAST_DAYS = 28
 """A shorter history is lengthened, so that a first order yesterday is not a daily rate."""
-_LONGEST_SILENCE = 91
-"""A row is taken to have been on sale for no more than so many days before its first line."""
 
 
 class Snapshot(NamedTuple):
@@ -86,13 +84,8 @@ def snapshot(
     usual_size: float,
     item: Ints,
     is_new: Bools,
-    silent_days: Floats,
 ) -> Snapshot:
-    """`item` is a number that the sites of one item share, and `usual_size` the median line.
-
-    `silent_days` lie between the company's first line and the row's, with no launch to explain
-    them.
-    """
+    """`item` is a number that the sites of one item share, and `usual_size` the median line."""
     history = _lengthened(history)
     monthly = history.between(month_edges)
     own = swings(monthly, company)
@@ -120,7 +113,6 @@ def snapshot(
         for table in (history.quantity, history.line_count, exposure)
     )
     seen = row_sums(history.days)
-    days += _days_before_first_line(row_sums(history.line_count), seen, silent_days)
     rates = _shrunk(count, days)
     sizes = _shrunk(quantity, count, prior_count=_PRIOR_LINES)
     log_rates, log_sizes = np.log(np.maximum([rates, sizes], 1e-12))
@@ -169,16 +161,6 @@ def _lengthened(history: History) -> History:
     days, rows = history.days.copy(), np.flatnonzero(missing)
     days[rows, (days[rows] > 0).argmax(axis=1)] += missing[rows]
     return history._replace(days=days)
-
-
-def _days_before_first_line(count: Floats, seen: Floats, silent_days: Floats) -> Floats:
-    """In each view. A slow mover was on sale long before it first sold, and a fast one was not.
-
-    The silence counts by its chance, (T / (T + silence))^(n − 1), given n lines in T days since.
-    """
-    silence = np.minimum(silent_days, _LONGEST_SILENCE)
-    unseen = silence * ratio(seen, seen + silence) ** np.maximum(count - 1, 0)
-    return np.asarray(unseen * np.exp2(-(seen + unseen / 2) / HALF_LIVES[:, None]))
 
 
 @kernel
