@@ -66,8 +66,8 @@ def ratio(
     numerator: Floats | float, denominator: Floats, otherwise: Floats | float = 0.0
 ) -> Floats:
     """The quotient, or `otherwise` where the denominator is not positive."""
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(denominator > 0, np.divide(numerator, denominator), otherwise)
+    positive = denominator > 0
+    return np.where(positive, numerator / np.where(positive, denominator, 1.0), otherwise)
 
 
 def row_sums(table: Floats) -> Floats:
