@@ -152,7 +152,7 @@ class Forecaster:
         )
         self._months = MonthCache(self._portfolio, self._options, cache)
         self._first_day = int(self._portfolio.start_day.min(initial=portfolio.today))
-        self.origin, self.record = lru_cache(3)(self._origin), lru_cache(1)(self._record)
+        self._origins, self.record = lru_cache(3)(self._origin), lru_cache(1)(self._record)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A worker starts from the data, and is sent the fitted models with each task."""
@@ -162,8 +162,11 @@ class Forecaster:
         """Those that had a history by then. What is cached numbers its rows among these."""
         return np.flatnonzero(self._portfolio.start_day < day)
 
-    def _origin(self, day: int, with_new_rows: bool = False) -> Origin:
-        """With the rows that have no history yet, which only today's plan has."""
+    def origin(self, day: int, with_new_rows: bool = False) -> Origin:
+        """New rows have no history yet. Only today's plan has them."""
+        return self._origins(day, with_new_rows)
+
+    def _origin(self, day: int, with_new_rows: bool) -> Origin:
         known = self._portfolio
         return Origin(
             known if with_new_rows else known.before(day).take(self._rows(day)), self._options
@@ -196,11 +199,11 @@ class Forecaster:
         return Baseline._make([*spread, activity, weight])
 
     def _baseline(self, day: int, months: int, with_new_rows: bool = False) -> Baseline:
-        which = (day, True) if with_new_rows else (day,)
-        origin, fitted, weights = self.origin(*which), self._fitted(day), self.weights(day)
+        origin = self.origin(day, with_new_rows)
+        fitted, weights = self._fitted(day), self.weights(day)
         block = (np.cumsum(np.bincount(origin.item)) // _BLOCK_ROWS)[origin.item]
         blocks = [np.flatnonzero(block == number) for number in np.unique(block)]
-        task = partial(_of_block, which, months, fitted, weights)
+        task = partial(_of_block, day, with_new_rows, months, fitted, weights)
         found = joined(share_out(self, [partial(task, rows) for rows in blocks], len(block)))
         order = np.argsort(np.concatenate(blocks))
         rates, *rest = (each[order] for each in found)
@@ -330,7 +333,8 @@ class Forecaster:
 
 
 def _of_block(
-    which: tuple[Any, ...],
+    day: int,
+    with_new_rows: bool,
     months: int,
     fitted: dict[str, Arrays],
     weights: Weights,
@@ -338,8 +342,8 @@ def _of_block(
     forecaster: Forecaster,
 ) -> tuple[Any, ...]:
     """The fields of `Baseline` that the models give, for some items with all their sites."""
-    now = forecaster.origin(*which).snapshot(rows, months)
+    now = forecaster.origin(day, with_new_rows).snapshot(rows, months)
     found, season = forecaster.forecasts(fitted, now), now.coming_season
-    season = season[:, : 12 * (which[0] == forecaster.today)]
+    season = season[:, : 12 * (day == forecaster.today)]
     evidence = found.own_error, found.pattern, found.since
     return *combined(found, weights), *evidence, found.dispersion, season
